@@ -1,0 +1,77 @@
+//! Sets of small numbers, a bit each.
+
+/// The length of a set with room for the numbers below `limit`.
+pub const fn words(limit: usize) -> usize {
+    limit.div_ceil(64)
+}
+
+/// The set bits of `word`, ascending.
+#[inline]
+pub fn ones(mut word: u64) -> impl Iterator<Item = usize> {
+    core::iter::from_fn(move || {
+        let bit = (word != 0).then(|| word.trailing_zeros() as usize);
+        word &= word.wrapping_sub(1);
+        bit
+    })
+}
+
+pub trait BitSet {
+    /// False for a number beyond the set's room.
+    fn has(&self, number: usize) -> bool;
+    /// Returns whether `number` is new.
+    fn insert(&mut self, number: usize) -> bool;
+    fn remove(&mut self, number: usize);
+    /// The least member that is at least `start`.
+    fn first_from(&self, start: usize) -> Option<usize>;
+    /// Whether any of `start..start + size` is a member. `size` is a power of two dividing `start`.
+    fn meets_block(&self, start: usize, size: usize) -> bool;
+    fn member_count(&self) -> usize;
+    /// In ascending order.
+    fn members(&self) -> impl Iterator<Item = usize>;
+}
+
+impl BitSet for [u64] {
+    #[inline]
+    fn has(&self, number: usize) -> bool {
+        self.get(number / 64).is_some_and(|word| word >> (number % 64) & 1 != 0)
+    }
+
+    #[inline]
+    fn insert(&mut self, number: usize) -> bool {
+        let new = !self.has(number);
+        self[number / 64] |= 1 << (number % 64);
+        new
+    }
+
+    #[inline]
+    fn remove(&mut self, number: usize) {
+        self[number / 64] &= !(1 << (number % 64));
+    }
+
+    #[inline]
+    fn first_from(&self, start: usize) -> Option<usize> {
+        let mut index = start / 64;
+        let mut word = self.get(index)? & (u64::MAX << (start % 64));
+        while word == 0 {
+            index += 1;
+            word = *self.get(index)?;
+        }
+        Some(64 * index + word.trailing_zeros() as usize)
+    }
+
+    #[inline]
+    fn meets_block(&self, start: usize, size: usize) -> bool {
+        let mask = u64::MAX >> 64usize.saturating_sub(size) << (start % 64);
+        self.iter().skip(start / 64).take(words(size)).any(|word| word & mask != 0)
+    }
+
+    #[inline]
+    fn member_count(&self) -> usize {
+        self.iter().map(|word| word.count_ones() as usize).sum()
+    }
+
+    #[inline]
+    fn members(&self) -> impl Iterator<Item = usize> {
+        (self.iter().enumerate()).flat_map(|(at, &word)| ones(word).map(move |bit| 64 * at + bit))
+    }
+}

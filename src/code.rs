@@ -1,0 +1,284 @@
+//! [`Code`]: making one, and its calls on words.
+
+use core::fmt;
+
+use crate::error::require;
+use crate::format::Shape;
+use crate::memory::Arena;
+use crate::word::{Codec, CodecMemory};
+use crate::{Backend, Error, Params};
+
+/// A Reed–Solomon code, ready to use.
+///
+/// It never changes, so threads may share it, each with its own scratch. Scratch may have any
+/// alignment and any contents. No call allocates but [`Code::new`], and a call that fails leaves
+/// the data and the parity as they were, but for [`Code::salvage_shards`].
+///
+/// A position counts data first, then parity. k is the data count, and r the parity count. An
+/// *erasure* is damage at a known position, and an *error* is damage at an unknown one.
+///
+/// A repair that succeeds is consistent, not authentic: damage beyond the stated bounds can look
+/// like lighter damage elsewhere. [`Params::spare_parity`] makes that rarer.
+pub struct Code<'m> {
+    pub(crate) codec: AnyCodec<'m>,
+    word_scratch_size: usize,
+    #[cfg(feature = "alloc")]
+    _heap: Option<crate::memory::Heap>,
+}
+
+pub(crate) enum AnyCodec<'m> {
+    Narrow(Codec<'m, u8>),
+    Wide(Codec<'m, u16>),
+}
+
+/// Evaluates `$body` with the codec of either width.
+macro_rules! with_codec {
+    ($code:expr, |$codec:ident| $body:expr) => {
+        match &$code.codec {
+            $crate::code::AnyCodec::Narrow($codec) => $body,
+            $crate::code::AnyCodec::Wide($codec) => $body,
+        }
+    };
+}
+pub(crate) use with_codec;
+
+/// The word calls at one width of symbol. They are not generic, so that they are compiled here,
+/// once, and so that a program of bytes links no 16-bit code.
+pub trait WordCalls: Sized {
+    fn encode(
+        code: &Code,
+        data: &[Self],
+        parity: &mut [Self],
+        scratch: &mut [u8],
+    ) -> Result<(), Error>;
+    fn check(code: &Code, data: &[Self], parity: &[Self], scratch: &mut [u8]) -> Result<(), Error>;
+    fn decode<'s>(
+        code: &Code,
+        data: &mut [Self],
+        parity: &mut [Self],
+        erasures: &[u32],
+        scratch: &'s mut [u8],
+    ) -> Result<&'s [u32], Error>;
+}
+
+macro_rules! word_calls {
+    ($symbol:ty, $with:ident) => {
+        impl Symbol for $symbol {}
+
+        impl WordCalls for $symbol {
+            fn encode(
+                code: &Code,
+                data: &[Self],
+                parity: &mut [Self],
+                scratch: &mut [u8],
+            ) -> Result<(), Error> {
+                $with!(code, |codec| codec.encode(data, parity, scratch))
+            }
+
+            fn check(
+                code: &Code,
+                data: &[Self],
+                parity: &[Self],
+                scratch: &mut [u8],
+            ) -> Result<(), Error> {
+                $with!(code, |codec| codec.check(data, parity, scratch))
+            }
+
+            fn decode<'s>(
+                code: &Code,
+                data: &mut [Self],
+                parity: &mut [Self],
+                erasures: &[u32],
+                scratch: &'s mut [u8],
+            ) -> Result<&'s [u32], Error> {
+                $with!(code, |codec| codec.decode(data, parity, erasures, scratch))
+            }
+        }
+    };
+}
+
+macro_rules! with_narrow_codec {
+    ($code:expr, |$codec:ident| $body:expr) => {
+        match &$code.codec {
+            AnyCodec::Narrow($codec) => $body,
+            AnyCodec::Wide(_) => Err(Error::SymbolBits),
+        }
+    };
+}
+
+/// The integer that holds one symbol of a word: `u8` for codes of up to 8 bits, `u16` for any.
+pub trait Symbol: Copy + WordCalls {}
+
+word_calls!(u8, with_narrow_codec);
+word_calls!(u16, with_codec);
+
+#[cfg(feature = "alloc")]
+impl Code<'static> {
+    /// Makes a code on the heap.
+    ///
+    /// # Errors
+    /// The error that names what is wrong with `params`, or [`Error::NoMemory`].
+    pub fn new(params: &Params) -> Result<Self, Error> {
+        let shape = Shape::new(params)?;
+        // SAFETY: only the code refers to these bytes, it lends out no reference, and it owns `heap`.
+        let (heap, memory) =
+            unsafe { crate::memory::Heap::new(memory_size(&shape)) }.ok_or(Error::NoMemory)?;
+        Ok(Self { _heap: Some(heap), ..Self::build(&shape, memory) })
+    }
+}
+
+fn memory_size(shape: &Shape) -> usize {
+    match shape.params.symbol_bits {
+        ..=8 => Arena::measure(|arena| CodecMemory::<u8>::take(arena, shape)),
+        _ => Arena::measure(|arena| CodecMemory::<u16>::take(arena, shape)),
+    }
+}
+
+impl<'m> Code<'m> {
+    /// The bytes that [`Code::init`] needs. It may differ between releases, targets and backends.
+    ///
+    /// # Errors
+    /// The error that names what is wrong with `params`.
+    pub fn size(params: &Params) -> Result<usize, Error> {
+        Ok(memory_size(&Shape::new(params)?))
+    }
+
+    /// Makes a code in the caller's memory, which may have any alignment and any contents.
+    ///
+    /// ```
+    /// use rsfft::{Code, Params};
+    ///
+    /// let mut memory = [0; 16 << 10];
+    /// let code = Code::init(&Params::new(224, 32), &mut memory)?;
+    /// assert_eq!(code.params().symbol_bits, 8);
+    /// # Ok::<(), rsfft::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// The error that names what is wrong with `params`, or [`Error::BufferSize`].
+    pub fn init(params: &Params, memory: &'m mut [u8]) -> Result<Self, Error> {
+        let shape = Shape::new(params)?;
+        require(memory.len() >= memory_size(&shape), Error::BufferSize)?;
+        Ok(Self::build(&shape, memory))
+    }
+
+    fn build(shape: &Shape, memory: &'m mut [u8]) -> Self {
+        let arena = &mut Arena::new(memory);
+        let codec = match shape.params.symbol_bits {
+            ..=8 => AnyCodec::Narrow(Codec::new(shape, CodecMemory::take(arena, shape))),
+            _ => AnyCodec::Wide(Codec::new(shape, CodecMemory::take(arena, shape))),
+        };
+        let mut code = Self {
+            codec,
+            word_scratch_size: 0,
+            #[cfg(feature = "alloc")]
+            _heap: None,
+        };
+        code.word_scratch_size = with_codec!(code, |codec| codec.scratch_size());
+        code
+    }
+
+    fn shape(&self) -> &Shape {
+        with_codec!(self, |codec| &codec.shape)
+    }
+
+    /// The parameters as given, with `symbol_bits` filled in, and `field_poly` and `root_step` too
+    /// where the format takes them.
+    #[inline]
+    pub fn params(&self) -> Params {
+        self.shape().params
+    }
+
+    /// The backend in use, which is never [`Backend::Auto`].
+    pub fn backend(&self) -> Backend {
+        self.shape().backend
+    }
+
+    /// The bytes of scratch that every call on a word needs.
+    #[inline]
+    pub fn word_scratch_size(&self) -> usize {
+        self.word_scratch_size
+    }
+
+    #[inline]
+    fn check_sizes(&self, data: usize, parity: usize, scratch: usize) -> Result<(), Error> {
+        require(data <= self.shape().k() && parity == self.shape().r(), Error::Length)?;
+        require(scratch >= self.word_scratch_size, Error::BufferSize)
+    }
+
+    /// Computes the r parity symbols of one word.
+    ///
+    /// `data` may hold fewer than k symbols. Those left out count as zeros that cannot be wrong:
+    /// leading ones in the cyclic formats, and trailing ones otherwise.
+    ///
+    /// # Errors
+    /// [`Error::SymbolBits`] for `u8` with symbols of more than 8 bits; [`Error::Length`],
+    /// [`Error::BufferSize`] or [`Error::Symbol`].
+    pub fn encode<T: Symbol>(
+        &self,
+        data: &[T],
+        parity: &mut [T],
+        scratch: &mut [u8],
+    ) -> Result<(), Error> {
+        self.check_sizes(data.len(), parity.len(), scratch.len())?;
+        T::encode(self, data, parity, scratch)
+    }
+
+    /// Succeeds if the word is a codeword.
+    ///
+    /// # Errors
+    /// [`Error::Corrupt`] if it is not, or those of [`Code::encode`].
+    pub fn check<T: Symbol>(
+        &self,
+        data: &[T],
+        parity: &[T],
+        scratch: &mut [u8],
+    ) -> Result<(), Error> {
+        self.check_sizes(data.len(), parity.len(), scratch.len())?;
+        T::check(self, data, parity, scratch)
+    }
+
+    /// Repairs one word in place, and returns the positions that changed, in ascending order.
+    ///
+    /// It succeeds exactly when some codeword differs from the word, outside the `erasures`, in no
+    /// symbol, or in e symbols with 2e + `erasures.len()` ≤ r − `spare_parity`. The parity's
+    /// positions start at `data.len()`.
+    ///
+    /// ```
+    /// use rsfft::{Code, Params};
+    ///
+    /// let code = Code::new(&Params::new(11, 4))?;
+    /// let mut scratch = vec![0; code.word_scratch_size()];
+    /// let mut parity = [0; 4];
+    /// code.encode(b"hello world", &mut parity, &mut scratch)?;
+    ///
+    /// // One error, and two erasures.
+    /// let mut data = *b"jello w??ld";
+    /// let changed = code.decode(&mut data, &mut parity, &[7, 8], &mut scratch)?;
+    /// assert_eq!((&data, changed), (b"hello world", &[0, 7, 8][..]));
+    /// # Ok::<(), rsfft::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Uncorrectable`], [`Error::TooManyErasures`], [`Error::Index`], or those of
+    /// [`Code::encode`].
+    pub fn decode<'s, T: Symbol>(
+        &self,
+        data: &mut [T],
+        parity: &mut [T],
+        erasures: &[u32],
+        scratch: &'s mut [u8],
+    ) -> Result<&'s [u32], Error> {
+        self.check_sizes(data.len(), parity.len(), scratch.len())?;
+        T::decode(self, data, parity, erasures, scratch)
+    }
+}
+
+impl fmt::Debug for Code<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut code = formatter.debug_struct("Code");
+        code.field("params", &self.params())
+            .field("backend", &self.backend())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,357 @@
+//! One word's transforms, with its slots across the lanes.
+//!
+//! The upper layers join whole vectors by a constant twiddle. The lowest ones swap lanes, and their
+//! twiddles are a ramp, because a twiddle is additive in its point.
+
+use super::Slots;
+use crate::field::Element;
+use crate::memory::RowMut;
+use crate::simd::{Lanes, Ramp, vectorized};
+
+#[derive(Clone, Copy)]
+pub struct Strip<'a, L> {
+    lanes: &'a L,
+    row: RowMut<'a>,
+    start: usize,
+}
+
+impl<'a, L: Lanes> Strip<'a, L> {
+    const LANE_BITS: usize = L::LANES.ilog2() as usize;
+
+    /// `symbols` is whole vectors.
+    #[inline(always)]
+    pub fn new(lanes: &'a L, symbols: &'a mut [L::Symbol]) -> Self {
+        Self { lanes, row: RowMut::new(symbols), start: 0 }
+    }
+
+    #[inline(always)]
+    pub fn lanes(self) -> L {
+        *self.lanes
+    }
+
+    #[inline(always)]
+    pub fn get(self, slot: usize) -> Element {
+        L::get(*self.row, self.start + slot)
+    }
+
+    #[inline(always)]
+    pub fn set(self, slot: usize, element: Element) {
+        L::set(self.row, self.start + slot, element);
+    }
+
+    /// The vectors that hold the first `count` slots.
+    #[inline(always)]
+    pub fn vectors(self, count: usize) -> RowMut<'a> {
+        let (first, end) = (self.start / L::LANES, (self.start + count).div_ceil(L::LANES));
+        self.row.slice(first * size_of::<L::Vector>(), (end - first) * size_of::<L::Vector>())
+    }
+
+    /// Sets the vectors that hold the first `count` slots.
+    pub fn fill(self, count: usize, element: Element) {
+        let lanes = self.lanes();
+        vectorized!(lanes, {
+            let row = self.vectors(count);
+            for i in 0..row.count::<L::Vector>() {
+                row.store(i, lanes.splat(element));
+            }
+        });
+    }
+
+    /// Turns an array of `count` symbols into vectors, or with `PACK` false the reverse.
+    #[inline]
+    pub fn repack<const PACK: bool>(self, count: usize) {
+        if const { size_of::<L::Symbol>() == 1 || L::LANES == 1 } {
+            return;
+        }
+        let lanes = self.lanes();
+        vectorized!(lanes, {
+            let row = self.vectors(count);
+            for i in 0..row.count::<L::Vector>() {
+                let vector = row.load(i);
+                row.store(i, if PACK { lanes.pack(vector) } else { lanes.unpack(vector) });
+            }
+        });
+    }
+
+    /// Sets the vectors that hold the first `count` slots to the products of `a` and `b`.
+    pub fn multiply(self, a: Self, b: Self, count: usize) {
+        let lanes = self.lanes();
+        vectorized!(lanes, {
+            let (row, a, b) = (self.vectors(count), a.vectors(count), b.vectors(count));
+            for i in 0..row.count::<L::Vector>() {
+                row.store(i, lanes.product(&lanes.multiplier(a.load(i)), b.load(i)));
+            }
+        });
+    }
+
+    /// A bit for each of the first `count` slots, at most 64, that is zero.
+    pub fn zeros(self, count: usize) -> u64 {
+        let lanes = self.lanes();
+        vectorized!(lanes, {
+            let (row, mut zeros) = (self.vectors(count), 0);
+            for i in 0..row.count::<L::Vector>() {
+                zeros |= lanes.zero_lanes(row.load(i)) << (i * L::LANES);
+            }
+            zeros & (u64::MAX >> (64 - count))
+        })
+    }
+
+    /// Whether the first `count` slots are all zero.
+    #[inline]
+    pub fn is_zero(self, count: usize) -> bool {
+        (0..count).step_by(64).all(|at| {
+            let count = (count - at).min(64);
+            self.at(at).zeros(count) == u64::MAX >> (64 - count)
+        })
+    }
+
+    /// Sets the first `size` slots to the sum of the blocks of that size in `len` slots of `source`.
+    pub fn sum_blocks(self, source: Self, len: usize, size: usize) {
+        let lanes = self.lanes();
+        vectorized!(lanes, {
+            let (row, source) = (self.vectors(size), source.vectors(len));
+            let block = row.count::<L::Vector>();
+            for i in 0..block {
+                let (mut sum, mut at) = (lanes.zero(), i);
+                while at < source.count::<L::Vector>() {
+                    sum = lanes.add(sum, source.load(at));
+                    at += block;
+                }
+                row.store(i, Self::spread(lanes, sum, size));
+            }
+        });
+    }
+
+    /// Adds up the blocks of `size` lanes, and leaves the sum in each.
+    #[inline(always)]
+    fn spread(lanes: L, mut vector: L::Vector, size: usize) -> L::Vector {
+        for distance in (0..Self::LANE_BITS).map(|j| 1 << j) {
+            if distance >= size {
+                vector = lanes.add(vector, lanes.swap(vector, distance));
+            }
+        }
+        vector
+    }
+
+    /// Sets the vectors that hold `len` slots to the values of a polynomial of `size` coefficients
+    /// at the points from `beta`.
+    #[inline]
+    pub fn evaluate(self, polynomial: Self, size: usize, len: usize, beta: Element) {
+        let lanes = self.lanes();
+        vectorized!(lanes, {
+            let (row, polynomial) = (self.vectors(len), polynomial.vectors(size));
+            let block = polynomial.count::<L::Vector>();
+            for i in 0..block {
+                let mut vector = polynomial.load(i);
+                if size < L::LANES {
+                    vector = Self::spread(lanes, lanes.splice(vector, lanes.zero(), size), size);
+                }
+                let mut at = i;
+                while at < row.count::<L::Vector>() {
+                    row.store(at, vector);
+                    at += block;
+                }
+            }
+        });
+        self.transform::<true>(len.max(L::LANES), size, beta);
+    }
+
+    /// The FFT, or with `FORWARD` false the IFFT, of each block of `size` in `len` slots.
+    pub fn transform<const FORWARD: bool>(self, len: usize, size: usize, beta: Element) {
+        let lanes = self.lanes();
+        vectorized!(lanes, {
+            let row = self.vectors(len);
+            let first_lane = self.start % L::LANES;
+            if FORWARD {
+                Self::vector_layers::<true>(lanes, row, size, beta);
+            }
+            if L::LANES > 1 && size > 1 {
+                for i in 0..row.count::<L::Vector>() {
+                    let old = row.load(i);
+                    let point = beta - first_lane + i * L::LANES;
+                    let mut new = Self::lane_layers::<FORWARD>(lanes, old, size, point);
+                    if len < L::LANES {
+                        new =
+                            lanes.splice(old, lanes.splice(new, old, first_lane + len), first_lane);
+                    }
+                    row.store(i, new);
+                }
+            }
+            if !FORWARD {
+                Self::vector_layers::<false>(lanes, row, size, beta);
+            }
+        });
+    }
+
+    #[inline(always)]
+    fn vector_layers<const FORWARD: bool>(lanes: L, row: RowMut, size: usize, beta: Element) {
+        let layers = (size.ilog2() as usize).saturating_sub(Self::LANE_BITS);
+        for layer in 0..layers {
+            let half = 1 << if FORWARD { layers - 1 - layer } else { layer };
+            let mut block = 0;
+            while block < row.count::<L::Vector>() {
+                let twiddle = lanes.field().twiddle(half * L::LANES, beta + block * L::LANES);
+                let factor = lanes.factor(twiddle);
+                for i in block..block + half {
+                    let (mut low, mut high) = (row.load(i), row.load(i + half));
+                    if !FORWARD {
+                        high = lanes.add(high, low);
+                    }
+                    if twiddle != 0 {
+                        low = lanes.add(low, lanes.scale(high, &factor));
+                    }
+                    if FORWARD {
+                        high = lanes.add(high, low);
+                    }
+                    row.store(i, low);
+                    row.store(i + half, high);
+                }
+                block += 2 * half;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn lane_layers<const FORWARD: bool>(
+        lanes: L,
+        mut vector: L::Vector,
+        size: usize,
+        point: Element,
+    ) -> L::Vector {
+        // Written out, so that each layer's masks and shuffles are constants.
+        macro_rules! layers {
+            ($($layer:literal)*) => {$(
+                let j = if FORWARD { 5 - $layer } else { $layer };
+                if const { (if FORWARD { 5 - $layer } else { $layer }) < Self::LANE_BITS } && 1 << j < size {
+                    vector = Self::lane_layer::<FORWARD>(lanes, vector, j, point);
+                }
+            )*};
+        }
+        layers!(0 1 2 3 4 5);
+        vector
+    }
+
+    #[inline(always)]
+    fn lane_layer<const FORWARD: bool>(
+        lanes: L,
+        mut vector: L::Vector,
+        j: usize,
+        point: Element,
+    ) -> L::Vector {
+        let half = 1 << j;
+        if !FORWARD {
+            vector = lanes.add(vector, lanes.keep_upper(lanes.swap(vector, half), j));
+        }
+        let twiddle = lanes.field().twiddle(half, point);
+        let product = lanes.scale_by_ramp(vector, Ramp::Twiddles(j), twiddle);
+        vector = lanes.add(vector, lanes.swap(lanes.keep_upper(product, j), half));
+        if FORWARD {
+            vector = lanes.add(vector, lanes.keep_upper(lanes.swap(vector, half), j));
+        }
+        vector
+    }
+
+    /// Changes `count` slots by the same number of `source`.
+    fn update(self, source: Self, count: usize, change: Change) {
+        let lanes = self.lanes();
+        vectorized!(lanes, {
+            let (row, from) = (self.vectors(count), source.vectors(count));
+            let (first, distance) = (self.start % L::LANES, (self.start ^ source.start) % L::LANES);
+            let factor =
+                lanes.factor(if let Change::AddScaled(constant) = change { constant } else { 0 });
+            for i in 0..row.count::<L::Vector>() {
+                let (old, mut term) = (row.load(i), from.load(i));
+                if distance != 0 {
+                    term = lanes.swap(term, distance);
+                }
+                let mut new = match change {
+                    Change::Clear => lanes.zero(),
+                    Change::Copy => term,
+                    Change::Add => lanes.add(old, term),
+                    Change::AddScaled(_) => lanes.add(old, lanes.scale(term, &factor)),
+                };
+                let end = first + count - i * L::LANES;
+                if end < L::LANES {
+                    new = lanes.splice(new, old, end);
+                }
+                if i == 0 && first != 0 {
+                    new = lanes.splice(old, new, first);
+                }
+                row.store(i, new);
+            }
+        });
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Change {
+    Clear,
+    Copy,
+    Add,
+    AddScaled(Element),
+}
+
+impl<L: Lanes> Slots for Strip<'_, L> {
+    #[inline(always)]
+    fn at(self, offset: usize) -> Self {
+        Self { start: self.start + offset, ..self }
+    }
+
+    #[inline(always)]
+    fn twiddle(self, half: usize, beta: Element) -> Element {
+        self.lanes.field().twiddle(half, beta)
+    }
+
+    #[inline]
+    fn clear(self, count: usize) {
+        self.update(self, count, Change::Clear);
+    }
+
+    #[inline]
+    fn copy(self, source: Self, count: usize) {
+        self.update(source, count, Change::Copy);
+    }
+
+    #[inline]
+    fn add(self, source: Self, count: usize) {
+        self.update(source, count, Change::Add);
+    }
+
+    #[inline]
+    fn add_scaled(self, source: Self, count: usize, constant: Element) {
+        if constant != 0 {
+            self.update(source, count, Change::AddScaled(constant));
+        }
+    }
+
+    #[inline]
+    fn fft(self, size: usize, beta: Element) {
+        self.transform::<true>(size, size, beta);
+    }
+
+    #[inline]
+    fn ifft(self, size: usize, beta: Element) {
+        self.transform::<false>(size, size, beta);
+    }
+
+    /// X̄_i is a product of additive factors, so its derivative drops each bit of i in turn. This
+    /// sets whole vectors.
+    fn differentiate(self, source: Self, size: usize) {
+        let lanes = self.lanes();
+        self.fill(size, 0);
+        vectorized!(lanes, {
+            let (row, source) = (self.vectors(size), source.vectors(size));
+            for j in 0..size.ilog2() as usize {
+                let slope = lanes.factor(lanes.field().basis_slope(j));
+                let step = (1 << j) / L::LANES;
+                for i in (0..row.count::<L::Vector>()).filter(|i| i & step == 0) {
+                    let mut term = lanes.scale(source.load(i + step), &slope);
+                    if step == 0 {
+                        term = lanes.swap(lanes.keep_upper(term, j), 1 << j);
+                    }
+                    row.store(i, lanes.add(row.load(i), term));
+                }
+            }
+        });
+    }
+}

@@ -1,0 +1,211 @@
+//! The transforms of many words at once, with a row of them in each slot.
+//!
+//! They recurse depth first, so a block stays in cache while its layers are done. The rows are
+//! contiguous, so an upper pass sees each of its blocks as one long row. The lowest pass reads or
+//! writes the caller's shards in place.
+
+use super::Slots;
+use crate::field::{Element, Field, Symbol};
+use crate::memory::{Row, RowMut};
+use crate::simd::{Butterflies, Direction, MAX_RADIX, RowKernels};
+
+/// Supplies the values that an IFFT reads.
+pub trait Source {
+    /// Whether any of an aligned block of points may be nonzero.
+    fn has_any(&self, beta: Element, size: usize) -> bool;
+    /// The row at `point`, which may be built in `spare`.
+    fn row<'r>(&'r self, point: Element, spare: RowMut<'r>) -> Row<'r>;
+}
+
+/// Takes the values that an FFT writes, in ascending order of their points.
+pub trait Sink<'s> {
+    /// Whether it wants any of an aligned block of points.
+    fn wants_any(&self, beta: Element, size: usize) -> bool;
+    /// The final place of the row at `point`, if it can be written there at once.
+    fn place(&self, point: Element) -> Option<RowMut<'s>>;
+    /// Takes the row, wherever it was written, and may change it.
+    fn deliver(&mut self, point: Element, row: RowMut<'_>);
+}
+
+/// Leaves every row in its slot.
+struct InPlace;
+
+impl Source for InPlace {
+    fn has_any(&self, _: Element, _: usize) -> bool {
+        true
+    }
+
+    fn row<'r>(&'r self, _: Element, spare: RowMut<'r>) -> Row<'r> {
+        *spare
+    }
+}
+
+impl Sink<'static> for InPlace {
+    fn wants_any(&self, _: Element, _: usize) -> bool {
+        true
+    }
+
+    fn place(&self, _: Element) -> Option<RowMut<'static>> {
+        None
+    }
+
+    fn deliver(&mut self, _: Element, _: RowMut<'_>) {}
+}
+
+#[derive(Clone, Copy)]
+pub struct Tile<'a, S> {
+    pub kernels: &'a dyn RowKernels<S>,
+    pub field: &'a Field<'a, S>,
+    pub bytes: RowMut<'a>,
+    /// The bytes in a row.
+    pub pitch: usize,
+}
+
+impl<'a, S: Symbol> Tile<'a, S> {
+    #[inline]
+    pub fn row(self, slot: usize) -> RowMut<'a> {
+        self.rows(slot, 1)
+    }
+
+    /// Several rows as one.
+    #[inline]
+    pub fn rows(self, first: usize, count: usize) -> RowMut<'a> {
+        self.bytes.slice(first * self.pitch, count * self.pitch)
+    }
+
+    /// The rows in a transform's top pass. The passes are few and even, the lowest largest.
+    fn top_radix(self, size: usize) -> usize {
+        let passes = size.ilog2().div_ceil(self.kernels.max_radix().ilog2());
+        1 << (size.ilog2() / passes.max(1))
+    }
+
+    /// Sets `result` to the IFFT of a block of `source`, or adds that to it. It works in this
+    /// tile, which may be `result` if it does not `accumulate`.
+    pub fn ifft_from(
+        self,
+        source: &impl Source,
+        size: usize,
+        beta: Element,
+        result: Self,
+        accumulate: bool,
+    ) {
+        let radix = self.top_radix(size);
+        let stride = size / radix;
+        let (mut sources, mut targets) = ([Row::EMPTY; MAX_RADIX], [RowMut::EMPTY; MAX_RADIX]);
+        for i in 0..radix {
+            let (part, point) = (self.at(i * stride), beta + i * stride);
+            sources[i] = *part.rows(0, stride);
+            targets[i] = result.rows(i * stride, stride);
+            if stride == 1 {
+                sources[i] = source.row(point, part.row(0));
+            } else if source.has_any(point, stride) {
+                part.ifft_from(source, stride, point, part, false);
+            } else {
+                part.clear(stride);
+            }
+        }
+        let (sources, targets) = (&sources[..radix], &targets[..radix]);
+        let direction = Direction::Inverse;
+        self.kernels.butterflies(&Butterflies {
+            direction,
+            beta,
+            stride,
+            sources,
+            targets,
+            accumulate,
+        });
+    }
+
+    /// Gives `sink` the values of `polynomial` on a block. It works in this tile, which may be
+    /// `polynomial`.
+    pub fn fft_into<'s>(
+        self,
+        polynomial: Self,
+        size: usize,
+        beta: Element,
+        sink: &mut impl Sink<'s>,
+    ) {
+        let radix = self.top_radix(size);
+        let stride = size / radix;
+        let (mut sources, mut targets) = ([Row::EMPTY; MAX_RADIX], [RowMut::EMPTY; MAX_RADIX]);
+        for i in 0..radix {
+            sources[i] = *polynomial.rows(i * stride, stride);
+            targets[i] = self.rows(i * stride, stride);
+            if stride == 1 && sink.wants_any(beta + i, 1) {
+                targets[i] = sink.place(beta + i).unwrap_or(targets[i]);
+            }
+        }
+        let (sources, targets) = (&sources[..radix], &targets[..radix]);
+        let (direction, accumulate) = (Direction::Forward, false);
+        self.kernels.butterflies(&Butterflies {
+            direction,
+            beta,
+            stride,
+            sources,
+            targets,
+            accumulate,
+        });
+        for (i, &target) in targets.iter().enumerate() {
+            let (part, point) = (self.at(i * stride), beta + i * stride);
+            match stride {
+                _ if !sink.wants_any(point, stride) => {}
+                1 => sink.deliver(point, target),
+                _ => part.fft_into(part, stride, point, sink),
+            }
+        }
+    }
+
+    /// Sets this tile to the values of `polynomial` on a block.
+    pub fn evaluate(self, polynomial: Self, size: usize, beta: Element) {
+        self.fft_into(polynomial, size, beta, &mut InPlace);
+    }
+}
+
+impl<S: Symbol> Slots for Tile<'_, S> {
+    #[inline]
+    fn at(self, offset: usize) -> Self {
+        Self { bytes: self.bytes.skip(offset * self.pitch), ..self }
+    }
+
+    fn twiddle(self, half: usize, beta: Element) -> Element {
+        self.field.twiddle(half, beta)
+    }
+
+    fn clear(self, count: usize) {
+        self.rows(0, count).clear();
+    }
+
+    fn copy(self, source: Self, count: usize) {
+        self.bytes.copy_from(*source.rows(0, count));
+    }
+
+    fn add(self, source: Self, count: usize) {
+        self.kernels.add(self.rows(0, count), *self.bytes, *source.bytes);
+    }
+
+    fn add_scaled(self, source: Self, count: usize, constant: Element) {
+        if constant != 0 {
+            let (source, target) = (*source.rows(0, count), self.rows(0, count));
+            self.kernels.combine(&[S::new(constant)], 1, &[source], &[target], true);
+        }
+    }
+
+    fn fft(self, size: usize, beta: Element) {
+        self.evaluate(self, size, beta);
+    }
+
+    fn ifft(self, size: usize, beta: Element) {
+        self.ifft_from(&InPlace, size, beta, self, false);
+    }
+
+    /// By the product rule on low + X̄_half · high.
+    fn differentiate(self, source: Self, size: usize) {
+        if size == 1 {
+            return self.clear(1);
+        }
+        let half = size / 2;
+        self.differentiate(source, half);
+        self.at(half).differentiate(source.at(half), half);
+        self.add_scaled(source.at(half), half, self.field.basis_slope(half.ilog2() as usize));
+    }
+}

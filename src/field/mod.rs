@@ -1,0 +1,268 @@
+//! Scalar arithmetic in GF(2^m), and the subspace polynomials on which the FFT is built.
+//!
+//! An element is its coordinates in a basis v_0, v_1, …, so the paper's point ω_l is the number l
+//! and addition is XOR. The basis need not begin with the field's unit: see [`Field::one`].
+//!
+//! s_j is the monic polynomial whose roots are the points below 2^j. It is additive, so its
+//! derivative is a constant. The paper's basis polynomial X̄_i is the product of s_j / s_j(v_j) over
+//! the bits j of i, and the values of those quotients are the FFT's twiddles.
+
+mod symbol;
+mod vanishing;
+
+pub use symbol::Symbol;
+pub use vanishing::{Vanishing, VanishingMemory};
+
+use crate::count::{self, Operation};
+use crate::memory::Arena;
+
+/// An element of the field, or a point of a code.
+pub type Element = usize;
+/// A logarithm to the base x, from 0 to the field's order inclusive.
+pub type Log = usize;
+
+pub const MAX_BITS: usize = 16;
+/// The lanes of the widest vector.
+pub const MAX_LANES: usize = 64;
+
+/// Which field, and how its elements are written.
+#[derive(Clone, Copy)]
+pub struct FieldSpec {
+    pub bits: usize,
+    pub poly: usize,
+    /// The basis, as polynomials. Empty for the powers of x.
+    pub basis: &'static [u16],
+}
+
+impl FieldSpec {
+    /// x times a polynomial.
+    fn times_x(self, value: usize) -> usize {
+        (value << 1) ^ (self.poly * (value >> (self.bits - 1)))
+    }
+
+    /// Whether x generates the whole field.
+    pub fn is_primitive(self) -> bool {
+        let order = (1 << self.bits) - 1;
+        let powers = core::iter::successors(Some(2), |&power| Some(self.times_x(power)));
+        self.poly >> self.bits == 1 && powers.take(order).position(|p| p == 1) == Some(order - 1)
+    }
+}
+
+pub struct Field<'m, S> {
+    pub bits: usize,
+    /// 2^m − 1: the number of nonzero elements, and the largest element.
+    pub order: usize,
+    #[cfg(x86_vectors)]
+    pub poly: usize,
+    /// The entry for 0 is 0, so that a sum of logarithms skips a factor that vanishes.
+    logs: &'m [S],
+    /// Twice round, so that a sum of two logarithms needs no reduction.
+    exps: &'m [S],
+    /// s_j(β) / s_j(v_j) at index β + 2^j, for each multiple β of 2^(j+1).
+    twiddles: &'m [S],
+    /// Of s_j(v_j).
+    norm_logs: [S; MAX_BITS],
+    /// Of the derivative of s_j.
+    slope_logs: [S; MAX_BITS + 1],
+}
+
+/// A field's tables, not yet filled.
+pub struct FieldMemory<'m, S> {
+    logs: &'m mut [S],
+    exps: &'m mut [S],
+    twiddles: &'m mut [S],
+}
+
+impl<'m, S: Symbol> FieldMemory<'m, S> {
+    pub fn take(arena: &mut Arena<'m>, bits: usize) -> Self {
+        Self {
+            logs: arena.take(1 << bits),
+            exps: arena.take(2 << bits),
+            // A vector may be wider than a small field, and its spare lanes read twiddles too.
+            twiddles: arena.take(MAX_LANES.max(1 << bits)),
+        }
+    }
+}
+
+impl<'m, S: Symbol> Field<'m, S> {
+    pub fn new(spec: FieldSpec, memory: FieldMemory<'m, S>) -> Self {
+        let FieldMemory { logs, exps, twiddles } = memory;
+        let order = (1 << spec.bits) - 1;
+
+        // Until it is filled, `twiddles` holds the coordinates of each polynomial.
+        let mut polynomial = 0;
+        twiddles[0] = S::new(0);
+        for step in 1..1usize << spec.bits {
+            let bit = step.trailing_zeros() as usize;
+            polynomial ^= spec.basis.get(bit).map_or(1 << bit, |&vector| vector.into());
+            twiddles[polynomial] = S::new(step ^ step >> 1);
+        }
+        let mut power = 1;
+        logs[0] = S::new(0);
+        for log in 0..order {
+            exps[log] = twiddles[power];
+            logs[exps[log].get()] = S::new(log);
+            power = spec.times_x(power);
+        }
+        for log in order..exps.len() {
+            exps[log] = exps[log - order];
+        }
+
+        let mut field = Self {
+            bits: spec.bits,
+            order,
+            #[cfg(x86_vectors)]
+            poly: spec.poly,
+            logs,
+            exps,
+            twiddles: &[],
+            norm_logs: [S::new(0); MAX_BITS],
+            slope_logs: [S::new(0); MAX_BITS + 1],
+        };
+        field.fill_subspaces(twiddles);
+        Self { twiddles, ..field }
+    }
+
+    fn fill_subspaces(&mut self, twiddles: &mut [S]) {
+        twiddles.fill(S::new(0));
+        // s_j at each basis vector, by s_(j+1)(x) = s_j(x) (s_j(x) + s_j(v_j)).
+        let mut images: [S; MAX_BITS] = core::array::from_fn(|bit| S::new(1 << bit));
+        for j in 0..self.bits {
+            let (half, norm) = (1 << j, images[j].get());
+            self.norm_logs[j] = S::new(self.log(norm));
+            self.slope_logs[j + 1] = S::new(self.log_mul(self.slope_logs[j].get(), self.log(norm)));
+            for (bit, image) in images.iter_mut().enumerate().take(self.bits).skip(j + 1) {
+                let step = self.div(image.get(), norm);
+                for index in (half..1 << bit).step_by(2 * half) {
+                    twiddles[index + (1 << bit)] = S::new(twiddles[index].get() ^ step);
+                }
+                *image = S::new(self.mul(image.get(), image.get() ^ norm));
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn one(&self) -> Element {
+        self.exp(0)
+    }
+
+    #[inline(always)]
+    pub fn log(&self, element: Element) -> Log {
+        self.logs[element].get()
+    }
+
+    /// Takes a logarithm, or the sum of two.
+    #[inline(always)]
+    pub fn exp(&self, log: usize) -> Element {
+        self.exps[log].get()
+    }
+
+    /// Any exponent as a [`Log`]. 2^m is 1 modulo the order, so this needs no division.
+    #[inline(always)]
+    pub fn reduce(&self, mut exponent: usize) -> Log {
+        while exponent > self.order {
+            exponent = (exponent & self.order) + (exponent >> self.bits);
+        }
+        exponent
+    }
+
+    #[inline(always)]
+    fn add_logs(&self, a: Log, b: Log) -> Log {
+        (a + b).min((a + b).wrapping_sub(self.order))
+    }
+
+    /// The logarithm of a product.
+    #[inline(always)]
+    pub fn log_mul(&self, a: Log, b: Log) -> Log {
+        count::one(Operation::Multiply);
+        self.add_logs(a, b)
+    }
+
+    /// The logarithm of a quotient.
+    #[inline(always)]
+    pub fn log_div(&self, a: Log, b: Log) -> Log {
+        count::one(Operation::Divide);
+        self.add_logs(a, self.order - b)
+    }
+
+    /// `a` times the element whose logarithm is `log`.
+    #[inline(always)]
+    pub fn mul_log(&self, a: Element, log: Log) -> Element {
+        count::one(Operation::Multiply);
+        if a == 0 { 0 } else { self.exp(self.log(a) + log) }
+    }
+
+    /// `a` over the element whose logarithm is `log`.
+    #[inline(always)]
+    pub fn div_log(&self, a: Element, log: Log) -> Element {
+        count::one(Operation::Divide);
+        if a == 0 { 0 } else { self.exp(self.log(a) + self.order - log) }
+    }
+
+    #[inline(always)]
+    pub fn mul(&self, a: Element, b: Element) -> Element {
+        let product = self.mul_log(a, self.log(b));
+        if b == 0 { 0 } else { product }
+    }
+
+    /// `b` must not be zero.
+    #[inline(always)]
+    pub fn div(&self, a: Element, b: Element) -> Element {
+        self.div_log(a, self.log(b))
+    }
+
+    /// An entry of a scaled Cauchy matrix: exp(`top`) / (exp(`bottom`) · `difference`).
+    #[inline(always)]
+    pub fn cauchy(&self, top: Log, bottom: Log, difference: Element) -> Element {
+        self.exp(self.log_div(top, bottom) + self.order - self.log(difference))
+    }
+
+    /// The twiddle of the butterflies that split the 2·`half` points from `beta` in two.
+    #[inline(always)]
+    pub fn twiddle(&self, half: usize, beta: Element) -> Element {
+        self.twiddles[beta + half].get()
+    }
+
+    /// The value that s_j takes on the points 2^j..2^(j+1).
+    pub fn norm(&self, j: usize) -> Element {
+        self.exp(self.norm_logs[j].get())
+    }
+
+    /// The derivative of X̄_(2^j).
+    #[inline]
+    pub fn basis_slope(&self, j: usize) -> Element {
+        self.exp(self.slope_logs[j].get() + self.order - self.norm_logs[j].get())
+    }
+
+    /// The logarithm of s_j(x), or of its derivative where that is zero.
+    #[inline(always)]
+    pub fn subspace_log(&self, j: usize, x: Element) -> Log {
+        let half = 1 << j;
+        if x < half {
+            return self.slope_logs[j].get();
+        }
+        let unit = if x & half == 0 { 0 } else { self.one() };
+        let twiddle = self.twiddle(half, x & !(2 * half - 1)) ^ unit;
+        self.log_mul(self.log(twiddle), self.norm_logs[j].get())
+    }
+
+    /// The logarithm of V(0..count, x): the product of x + p over the points p < count but x.
+    #[inline(always)]
+    pub fn prefix_log(&self, count: usize, x: Element) -> Log {
+        // The points fall into one aligned block for each bit of `count`.
+        let (mut rest, mut log) = (count, 0);
+        while rest != 0 {
+            let j = rest.trailing_zeros() as usize;
+            rest &= rest - 1;
+            log = self.log_mul(log, self.subspace_log(j, x ^ rest));
+        }
+        log
+    }
+
+    /// The logarithm of V(roots, x): the product of x + p over the roots p but x.
+    #[inline]
+    pub fn vanishing_log(&self, roots: &[S], x: Element) -> Log {
+        let logs = roots.iter().map(|root| self.log(root.get() ^ x));
+        self.reduce(logs.inspect(|_| count::one(Operation::Multiply)).sum())
+    }
+}

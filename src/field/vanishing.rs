@@ -1,0 +1,112 @@
+//! The polynomial that vanishes on a set of points, evaluated at many.
+//!
+//! V(E, x) is the product of x + e over the e in E other than x: the polynomial's value off E, and
+//! its derivative's on E. Its logarithm is an XOR-convolution of E with the table of logarithms, so
+//! for a large E three Walsh–Hadamard transforms give every value at once.
+
+use super::{Element, Field, Log, Symbol};
+use crate::bitset::BitSet;
+use crate::memory::Arena;
+
+pub struct VanishingMemory<'a, S> {
+    roots: &'a mut [S],
+    /// Empty if the transforms can never pay.
+    spectra: &'a mut [u64],
+}
+
+/// The cost of the three transforms, in table look-ups.
+fn transform_cost(span: usize) -> usize {
+    let size = span.next_power_of_two();
+    2 * size * (size.ilog2() as usize + 8)
+}
+
+impl<'a, S: Symbol> VanishingMemory<'a, S> {
+    /// For at most `roots` roots and `queries` evaluations, all at points below `span`.
+    #[inline]
+    pub fn take(arena: &mut Arena<'a>, roots: usize, queries: usize, span: usize) -> Self {
+        let pays = roots.saturating_mul(queries) > transform_cost(span);
+        let size = if pays { span.next_power_of_two() } else { 0 };
+        Self { roots: arena.take(roots), spectra: arena.take(2 * size) }
+    }
+}
+
+pub struct Vanishing<'a, S> {
+    field: &'a Field<'a, S>,
+    /// The roots are the points below `prefix`, less `gaps`, and with `others`.
+    prefix: usize,
+    gaps: &'a [S],
+    others: &'a [S],
+    /// The unreduced logarithm at every point, or empty.
+    table: &'a [u64],
+}
+
+impl<'a, S: Symbol> Vanishing<'a, S> {
+    /// Prepares for about `queries` evaluations. A set that holds most points below `block`, as a
+    /// native code's parity does, costs only as much as it differs from them.
+    pub fn new(
+        field: &'a Field<'a, S>,
+        roots: &[u64],
+        block: usize,
+        queries: usize,
+        memory: &'a mut VanishingMemory<'_, S>,
+    ) -> Self {
+        let inside = roots.members().take_while(|&root| root < block).count();
+        let prefix = if 2 * inside > block { block } else { 0 };
+        let mut listed = 0;
+        let mut list = |point| {
+            memory.roots[listed] = S::new(point);
+            listed += 1;
+        };
+        (0..prefix).filter(|&point| !roots.has(point)).for_each(&mut list);
+        roots.members().filter(|&root| root >= prefix).for_each(&mut list);
+        let (gaps, others) = memory.roots[..listed].split_at(prefix.saturating_sub(inside));
+
+        let size = memory.spectra.len() / 2;
+        let mut table: &[u64] = &[];
+        if size != 0 && listed.saturating_mul(queries) > transform_cost(size) {
+            table = convolve(field, roots, memory.spectra);
+        }
+        Self { field, prefix, gaps, others, table }
+    }
+
+    /// The logarithm of V(E, x).
+    #[inline]
+    pub fn log_at(&self, x: Element) -> Log {
+        let field = self.field;
+        if let Some(&log) = self.table.get(x) {
+            return field.reduce(log as usize);
+        }
+        let others = field.vanishing_log(self.others, x);
+        if self.prefix == 0 {
+            return others;
+        }
+        let log = field.log_mul(others, field.prefix_log(self.prefix, x));
+        field.log_div(log, field.vanishing_log(self.gaps, x))
+    }
+}
+
+/// The sums stay below 2^32, and the transforms scale them by at most 2^16, so 64 bits are exact.
+fn convolve<'a, S: Symbol>(field: &Field<S>, roots: &[u64], spectra: &'a mut [u64]) -> &'a [u64] {
+    let (sums, logs) = spectra.split_at_mut(spectra.len() / 2);
+    for (x, (sum, log)) in sums.iter_mut().zip(&mut *logs).enumerate() {
+        (*sum, *log) = (roots.has(x).into(), field.log(x) as u64);
+    }
+    walsh_hadamard(sums);
+    walsh_hadamard(logs);
+    sums.iter_mut().zip(logs).for_each(|(sum, log)| *sum = sum.wrapping_mul(*log));
+    walsh_hadamard(sums);
+    let scale = sums.len().ilog2();
+    sums.iter_mut().for_each(|sum| *sum >>= scale);
+    sums
+}
+
+fn walsh_hadamard(values: &mut [u64]) {
+    for half in (0..values.len().ilog2()).map(|j| 1 << j) {
+        for block in values.chunks_exact_mut(2 * half) {
+            let (low, high) = block.split_at_mut(half);
+            for (a, b) in low.iter_mut().zip(high) {
+                (*a, *b) = (a.wrapping_add(*b), a.wrapping_sub(*b));
+            }
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! The point and the weight of each position. They fix the parity bytes, and so can never change.
+
+use super::Shape;
+use crate::Format;
+use crate::bitset::{self, BitSet};
+use crate::field::{Element, Field, Log, Symbol};
+use crate::memory::Arena;
+
+/// Positions count data first, then parity. The tables are empty for native points.
+pub struct Points<'m, S> {
+    k: usize,
+    checks: usize,
+    points: &'m [S],
+    weight_logs: &'m [S],
+    /// By point.
+    positions: &'m [S],
+    /// The points that have a position.
+    pub stored: &'m [u64],
+}
+
+pub struct PointsMemory<'m, S> {
+    points: &'m mut [S],
+    weight_logs: &'m mut [S],
+    positions: &'m mut [S],
+    stored: &'m mut [u64],
+}
+
+impl<'m, S: Symbol> PointsMemory<'m, S> {
+    pub fn take(arena: &mut Arena<'m>, shape: &Shape) -> Self {
+        let (n, span) = if shape.has_native_points() { (0, 0) } else { (shape.n(), shape.span) };
+        Self {
+            stored: arena.take(bitset::words(shape.span)),
+            points: arena.take(n),
+            weight_logs: arena.take(n),
+            positions: arena.take(span),
+        }
+    }
+}
+
+impl<'m, S: Symbol> Points<'m, S> {
+    pub fn new(shape: &Shape, field: &Field<S>, memory: PointsMemory<'m, S>) -> Self {
+        let PointsMemory { points, weight_logs, positions, stored } = memory;
+        for position in 0..points.len() {
+            points[position] = S::new(point(shape, field, position));
+            positions[points[position].get()] = S::new(position);
+        }
+        for (position, log) in weight_logs.iter_mut().enumerate() {
+            *log = S::new(weight_log(shape, field, points, position));
+        }
+        let (k, checks) = (shape.k(), shape.checks);
+        let this = Self { k, checks, points, weight_logs, positions, stored: &[] };
+        stored.fill(0);
+        for position in 0..shape.n() {
+            stored.insert(this.point(position));
+        }
+        Self { stored, ..this }
+    }
+
+    #[inline(always)]
+    pub fn point(&self, position: usize) -> Element {
+        match self.points.get(position) {
+            Some(point) => point.get(),
+            None if position < self.k => position + self.checks,
+            None => position - self.k,
+        }
+    }
+
+    /// `point` must be stored.
+    #[inline(always)]
+    pub fn position(&self, point: Element) -> usize {
+        match self.positions.get(point) {
+            Some(position) => position.get(),
+            None if point < self.checks => point + self.k,
+            None => point - self.checks,
+        }
+    }
+
+    #[inline(always)]
+    pub fn weight_log(&self, position: usize) -> Log {
+        self.weight_logs.get(position).map_or(0, |log| log.get())
+    }
+}
+
+/// The first root and the step between roots of a cyclic format.
+fn roots(shape: &Shape) -> (usize, usize) {
+    match shape.params.format {
+        Format::Ccsds => (128 - shape.r() / 2, 11),
+        _ => (shape.params.first_root as usize, shape.params.root_step as usize),
+    }
+}
+
+fn point<S: Symbol>(shape: &Shape, field: &Field<S>, position: usize) -> Element {
+    let last = shape.n() - 1;
+    match shape.params.format {
+        Format::Cyclic | Format::Ccsds => {
+            field.exp(field.reduce(roots(shape).1 * (last - position)))
+        }
+        Format::Zfec if position == 0 => 0,
+        Format::Zfec => field.exp(position - 1),
+        // Jerasure's last point is infinity, and x → 1 / (x + last) makes every point finite.
+        Format::Jerasure if position == last => 0,
+        Format::Jerasure => field.div(1, position ^ last),
+        _ => position,
+    }
+}
+
+fn weight_log<S: Symbol>(shape: &Shape, field: &Field<S>, points: &[S], position: usize) -> Log {
+    let (x, parity) = (points[position].get(), &points[shape.k()..]);
+    let over =
+        |top: Element, roots: &[S]| field.log_div(field.log(top), field.vanishing_log(roots, x));
+    match shape.params.format {
+        Format::Cyclic | Format::Ccsds => field.reduce(field.log(x) * roots(shape).0),
+        Format::IsalCauchy => over(1, parity),
+        Format::Jerasure if position < shape.k() => over(x ^ parity[0].get(), parity),
+        Format::Jerasure => {
+            let first = points[0].get();
+            over(field.div(first ^ parity[0].get(), first ^ x), parity)
+        }
+        _ => over(1, points),
+    }
+}

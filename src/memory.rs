@@ -1,0 +1,299 @@
+//! The types that wrap raw memory: rows of bytes that may alias, and an arena over the caller's.
+
+use core::cell::Cell;
+use core::marker::PhantomData;
+use core::ops::Deref;
+use core::{mem, ptr, slice};
+
+/// A type that can be read from any bytes and written over any.
+///
+/// # Safety
+/// It has no padding, and every bit pattern is valid.
+pub unsafe trait Plain: Copy + 'static {}
+
+macro_rules! plain {
+    ($($type:ty),*) => {$(
+        // SAFETY: integers and vectors of them have no padding and no invalid values.
+        unsafe impl $crate::memory::Plain for $type {}
+    )*};
+}
+#[cfg(vectors)]
+pub(crate) use plain;
+
+plain!(u8, u16, u32, u64, usize);
+// SAFETY: an array adds no padding to its elements.
+unsafe impl<T: Plain, const N: usize> Plain for [T; N] {}
+
+/// Views `bytes` as whole values of `T`, for which they must be aligned.
+#[cfg(vectors)]
+#[inline(always)]
+pub fn cast<T: Plain>(bytes: &[u8]) -> &[T] {
+    assert!(bytes.as_ptr().cast::<T>().is_aligned());
+    // SAFETY: the values are aligned, lie within `bytes`, and are `Plain`.
+    unsafe { slice::from_raw_parts(bytes.as_ptr().cast(), bytes.len() / size_of::<T>()) }
+}
+
+/// Views `bytes` as whole values of `T`, for which they must be aligned or empty.
+#[inline(always)]
+pub fn cast_mut<T: Plain>(bytes: &mut [u8]) -> &mut [T] {
+    if bytes.is_empty() {
+        return &mut [];
+    }
+    assert!(bytes.as_ptr().cast::<T>().is_aligned());
+    // SAFETY: the values are aligned, lie within `bytes`, and are `Plain`.
+    unsafe { slice::from_raw_parts_mut(bytes.as_mut_ptr().cast(), bytes.len() / size_of::<T>()) }
+}
+
+/// Bytes to read, at any alignment. Like a slice of cells, they may change through a [`RowMut`].
+#[derive(Clone, Copy)]
+pub struct Row<'a> {
+    start: *const u8,
+    len: usize,
+    borrow: PhantomData<&'a [Cell<u8>]>,
+}
+
+impl<'a> Row<'a> {
+    pub const EMPTY: Self = RowMut::EMPTY.0;
+
+    #[inline(always)]
+    pub fn new<T: Plain>(values: &'a [T]) -> Self {
+        Self { start: values.as_ptr().cast(), len: size_of_val(values), borrow: PhantomData }
+    }
+
+    #[inline(always)]
+    pub fn len(self) -> usize {
+        self.len
+    }
+
+    /// How many whole values of `T` it holds.
+    #[inline(always)]
+    pub fn count<T>(self) -> usize {
+        self.len / size_of::<T>()
+    }
+
+    #[inline(always)]
+    pub fn starts_at(self, other: Row<'_>) -> bool {
+        self.start == other.start
+    }
+
+    #[inline(always)]
+    pub fn slice(self, offset: usize, len: usize) -> Self {
+        assert!(offset <= self.len && len <= self.len - offset);
+        Self { start: self.start.wrapping_add(offset), len, ..self }
+    }
+
+    #[inline(always)]
+    pub fn load<T: Plain>(self, index: usize) -> T {
+        assert!(index < self.count::<T>());
+        // SAFETY: the value lies within the row, and is `Plain`.
+        unsafe { self.start.cast::<T>().add(index).read_unaligned() }
+    }
+
+    /// The address of a byte that need not exist, to prefetch.
+    #[inline(always)]
+    pub fn address(self, offset: usize) -> *const u8 {
+        self.start.wrapping_add(offset)
+    }
+}
+
+/// Bytes to read and write. Copies alias, which lets a kernel work in place or not.
+#[derive(Clone, Copy)]
+pub struct RowMut<'a>(Row<'a>);
+
+impl<'a> RowMut<'a> {
+    pub const EMPTY: Self = Self(Row { start: ptr::dangling(), len: 0, borrow: PhantomData });
+
+    #[inline(always)]
+    pub fn new<T: Plain>(values: &'a mut [T]) -> Self {
+        let len = size_of_val(values);
+        Self(Row { start: values.as_mut_ptr().cast(), len, borrow: PhantomData })
+    }
+
+    #[inline(always)]
+    pub fn slice(self, offset: usize, len: usize) -> Self {
+        Self(self.0.slice(offset, len))
+    }
+
+    #[inline(always)]
+    pub fn skip(self, offset: usize) -> Self {
+        self.slice(offset, self.len.wrapping_sub(offset))
+    }
+
+    #[inline(always)]
+    pub fn store<T: Plain>(self, index: usize, value: T) {
+        assert!(index < self.count::<T>());
+        // SAFETY: the value lies within the row, which is writable, and has no padding.
+        unsafe { self.start.cast::<T>().cast_mut().add(index).write_unaligned(value) }
+    }
+
+    #[inline]
+    pub fn clear(self) {
+        // SAFETY: the row is writable for its length.
+        unsafe { self.start.cast_mut().write_bytes(0, self.len) }
+    }
+
+    /// Overwrites the start of this row with all of `source`.
+    #[inline]
+    pub fn copy_from(self, source: Row<'_>) {
+        assert!(source.len <= self.len);
+        // SAFETY: both rows are that long, this one is writable, and `copy` allows overlap.
+        unsafe { ptr::copy(source.start, self.start.cast_mut(), source.len) }
+    }
+}
+
+impl<'a> Deref for RowMut<'a> {
+    type Target = Row<'a>;
+
+    #[inline(always)]
+    fn deref(&self) -> &Row<'a> {
+        &self.0
+    }
+}
+
+/// One of the caller's shards. No reference to its bytes is ever made, since from C they may be
+/// uninitialised, read-only in spite of their type, or shared with another shard.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Shard<'a> {
+    row: Row<'a>,
+    /// A flag, but a whole word: padding would leave the caller's scratch uninitialised.
+    writable: usize,
+}
+
+impl<'a> Shard<'a> {
+    pub const ABSENT: Self = Self { row: Row::EMPTY, writable: 0 };
+
+    pub fn readable(bytes: &'a [u8]) -> Self {
+        Self { row: Row::new(bytes), writable: 0 }
+    }
+
+    pub fn writable(bytes: &'a mut [u8]) -> Self {
+        Self { row: *RowMut::new(bytes), writable: 1 }
+    }
+
+    /// NULL gives an absent shard.
+    ///
+    /// # Safety
+    /// For `'a`, `len` bytes must be readable if the job reads this shard, and writable and used by
+    /// no other thread if it is `writable` and the job writes it.
+    #[cfg(feature = "capi")]
+    pub unsafe fn from_raw(bytes: *mut u8, len: usize, writable: bool) -> Self {
+        if bytes.is_null() {
+            return Self::ABSENT;
+        }
+        Self { row: Row { start: bytes, len, borrow: PhantomData }, writable: writable.into() }
+    }
+
+    #[inline(always)]
+    pub fn is_absent(self) -> bool {
+        self.row.len == 0
+    }
+
+    #[inline(always)]
+    pub fn row(self) -> Row<'a> {
+        self.row
+    }
+
+    #[inline(always)]
+    pub fn row_mut(self) -> RowMut<'a> {
+        assert!(self.writable != 0);
+        RowMut(self.row)
+    }
+}
+
+/// Cuts the caller's memory into arrays. A routine that takes its arrays from an arena also serves
+/// as the size query: [`Arena::measure`] runs it on one that hands out empty arrays and adds up.
+pub struct Arena<'a> {
+    free: Option<&'a mut [u8]>,
+    needed: usize,
+}
+
+impl<'a> Arena<'a> {
+    /// `memory` must have the size that [`Arena::measure`] gives for what will be taken.
+    #[inline]
+    pub fn new(memory: &'a mut [u8]) -> Self {
+        Self { free: Some(memory), needed: 0 }
+    }
+
+    /// The bytes that `layout` needs, at the worst alignment.
+    pub fn measure<T>(layout: impl FnOnce(&mut Self) -> T) -> usize {
+        let mut arena = Self { free: None, needed: 0 };
+        layout(&mut arena);
+        arena.needed
+    }
+
+    /// `len` bytes of any contents, aligned to the power of two `align`.
+    #[inline]
+    pub fn bytes(&mut self, len: usize, align: usize) -> &'a mut [u8] {
+        let Some(free) = &mut self.free else {
+            self.needed += len + align - 1;
+            return &mut [];
+        };
+        let padding = free.as_ptr().addr().wrapping_neg() & (align - 1);
+        let (taken, rest) = mem::take(free)[padding..].split_at_mut(len);
+        *free = rest;
+        taken
+    }
+
+    /// `count` values of any contents.
+    #[inline]
+    pub fn take<T: Plain>(&mut self, count: usize) -> &'a mut [T] {
+        cast_mut(self.bytes(count * size_of::<T>(), align_of::<T>()))
+    }
+
+    /// `count` values of any contents, rounded up to whole vectors of `lanes` and aligned for them.
+    #[inline]
+    pub fn take_vectors<T: Plain>(&mut self, count: usize, lanes: usize) -> &'a mut [T] {
+        let count = (count + lanes - 1) & !(lanes - 1);
+        cast_mut(self.bytes(count * size_of::<T>(), lanes.max(align_of::<T>())))
+    }
+
+    /// `count` absent shards.
+    pub fn shards<'s: 'a>(&mut self, count: usize) -> &'a mut [Shard<'s>] {
+        let bytes = self.bytes(count * size_of::<Shard>(), align_of::<Shard>());
+        if bytes.is_empty() {
+            return &mut [];
+        }
+        let shards = bytes.as_mut_ptr().cast::<Shard>();
+        // SAFETY: `bytes` is aligned and long enough, each shard is written before the slice is
+        // made, and a shard has no padding, so the bytes stay initialised.
+        unsafe {
+            (0..count).for_each(|index| shards.add(index).write(Shard::ABSENT));
+            slice::from_raw_parts_mut(shards, count)
+        }
+    }
+}
+
+/// An allocation whose address stays fixed, and valid for references, when its owner moves.
+#[cfg(feature = "alloc")]
+pub struct Heap(ptr::NonNull<u8>, core::alloc::Layout);
+
+#[cfg(feature = "alloc")]
+impl Heap {
+    /// The allocation and its bytes, or `None` if there is no memory.
+    ///
+    /// # Safety
+    /// The bytes must not be used once the allocation is dropped.
+    pub unsafe fn new(len: usize) -> Option<(Self, &'static mut [u8])> {
+        let layout = core::alloc::Layout::array::<u8>(len.max(1)).ok()?;
+        // SAFETY: the layout is not empty.
+        let start = ptr::NonNull::new(unsafe { alloc::alloc::alloc_zeroed(layout) })?;
+        // SAFETY: that many bytes were just allocated and zeroed; the caller bounds their life.
+        Some((Self(start, layout), unsafe { slice::from_raw_parts_mut(start.as_ptr(), len) }))
+    }
+}
+
+#[cfg(feature = "alloc")]
+impl Drop for Heap {
+    fn drop(&mut self) {
+        // SAFETY: `new` allocated this pointer with this layout.
+        unsafe { alloc::alloc::dealloc(self.0.as_ptr(), self.1) }
+    }
+}
+
+// SAFETY: a `Heap` gives no access to its bytes, and any thread may free them.
+#[cfg(feature = "alloc")]
+unsafe impl Send for Heap {}
+// SAFETY: it has no method that takes `&self`.
+#[cfg(feature = "alloc")]
+unsafe impl Sync for Heap {}

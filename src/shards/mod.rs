@@ -1,0 +1,337 @@
+//! Stripes of shards, in which every column is a codeword.
+//!
+//! This file checks the arguments and runs each job. All jobs walk the shards in windows whose
+//! rows stay in cache, so the scratch does not grow with their length.
+
+mod columns;
+mod cost;
+mod joint;
+mod matrix;
+mod rebuild;
+mod residual;
+mod scan;
+mod stripe;
+
+use core::ops::Range;
+
+use crate::Error;
+use crate::bitset::{self, BitSet};
+use crate::error::require;
+use crate::format::Shape;
+use crate::memory::{Arena, RowMut, Shard};
+use crate::simd::{ColumnKernels, GRANULE, Lanes, RowKernels, Task, Width};
+use crate::word::Codec;
+use rebuild::{Output, Rebuilder, Writer};
+use scan::{Findings, Scan, ScanMemory};
+use stripe::{Buffers, Stripe, Window};
+
+pub enum Job<'a> {
+    Encode,
+    Update { index: u32 },
+    Check,
+    Reconstruct { missing: &'a [u32] },
+    Locate { missing: &'a [u32], wrong: &'a mut [usize] },
+    Correct { missing: &'a [u32], wrong: Option<&'a mut [usize]> },
+    Salvage { missing: &'a [u32], wrong: Option<&'a mut [usize]>, errors: Option<&'a mut [i32]> },
+}
+
+impl<'a> Job<'a> {
+    fn missing(&self) -> &'a [u32] {
+        match *self {
+            Job::Encode | Job::Update { .. } | Job::Check => &[],
+            Job::Reconstruct { missing }
+            | Job::Locate { missing, .. }
+            | Job::Correct { missing, .. }
+            | Job::Salvage { missing, .. } => missing,
+        }
+    }
+}
+
+/// One call's shards and scratch.
+pub struct Call<'a, S> {
+    codec: &'a Codec<'a, S>,
+    word_scratch: usize,
+    /// By position. For an update, `before` and `after` follow the parity.
+    shards: &'a mut [Shard<'a>],
+    /// By position.
+    missing: &'a mut [u64],
+    arena: Arena<'a>,
+}
+
+/// The memory of the jobs that find errors.
+fn take_scan<'a, S: Width>(
+    arena: &mut Arena<'a>,
+    shape: &Shape,
+    word_scratch: usize,
+) -> (ScanMemory<'a, S>, &'a mut [usize]) {
+    (ScanMemory::take(arena, shape, word_scratch), arena.take(shape.n()))
+}
+
+fn take_table<'a>(arena: &mut Arena<'a>, shape: &Shape) -> (&'a mut [Shard<'a>], &'a mut [u64]) {
+    (arena.shards(shape.n() + 2), arena.take(bitset::words(shape.n())))
+}
+
+pub fn scratch_size<S: Width>(shape: &Shape, word_scratch: usize) -> usize {
+    Arena::measure(|arena| {
+        take_table(arena, shape);
+        Buffers::take(arena, shape);
+        Rebuilder::<S>::take(arena, shape);
+        take_scan::<S>(arena, shape, word_scratch);
+    })
+}
+
+impl<'a, S: Width> Call<'a, S> {
+    pub fn new(
+        codec: &'a Codec<'a, S>,
+        word_scratch: usize,
+        scratch: &'a mut [u8],
+    ) -> Result<Self, Error> {
+        let shape = &codec.shape;
+        require(codec.arithmetic.field.bits == 8 * size_of::<S>(), Error::SymbolBits)?;
+        require(scratch.len() >= scratch_size::<S>(shape, word_scratch), Error::BufferSize)?;
+        let mut arena = Arena::new(scratch);
+        let (shards, missing) = take_table(&mut arena, shape);
+        Ok(Self { codec, word_scratch, shards, missing, arena })
+    }
+
+    /// Takes the shards in the job's order. `outputs` is a separate list of those to be written.
+    pub fn collect<'s: 'a>(
+        &mut self,
+        job: &Job,
+        shards: &mut dyn Iterator<Item = Shard<'s>>,
+        outputs: Option<&mut dyn Iterator<Item = Shard<'s>>>,
+    ) -> Result<(), Error> {
+        let (shape, missing) = (&self.codec.shape, job.missing());
+        require(missing.len() <= shape.r(), Error::TooManyErasures)?;
+        self.missing.fill(0);
+        for &position in missing {
+            let position = position as usize;
+            require(position < shape.n() && self.missing.insert(position), Error::Index)?;
+        }
+        let (k, n) = (shape.k(), shape.n());
+        match (job, outputs) {
+            (&Job::Update { index }, _) => {
+                require((index as usize) < k, Error::Index)?;
+                self.fill((n..n + 2).chain(k..n), shards)
+            }
+            (_, None) => self.fill(0..n, shards),
+            (Job::Encode, Some(parity)) => {
+                self.fill(0..k, shards).and_then(|()| self.fill(k..n, parity))
+            }
+            (_, Some(rebuilt)) => {
+                self.fill(0..n, shards).and_then(|()| self.fill(positions(missing), rebuilt))
+            }
+        }
+    }
+
+    fn fill<'s: 'a>(
+        &mut self,
+        positions: impl Iterator<Item = usize>,
+        shards: &mut dyn Iterator<Item = Shard<'s>>,
+    ) -> Result<(), Error> {
+        for position in positions {
+            self.shards[position] = shards.next().ok_or(Error::Length)?;
+        }
+        require(shards.next().is_none(), Error::Length)
+    }
+
+    /// `len` is by default that of the longest shard.
+    pub fn run(self, job: Job, len: Option<usize>) -> Result<(), Error> {
+        let (k, n) = (self.codec.shape.k(), self.codec.shape.n());
+        let lens = || self.shards.iter().map(|shard| shard.row().len());
+        let len = len.unwrap_or_else(|| lens().max().unwrap_or(0));
+        require(len.is_multiple_of(size_of::<S>()) && isize::try_from(len).is_ok(), Error::Length)?;
+        require(lens().all(|own| own == len || own == 0), Error::Length)?;
+        let needed = match job {
+            Job::Encode => 0..k,
+            Job::Update { .. } => n + 1..n + 2,
+            _ => 0..n,
+        };
+        let has_buffer =
+            |position: usize| !self.shards[position].is_absent() || self.missing.has(position);
+        require(len == 0 || needed.into_iter().all(has_buffer), Error::NoBuffer)?;
+        if let Job::Locate { wrong, .. }
+        | Job::Correct { wrong: Some(wrong), .. }
+        | Job::Salvage { wrong: Some(wrong), .. } = &job
+        {
+            require(wrong.len() == n, Error::Length)?;
+        }
+        if let Job::Salvage { errors: Some(errors), .. } = &job {
+            require(errors.len() == len / size_of::<S>(), Error::Length)?;
+        }
+        S::dispatch(&self.codec.arithmetic, Run { call: self, job, len })
+    }
+}
+
+struct Run<'a, 'j, S> {
+    call: Call<'a, S>,
+    job: Job<'j>,
+    len: usize,
+}
+
+impl<S: Width> Task<S> for Run<'_, '_, S> {
+    type Output = Result<(), Error>;
+
+    fn run<L: Lanes<Symbol = S>>(
+        self,
+        lanes: L,
+        columns: Option<&impl ColumnKernels>,
+    ) -> Self::Output {
+        self.perform(&lanes, columns.map(|kernels| kernels as _))
+    }
+}
+
+impl<S: Width> Run<'_, '_, S> {
+    fn perform(
+        self,
+        kernels: &dyn RowKernels<S>,
+        column_kernels: Option<&dyn ColumnKernels>,
+    ) -> Result<(), Error> {
+        let Call { codec, word_scratch, shards, mut arena, .. } = self.call;
+        let shape = &codec.shape;
+        let stripe =
+            &Stripe::new(codec, kernels, shards, self.len, Buffers::take(&mut arena, shape));
+        let rebuilder = &mut Rebuilder::take(&mut arena, shape);
+        let (missing, all) = (self.job.missing(), 0..stripe.columns);
+        let (mode, reported, errors) = match self.job {
+            Job::Encode => return Ok(rebuild(stripe, rebuilder, shape.k()..shape.n(), all)),
+            Job::Update { index } => return Ok(update(stripe, rebuilder, index as usize)),
+            Job::Check => return check(stripe, rebuilder),
+            Job::Reconstruct { .. } => {
+                return Ok(rebuild(stripe, rebuilder, positions(missing), all));
+            }
+            Job::Locate { wrong, .. } => (Mode::Locate, Some(wrong), None),
+            Job::Correct { wrong, .. } => (Mode::Correct, wrong, None),
+            Job::Salvage { wrong, errors, .. } => (Mode::Salvage, wrong, errors),
+        };
+
+        let (mut memory, wrong) = take_scan(&mut arena, shape, word_scratch);
+        memory.missing.reset(codec);
+        positions(missing).for_each(|position| memory.missing.erase(codec.points.point(position)));
+        memory.suspects.fill(0);
+        let repair = mode == Mode::Salvage;
+        let scan =
+            Scan { stripe, column_kernels, rebuilder, memory, missing, repair, has_plan: false };
+        let (wrong, errors) = (reported.unwrap_or(wrong), errors.unwrap_or_default());
+        find_errors(scan, mode, Findings { wrong, errors, damaged: None, failed: false })
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Mode {
+    Locate,
+    Correct,
+    Salvage,
+}
+
+fn positions(list: &[u32]) -> impl Iterator<Item = usize> {
+    list.iter().map(|&position| position as usize)
+}
+
+/// Starts a plan that rebuilds those of `lost` that have a buffer.
+fn erase<S: Width>(
+    stripe: &Stripe<S>,
+    rebuilder: &mut Rebuilder<S>,
+    lost: impl Iterator<Item = usize>,
+) {
+    rebuilder.reset(stripe);
+    lost.for_each(|position| rebuilder.erase(stripe, position, stripe.has_buffer(position)));
+}
+
+fn rebuild<S: Width>(
+    stripe: &Stripe<S>,
+    rebuilder: &mut Rebuilder<S>,
+    lost: impl Iterator<Item = usize>,
+    columns: Range<usize>,
+) {
+    erase(stripe, rebuilder, lost);
+    if rebuilder.plan(stripe) {
+        stripe
+            .windows(columns)
+            .for_each(|window| rebuilder.run(stripe, window, &mut Writer(stripe, window)));
+    }
+}
+
+/// Adds to the parity that of the change alone.
+fn update<S: Width>(stripe: &Stripe<S>, rebuilder: &mut Rebuilder<S>, index: usize) {
+    let (shape, points) = (stripe.shape(), &stripe.codec.points);
+    let (before, after) = (shape.n(), shape.n() + 1);
+    erase(stripe, rebuilder, shape.k()..shape.n());
+    let Some(matrix) = rebuilder.plan_update(stripe, index) else { return };
+    let position = |i| points.position(matrix.targets.get(i));
+    for window in stripe.windows(0..stripe.columns) {
+        let tiles = stripe.tiles(window);
+        let mut change = stripe.read(after, window, tiles.work.row(0));
+        if stripe.has_buffer(before) {
+            stripe.kernels.add(
+                tiles.work.row(0),
+                change,
+                stripe.read(before, window, tiles.staging),
+            );
+            change = *tiles.work.row(0);
+        }
+        let targets = 0..matrix.targets.len();
+        let row = |i| stripe.place(position(i), window).unwrap_or(tiles.sum.row(i));
+        targets.clone().for_each(|i| _ = stripe.read(position(i), window, tiles.sum.row(i)));
+        matrix.multiply(stripe.kernels, |_, _| change, targets.clone(), row, true);
+        targets.for_each(|i| stripe.write(position(i), window, *row(i)));
+    }
+}
+
+fn check<S: Width>(stripe: &Stripe<S>, rebuilder: &mut Rebuilder<S>) -> Result<(), Error> {
+    struct Checker<'a, S>(&'a Stripe<'a, S>, Window, [u64; stripe::MAX_PITCH / GRANULE]);
+
+    impl<S: Width> Output<'static> for Checker<'_, S> {
+        fn place(&self, _: usize) -> Option<RowMut<'static>> {
+            None
+        }
+
+        fn deliver(&mut self, position: usize, row: RowMut<'_>) {
+            let Checker(stripe, window, flags) = self;
+            let stored = stripe.read(position, *window, stripe.tiles(*window).staging);
+            stripe.kernels.flag_differences(*row, stored, &mut flags[..window.granules()]);
+        }
+    }
+
+    rebuilder.reset(stripe);
+    rebuilder.erase_surplus(stripe, true);
+    rebuilder.plan(stripe);
+    stripe.windows(0..stripe.columns).try_for_each(|window| {
+        let mut checker = Checker(stripe, window, [0; _]);
+        rebuilder.run(stripe, window, &mut checker);
+        require(checker.2.first_from(0).is_none(), Error::Corrupt)
+    })
+}
+
+/// To correct is to locate first, so that a failure writes nothing.
+fn find_errors<S: Width>(
+    mut scan: Scan<S>,
+    mode: Mode,
+    mut findings: Findings,
+) -> Result<(), Error> {
+    let stripe = scan.stripe;
+    scan.run(&mut findings);
+    if findings.failed && mode != Mode::Salvage {
+        if joint::locate(stripe, &scan.memory.missing, scan.memory.suspects) {
+            scan.run(&mut findings);
+        } else {
+            findings.wrong.fill(0);
+        }
+    }
+    require(!findings.failed, Error::Uncorrectable)?;
+    if mode != Mode::Correct {
+        return Ok(());
+    }
+
+    let wrong = || (0..stripe.shape().n()).filter(|&position| findings.wrong[position] != 0);
+    if scan.missing.len() + wrong().count() > stripe.shape().r() {
+        // Too many shards have errors to rebuild them all, but every column is known to decode.
+        scan.repair = true;
+        scan.run(&mut findings);
+    } else if positions(scan.missing).any(|position| stripe.has_buffer(position)) {
+        rebuild(stripe, scan.rebuilder, positions(scan.missing).chain(wrong()), 0..stripe.columns);
+    } else if let Some(damaged) = findings.damaged.clone() {
+        rebuild(stripe, scan.rebuilder, positions(scan.missing).chain(wrong()), damaged);
+    }
+    Ok(())
+}

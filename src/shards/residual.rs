@@ -1,0 +1,109 @@
+//! The residual of every column in a window, with some shards taken as zeros.
+
+use super::stripe::{Stripe, Tiles, Window};
+use crate::bitset::{self, BitSet};
+use crate::fft::{Slots, Source, ifft_tail};
+use crate::field::Element;
+use crate::format::Shape;
+use crate::memory::{Arena, Row, RowMut};
+use crate::simd::Width;
+use crate::word::Codec;
+
+/// Which points are unknown, and which are read. A point in neither set is a known zero.
+pub struct Erasures<'a> {
+    pub erased: &'a mut [u64],
+    pub present: &'a mut [u64],
+    /// Of `erased`.
+    pub count: usize,
+}
+
+impl<'a> Erasures<'a> {
+    #[inline]
+    pub fn take(arena: &mut Arena<'a>, shape: &Shape) -> Self {
+        let words = bitset::words(shape.span);
+        Self { erased: arena.take(words), present: arena.take(words), count: 0 }
+    }
+
+    /// Leaves only the parity that is never stored.
+    pub fn reset<S>(&mut self, codec: &Codec<S>) {
+        self.erased.fill(0);
+        self.present.copy_from_slice(codec.points.stored);
+        self.count = 0;
+        (codec.shape.r()..codec.shape.checks).for_each(|point| self.erase(point));
+    }
+
+    #[inline]
+    pub fn erase(&mut self, point: Element) {
+        self.count += usize::from(self.erased.insert(point));
+        self.present.remove(point);
+    }
+}
+
+/// The weighed rows of a window, by point.
+pub struct Input<'a, S> {
+    pub stripe: &'a Stripe<'a, S>,
+    pub window: Window,
+    pub tiles: Tiles<'a, S>,
+    present: &'a [u64],
+}
+
+impl<S: Width> Source for Input<'_, S> {
+    #[inline]
+    fn has_any(&self, beta: Element, size: usize) -> bool {
+        self.present.meets_block(beta, size)
+    }
+
+    #[inline]
+    fn row<'r>(&'r self, point: Element, spare: RowMut<'r>) -> Row<'r> {
+        if !self.present.has(point) {
+            return self.tiles.zeros;
+        }
+        let Input { stripe, window, .. } = *self;
+        let position = stripe.codec.points.position(point);
+        let row = stripe.read(position, window, spare);
+        match stripe.codec.points.weight_log(position) {
+            0 => return row,
+            log => stripe.kernels.scale(spare, row, stripe.field().exp(log)),
+        }
+        *spare
+    }
+}
+
+impl<'a, S: Width> Input<'a, S> {
+    #[inline]
+    pub fn new(stripe: &'a Stripe<'a, S>, window: Window, erasures: &'a Erasures<'_>) -> Self {
+        Self { stripe, window, tiles: stripe.tiles(window), present: erasures.present }
+    }
+
+    /// Sets `sum` to the sum of the IFFTs of every block of `size` but the first.
+    pub fn sum_blocks(&self, size: usize) {
+        let Tiles { sum, work, .. } = self.tiles;
+        let (mut next, mut accumulate) = (size, false);
+        while let Some(point) = self.present.first_from(next) {
+            let beta = point & !(size - 1);
+            work.ifft_from(self, size, beta, sum, accumulate);
+            (next, accumulate) = (beta + size, true);
+        }
+        if !accumulate {
+            sum.clear(size);
+        }
+    }
+
+    /// Sets the first `checks` rows of `sum` to the residual for that many checks. A codeword meets
+    /// fewer checks too, and those cost less.
+    pub fn residual(&self, checks: usize) {
+        let Tiles { sum, work, staging, .. } = self.tiles;
+        let size = checks.next_power_of_two();
+        self.sum_blocks(size);
+        for point in checks..size {
+            let row = self.row(point, work.row(point));
+            if !row.starts_at(*work.row(point)) {
+                work.row(point).copy_from(row);
+            }
+        }
+        ifft_tail(sum, work, size, 0, size - checks);
+        for point in self.present.members().take_while(|&point| point < checks) {
+            self.stripe.kernels.add(sum.row(point), *sum.row(point), self.row(point, staging));
+        }
+    }
+}

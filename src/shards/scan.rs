@@ -1,0 +1,294 @@
+//! Finds the wrong symbols in every column.
+//!
+//! Real corruption sits in a few shards. So the shards that were wrong in one column become
+//! *suspects*: they are rebuilt as if erased, together with enough parity to leave just k shards,
+//! and everything rebuilt is compared with what is stored. A column in which only suspects differ
+//! is decoded, because there are no more of them than could be corrected. Any other is *dirty*,
+//! and goes to a full decoder.
+
+use core::ops::Range;
+
+use super::columns::ColumnDecoder;
+use super::rebuild::{Output, Rebuilder};
+use super::residual::Erasures;
+use super::stripe::{Stripe, Window, max_pitch};
+use crate::bitset::{self, BitSet};
+use crate::format::Shape;
+use crate::memory::{Arena, RowMut};
+use crate::simd::{ColumnKernels, GRANULE, Width};
+
+/// Fewer dirty columns than this in a window do not pay for a new plan.
+const MIN_DIRTY_TO_REPLAN: usize = 8;
+
+/// What a scan has found.
+pub struct Findings<'a> {
+    /// Each shard's wrong symbols.
+    pub wrong: &'a mut [usize],
+    /// Each column's errors, or −1. Empty if nobody asked.
+    pub errors: &'a mut [i32],
+    /// The windows from the first with an error to the last.
+    pub damaged: Option<Range<usize>>,
+    pub failed: bool,
+}
+
+impl Findings<'_> {
+    #[inline]
+    pub fn record_column(&mut self, column: usize, errors: Option<usize>) {
+        self.failed |= errors.is_none();
+        if let Some(entry) = self.errors.get_mut(column) {
+            *entry = errors.map_or(-1, |count| count as i32);
+        }
+    }
+}
+
+pub struct ScanMemory<'a, S> {
+    /// With only the missing shards erased.
+    pub missing: Erasures<'a>,
+    /// By position.
+    pub suspects: &'a mut [u64],
+    comparison: Comparison<'a>,
+    column: &'a mut [S],
+    word_scratch: &'a mut [u8],
+    columns: ColumnDecoder<'a, S>,
+}
+
+/// The differences that one window showed.
+struct Comparison<'a> {
+    /// The suspects in the order in which they were rebuilt, and each one's flags.
+    order: &'a mut [u32],
+    flags: &'a mut [u64],
+    count: usize,
+    dirty: &'a mut [u64],
+}
+
+impl<'a, S: Width> ScanMemory<'a, S> {
+    pub fn take(arena: &mut Arena<'a>, shape: &Shape, word_scratch: usize) -> Self {
+        let granules = max_pitch(shape) / size_of::<S>() / GRANULE;
+        Self {
+            missing: Erasures::take(arena, shape),
+            suspects: arena.take(bitset::words(shape.n())),
+            comparison: Comparison {
+                order: arena.take(shape.r()),
+                flags: arena.take(shape.r() * granules),
+                count: 0,
+                dirty: arena.take(granules),
+            },
+            column: arena.take(shape.n()),
+            word_scratch: arena.bytes(word_scratch, 1),
+            columns: ColumnDecoder::take(arena, shape),
+        }
+    }
+}
+
+pub struct Scan<'a, 'm, S> {
+    pub stripe: &'a Stripe<'a, S>,
+    pub column_kernels: Option<&'a dyn ColumnKernels>,
+    pub rebuilder: &'a mut Rebuilder<'m, S>,
+    pub memory: ScanMemory<'m, S>,
+    pub missing: &'a [u32],
+    /// Whether it writes what it finds, and goes on past a column that fails.
+    pub repair: bool,
+    /// Whether the plan rebuilds anything.
+    pub has_plan: bool,
+}
+
+impl<S: Width> Scan<'_, '_, S> {
+    /// Starts with the suspects that the memory holds.
+    pub fn run(&mut self, findings: &mut Findings) {
+        findings.wrong.fill(0);
+        findings.errors.fill(0);
+        (findings.damaged, findings.failed) = (None, false);
+        self.plan();
+        for window in self.stripe.windows(0..self.stripe.columns) {
+            let mut dirty = self.compare(window);
+            let mut is_first_sample = true;
+            while dirty >= MIN_DIRTY_TO_REPLAN && self.learn(window, is_first_sample) {
+                (dirty, is_first_sample) = (self.compare(window), false);
+            }
+            if self.settle(window, dirty, findings) {
+                let start = findings.damaged.as_ref().map_or(window.first, |range| range.start);
+                findings.damaged = Some(start..window.columns().end);
+            }
+            if findings.failed && !self.repair {
+                return;
+            }
+        }
+    }
+
+    fn plan(&mut self) {
+        let (stripe, rebuilder) = (self.stripe, &mut *self.rebuilder);
+        rebuilder.reset(stripe);
+        for position in self.missing.iter().map(|&position| position as usize) {
+            rebuilder.erase(stripe, position, self.repair && stripe.has_buffer(position));
+        }
+        self.memory.suspects.members().for_each(|position| rebuilder.erase(stripe, position, true));
+        rebuilder.erase_surplus(stripe, true);
+        self.has_plan = rebuilder.plan(stripe);
+    }
+
+    /// Returns how many columns are dirty.
+    fn compare(&mut self, window: Window) -> usize {
+        self.memory.comparison.count = 0;
+        self.memory.comparison.dirty.fill(0);
+        self.visit(window, false);
+        self.memory.comparison.dirty.member_count()
+    }
+
+    fn visit(&mut self, window: Window, write: bool) {
+        let ScanMemory { missing, suspects, comparison, .. } = &mut self.memory;
+        let mut visitor =
+            Visitor { stripe: self.stripe, window, missing, suspects, comparison, write, next: 0 };
+        if self.has_plan {
+            self.rebuilder.run(self.stripe, window, &mut visitor);
+        }
+    }
+
+    /// Decodes the first dirty column, and returns whether its errors changed the suspects.
+    fn learn(&mut self, window: Window, is_first_sample: bool) -> bool {
+        let ScanMemory { missing, suspects, comparison, column, word_scratch, .. } =
+            &mut self.memory;
+        let Some(at) = comparison.dirty.first_from(0) else { return false };
+        let stripe = self.stripe;
+        gather(stripe, missing, window.first + at, column);
+        let Ok(errata) = stripe.codec.errata(column, self.missing, word_scratch) else {
+            return false;
+        };
+        let errors = || {
+            errata
+                .iter()
+                .map(|&[position, _]| usize::from(position))
+                .filter(|&p| !is_missing(stripe, missing, p))
+        };
+
+        let known = errors().filter(|&position| suspects.has(position)).count();
+        let fits = suspects.member_count() + errors().count() - known
+            <= stripe.shape().max_errors(self.missing.len());
+        // A second sample that has little in common with the first means scattered damage.
+        if !(is_first_sample || (fits && 2 * known >= errors().count())) {
+            return false;
+        }
+        if !fits {
+            suspects.fill(0);
+        }
+        errors().for_each(|position| _ = suspects.insert(position));
+        self.plan();
+        true
+    }
+
+    /// Records a compared window, and repairs it if asked. Returns whether it had errors.
+    fn settle(&mut self, window: Window, dirty: usize, findings: &mut Findings) -> bool {
+        let (stripe, memory) = (self.stripe, &mut self.memory);
+        if let Some(kernels) =
+            self.column_kernels.filter(|_| ColumnDecoder::pays(stripe, window, dirty))
+        {
+            memory.columns.decode(stripe, kernels, &memory.missing, window, self.repair, findings);
+            return true;
+        }
+
+        let Comparison { order, flags, count, dirty: dirty_flags } = &mut memory.comparison;
+        let mut has_errors = false;
+        for (&position, flags) in order[..*count].iter().zip(flags.chunks_mut(window.granules())) {
+            flags.iter_mut().zip(&**dirty_flags).for_each(|(flags, dirty)| *flags &= !dirty);
+            let wrong = flags.member_count();
+            findings.wrong[position as usize] += wrong;
+            has_errors |= wrong != 0;
+            if !findings.errors.is_empty() {
+                flags.members().for_each(|at| findings.errors[window.first + at] += 1);
+            }
+        }
+        if self.repair && (has_errors || !self.missing.is_empty()) {
+            self.visit(window, true);
+        }
+        let mut next = 0;
+        while let Some(at) = self.memory.comparison.dirty.first_from(next) {
+            self.decode_column(window.first + at, findings);
+            next = if findings.failed && !self.repair { window.count } else { at + 1 };
+        }
+        has_errors || dirty != 0
+    }
+
+    fn decode_column(&mut self, at: usize, findings: &mut Findings) {
+        let (stripe, ScanMemory { missing, column, word_scratch, .. }) =
+            (self.stripe, &mut self.memory);
+        gather(stripe, missing, at, column);
+        let errata = stripe.codec.errata(column, self.missing, word_scratch).ok();
+        let mut errors = 0;
+        for &[position, value] in errata.unwrap_or_default() {
+            let position = usize::from(position);
+            column[position] = S::new(column[position].get() ^ usize::from(value));
+            if !is_missing(stripe, missing, position) {
+                findings.wrong[position] += 1;
+                errors += 1;
+                if self.repair {
+                    stripe.set_symbol(position, at, column[position].get());
+                }
+            }
+        }
+        findings.record_column(at, errata.map(|_| errors));
+        for position in self.missing.iter().map(|&position| position as usize) {
+            if self.repair && stripe.has_buffer(position) {
+                stripe.set_symbol(position, at, column[position].get());
+            }
+        }
+    }
+}
+
+#[inline]
+fn is_missing<S: Width>(stripe: &Stripe<S>, missing: &Erasures, position: usize) -> bool {
+    missing.erased.has(stripe.codec.points.point(position))
+}
+
+/// Copies one column to `word`, with zeros for the missing shards.
+fn gather<S: Width>(stripe: &Stripe<S>, missing: &Erasures, column: usize, word: &mut [S]) {
+    for (position, symbol) in word.iter_mut().enumerate() {
+        let is_stored = !is_missing(stripe, missing, position);
+        *symbol = S::new(if is_stored { stripe.symbol(position, column) } else { 0 });
+    }
+}
+
+/// Compares the rebuilt rows with the shards; or, on a second visit, writes those that differed.
+struct Visitor<'a, 'm, S> {
+    stripe: &'a Stripe<'a, S>,
+    window: Window,
+    missing: &'a Erasures<'m>,
+    suspects: &'a [u64],
+    comparison: &'a mut Comparison<'m>,
+    write: bool,
+    /// How many suspects it has seen.
+    next: usize,
+}
+
+impl<S: Width> Output<'static> for Visitor<'_, '_, S> {
+    fn place(&self, _: usize) -> Option<RowMut<'static>> {
+        None
+    }
+
+    fn deliver(&mut self, position: usize, row: RowMut<'_>) {
+        let Visitor { stripe, window, write, .. } = *self;
+        let (Comparison { order, flags, count, dirty }, granules) =
+            (&mut *self.comparison, window.granules());
+        let stored = || stripe.read(position, window, stripe.tiles(window).staging);
+        if is_missing(stripe, self.missing, position) {
+            if write {
+                stripe.write(position, window, *row);
+            }
+        } else if self.suspects.has(position) {
+            let flags = &mut flags[self.next * granules..][..granules];
+            order[self.next] = position as u32;
+            self.next += 1;
+            if !write {
+                *count = self.next;
+                flags.fill(0);
+                stripe.kernels.flag_differences(*row, stored(), flags);
+            } else if flags.first_from(0).is_some() {
+                // The full decoder has yet to see the dirty columns as they were.
+                for at in dirty.members() {
+                    stripe.kernels.set(row, at, stripe.symbol(position, window.first + at));
+                }
+                stripe.write(position, window, *row);
+            }
+        } else if !write {
+            stripe.kernels.flag_differences(*row, stored(), &mut dirty[..granules]);
+        }
+    }
+}

@@ -1,0 +1,208 @@
+//! The caller's shards, seen a window of columns at a time as rows for the kernels.
+
+use core::ops::Range;
+
+use crate::Format;
+use crate::fft::Tile;
+use crate::field::{Element, Field};
+use crate::format::Shape;
+use crate::memory::{Arena, Row, RowMut, Shard};
+use crate::simd::{GRANULE, Packing, RowKernels, Width};
+use crate::word::Codec;
+
+/// The most sources in one call of the matrix kernel.
+pub const MAX_SOURCES: usize = 32;
+
+/// The bytes in the longest row of any tile.
+pub const MAX_PITCH: usize = 2048;
+
+/// Some consecutive columns. The first is a multiple of [`GRANULE`].
+#[derive(Clone, Copy)]
+pub struct Window {
+    pub first: usize,
+    pub count: usize,
+}
+
+impl Window {
+    pub fn granules(self) -> usize {
+        self.count.div_ceil(GRANULE)
+    }
+
+    pub fn columns(self) -> Range<usize> {
+        self.first..self.first + self.count
+    }
+}
+
+/// The bytes in the longest row of a tile.
+pub fn max_pitch(shape: &Shape) -> usize {
+    match shape.block {
+        // Two tiles fit the first-level cache, or else rows are just long enough to pay for a call.
+        block @ ..=256 => (8192 / block).clamp(512, MAX_PITCH),
+        // No cache holds these tiles, so longer rows win until memory is the limit.
+        block => ((8 << 20) / block).min(1024),
+    }
+}
+
+/// The memory of the tiles that every job works in.
+pub struct Buffers<'a> {
+    tiles: [RowMut<'a>; 3],
+    staging: RowMut<'a>,
+    zeros: RowMut<'a>,
+}
+
+impl<'a> Buffers<'a> {
+    #[inline]
+    pub fn take(arena: &mut Arena<'a>, shape: &Shape) -> Self {
+        // The extra line keeps the same row of each tile out of the same cache set.
+        let mut rows = |count: usize| RowMut::new(arena.bytes(count * max_pitch(shape) + 64, 64));
+        let tiles = [shape.block, shape.block.max(MAX_SOURCES), shape.block].map(&mut rows);
+        Self { tiles, staging: rows(1), zeros: rows(1) }
+    }
+}
+
+/// The tiles, cut for one window.
+#[derive(Clone, Copy)]
+pub struct Tiles<'a, S> {
+    /// Each has a block of rows, and `work` at least [`MAX_SOURCES`].
+    pub sum: Tile<'a, S>,
+    pub work: Tile<'a, S>,
+    pub spare: Tile<'a, S>,
+    /// One row, which holds nothing from one step to the next.
+    pub staging: RowMut<'a>,
+    pub zeros: Row<'a>,
+}
+
+pub struct Stripe<'a, S> {
+    pub codec: &'a Codec<'a, S>,
+    pub kernels: &'a dyn RowKernels<S>,
+    pub columns: usize,
+    shards: &'a [Shard<'a>],
+    buffers: Buffers<'a>,
+    packing: Packing,
+    in_place: bool,
+}
+
+impl<'a, S: Width> Stripe<'a, S> {
+    pub fn new(
+        codec: &'a Codec<'a, S>,
+        kernels: &'a dyn RowKernels<S>,
+        shards: &'a [Shard<'a>],
+        len: usize,
+        buffers: Buffers<'a>,
+    ) -> Self {
+        let is_leopard = codec.shape.params.format == Format::Leopard;
+        let packing = if is_leopard { Packing::Blocks } else { Packing::LittleEndian };
+        let used = len.min(max_pitch(&codec.shape)).next_multiple_of(GRANULE * size_of::<S>());
+        buffers.zeros.slice(0, used).clear();
+        let (columns, in_place) = (len / size_of::<S>(), kernels.works_in_place(packing));
+        Self { codec, kernels, columns, shards, buffers, packing, in_place }
+    }
+
+    #[inline]
+    pub fn shape(&self) -> &'a Shape {
+        &self.codec.shape
+    }
+
+    #[inline]
+    pub fn field(&self) -> &'a Field<'a, S> {
+        &self.codec.arithmetic.field
+    }
+
+    /// Cuts `columns` into windows that fit the tiles.
+    pub fn windows(&self, columns: Range<usize>) -> impl Iterator<Item = Window> + use<S> {
+        self.windows_of(max_pitch(self.shape()) / size_of::<S>(), columns)
+    }
+
+    /// A part of a granule at the end gets a window of its own, so that the rest stays in place.
+    pub fn windows_of(
+        &self,
+        width: usize,
+        columns: Range<usize>,
+    ) -> impl Iterator<Item = Window> + use<S> {
+        let (Range { start: mut first, end }, in_place) = (columns, self.in_place);
+        core::iter::from_fn(move || {
+            let mut count = width.min(end - first);
+            if in_place && count > GRANULE {
+                count -= count % GRANULE;
+            }
+            first += count;
+            (count != 0).then_some(Window { first: first - count, count })
+        })
+    }
+
+    /// Rows of `window`'s length in `bytes`.
+    #[inline]
+    pub fn tile(&self, bytes: RowMut<'a>, window: Window) -> Tile<'a, S> {
+        let pitch = window.granules() * GRANULE * size_of::<S>();
+        Tile { kernels: self.kernels, field: self.field(), bytes, pitch }
+    }
+
+    #[inline]
+    pub fn tiles(&self, window: Window) -> Tiles<'a, S> {
+        let Buffers { tiles, staging, zeros } = self.buffers;
+        let [sum, work, spare] = tiles.map(|bytes| self.tile(bytes, window));
+        Tiles {
+            sum,
+            work,
+            spare,
+            staging: staging.slice(0, sum.pitch),
+            zeros: *zeros.slice(0, sum.pitch),
+        }
+    }
+
+    #[inline]
+    pub fn has_buffer(&self, position: usize) -> bool {
+        !self.shards[position].is_absent()
+    }
+
+    #[inline]
+    fn is_row(&self, window: Window) -> bool {
+        self.in_place && window.count.is_multiple_of(GRANULE)
+    }
+
+    #[inline]
+    fn part_mut(&self, position: usize, window: Window) -> RowMut<'a> {
+        self.shards[position]
+            .row_mut()
+            .slice(window.first * size_of::<S>(), window.count * size_of::<S>())
+    }
+
+    /// A shard's row: in place, or else copied to `spare`.
+    #[inline]
+    pub fn read<'r>(&self, position: usize, window: Window, spare: RowMut<'r>) -> Row<'r>
+    where
+        'a: 'r,
+    {
+        let shard = self.shards[position].row();
+        let part = shard.slice(window.first * size_of::<S>(), window.count * size_of::<S>());
+        if self.is_row(window) {
+            return part;
+        }
+        self.kernels.import(spare, part, self.packing);
+        *spare
+    }
+
+    /// A shard's row, if it can be written in place.
+    #[inline]
+    pub fn place(&self, position: usize, window: Window) -> Option<RowMut<'a>> {
+        self.is_row(window).then(|| self.part_mut(position, window))
+    }
+
+    /// Stores `row` in a shard, unless it is there already.
+    #[inline]
+    pub fn write(&self, position: usize, window: Window, row: Row<'_>) {
+        let part = self.part_mut(position, window);
+        if !row.starts_at(*part) {
+            self.kernels.export(part, row, self.packing);
+        }
+    }
+
+    #[inline]
+    pub fn symbol(&self, position: usize, column: usize) -> Element {
+        self.packing.get::<S>(self.shards[position].row(), column)
+    }
+
+    pub fn set_symbol(&self, position: usize, column: usize, symbol: Element) {
+        self.packing.set::<S>(self.shards[position].row_mut(), column, symbol);
+    }
+}

@@ -1,0 +1,109 @@
+//! The kernels that decode a different word in each lane.
+
+use super::isa::{Isa, Mapper};
+use super::planes::Planes;
+use super::{ColumnKernels, Forney, Lanes, MAX_COLUMN_CHECKS, vectorized};
+use crate::memory::{Row, RowMut};
+
+/// Discrepancies at every check point, then the locator's values.
+const MAX_ENTRIES: usize = MAX_COLUMN_CHECKS + MAX_COLUMN_CHECKS / 2 + 1;
+
+impl<M: Mapper> ColumnKernels for Planes<'_, M, u8, 1> {
+    /// Each lane picks its own pivot, so the rows trade places: the pivot always ends up second.
+    fn solve(&self, syndromes: Row, erasures: usize, locator: RowMut, degrees: RowMut) {
+        let (lanes, isa) = (*self, self.isa());
+        let width = degrees.len() / Self::LANES;
+        let (checks, kept) = (syndromes.len() / degrees.len(), locator.len() / degrees.len());
+        // Ranks are offset to compare as signed bytes.
+        let start_rank = (2 * erasures as u8) ^ 0x80;
+        vectorized!(lanes, {
+            let ([zero], [one]) = (lanes.zero(), lanes.splat(lanes.field().one()));
+            let mut entries = [[zero; 2]; MAX_ENTRIES];
+            let entries = &mut entries[..checks + kept];
+            for column in 0..width {
+                for (i, entry) in entries[..checks].iter_mut().enumerate() {
+                    *entry = [syndromes.load(i * width + column), one];
+                }
+                entries[checks..].fill([one, zero]);
+                let mut ranks = [isa.splat(start_rank), isa.splat(0x81)];
+
+                for j in 0..checks {
+                    let [d, g] = entries[j];
+                    let first_if_able =
+                        isa.select(isa.is_zero(d), zero, isa.greater(ranks[1], ranks[0]));
+                    let first = isa.select(isa.is_zero(g), isa.splat(0xFF), first_if_able);
+                    let [other, pivot] = pivot_last(isa, first, ranks);
+                    ranks = [other, isa.add(pivot, isa.splat(2))];
+
+                    let [other, pivot] = pivot_last(isa, first, [d, g]);
+                    let inverse = lanes.mapper.invert(lanes.byte_field, pivot);
+                    let ratio = lanes.product(&lanes.multiplier([other]), [inverse]);
+                    let ratio = lanes.multiplier(ratio);
+                    for (i, entry) in entries.iter_mut().enumerate().skip(j + 1) {
+                        let point = if i < checks { i } else { i - checks };
+                        let [other, pivot] = pivot_last(isa, first, *entry);
+                        let [other] = lanes.add([other], lanes.product(&ratio, [pivot]));
+                        let [pivot] = lanes.scale([pivot], &lanes.factor(point ^ j));
+                        *entry = [other, pivot];
+                    }
+                }
+
+                // The locator is in the row whose rank is even.
+                let first = isa.is_zero(isa.and(ranks[0], isa.splat(1)));
+                for (i, &[a, b]) in entries[checks..].iter().enumerate() {
+                    locator.store(i * width + column, isa.select(first, a, b));
+                }
+                let rank = isa.select(first, ranks[0], ranks[1]);
+                degrees.store(column, isa.add(rank, isa.splat(start_rank.wrapping_neg())));
+            }
+        });
+    }
+
+    fn count_roots(&self, locator: Row, degrees: RowMut) -> bool {
+        let isa = self.isa();
+        vectorized!(*self, {
+            let mut found = 0;
+            for i in 0..degrees.len() / Self::LANES {
+                let roots = isa.is_zero(locator.load(i));
+                degrees.store(i, isa.add(degrees.load(i), isa.add(roots, roots)));
+                found |= isa.bits(roots);
+            }
+            found != 0
+        })
+    }
+
+    fn multiply(&self, target: RowMut, other: Row) {
+        let lanes = *self;
+        vectorized!(lanes, {
+            for i in 0..target.len() / Self::LANES {
+                target.store(i, lanes.product(&lanes.multiplier(target.load(i)), other.load(i)));
+            }
+        });
+    }
+
+    fn forney(&self, errors: RowMut, rows: &Forney<'_>) {
+        let (lanes, isa) = (*self, self.isa());
+        vectorized!(lanes, {
+            let factor = lanes.factor(rows.factor);
+            for i in 0..errors.len() / Self::LANES {
+                let wrong =
+                    isa.and(isa.is_zero(rows.locator.load(i)), isa.is_zero(rows.refused.load(i)));
+                if isa.bits(wrong) == 0 {
+                    errors.store(i, wrong);
+                    continue;
+                }
+                let top = lanes.multiplier(lanes.scale(rows.top.load(i), &factor));
+                let inverse = lanes.mapper.invert(lanes.byte_field, rows.bottom.load(i));
+                let [error] = lanes.add(lanes.product(&top, [inverse]), rows.extra.load(i));
+                errors.store(i, isa.and(error, wrong));
+            }
+        });
+    }
+}
+
+/// Exchanges the pair in the lanes where the first is the pivot.
+#[inline(always)]
+fn pivot_last<I: Isa>(isa: I, first: I::Bytes, [a, b]: [I::Bytes; 2]) -> [I::Bytes; 2] {
+    let change = isa.and(first, isa.xor(a, b));
+    [isa.xor(a, change), isa.xor(b, change)]
+}

@@ -1,0 +1,112 @@
+//! What an instruction set provides: operations on a register of bytes, and linear maps of them.
+
+use crate::field::{Field, MAX_LANES};
+use crate::memory::{Plain, Row};
+
+/// Defines methods of a type whose values exist only once the CPU is known to run their bodies.
+macro_rules! intrinsics {
+    ($(fn $name:ident($self:ident $(, $argument:ident: $type:ty)*) $(-> $output:ty)? $body:block)*) => {$(
+        #[inline(always)]
+        fn $name($self $(, $argument: $type)*) $(-> $output)? {
+            // SAFETY: `self` proves that the CPU has these instructions, and none reads memory.
+            unsafe { $body }
+        }
+    )*};
+}
+pub(super) use intrinsics;
+
+/// Each lane's number.
+static NUMBERS: [u8; MAX_LANES] = {
+    let mut numbers = [0; MAX_LANES];
+    let mut lane = 0;
+    while lane < MAX_LANES {
+        numbers[lane] = lane as u8;
+        lane += 1;
+    }
+    numbers
+};
+
+/// Operations on a register of bytes. A mask has all bits of a lane set, or none.
+pub trait Isa: Copy {
+    type Bytes: Plain;
+
+    fn splat(self, byte: u8) -> Self::Bytes;
+    fn xor(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes;
+    fn and(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes;
+    /// As integers, wrapping.
+    fn add(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes;
+    fn equal(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes;
+    /// As signed integers.
+    fn greater(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes;
+    /// A bit for each lane of a mask.
+    fn bits(self, mask: Self::Bytes) -> u64;
+    /// Moves lane i to lane i XOR `distance`.
+    fn swap(self, bytes: Self::Bytes, distance: usize) -> Self::Bytes;
+    /// The even bytes of both, and the odd bytes.
+    fn deinterleave(self, a: Self::Bytes, b: Self::Bytes) -> [Self::Bytes; 2];
+    fn interleave(self, even: Self::Bytes, odd: Self::Bytes) -> [Self::Bytes; 2];
+    fn prefetch(self, address: *const u8);
+
+    #[inline(always)]
+    fn select(self, mask: Self::Bytes, yes: Self::Bytes, no: Self::Bytes) -> Self::Bytes {
+        self.xor(no, self.and(mask, self.xor(yes, no)))
+    }
+
+    #[inline(always)]
+    fn is_zero(self, bytes: Self::Bytes) -> Self::Bytes {
+        self.equal(bytes, self.splat(0))
+    }
+
+    #[inline(always)]
+    fn lane_numbers(self) -> Self::Bytes {
+        Row::new(&NUMBERS).load(0)
+    }
+
+    /// The mask of the lanes whose number has bit `j`.
+    #[inline(always)]
+    fn upper_lanes(self, j: usize) -> Self::Bytes {
+        let bit = self.splat(1 << j);
+        self.equal(self.and(self.lane_numbers(), bit), bit)
+    }
+}
+
+/// Applies GF(2)-linear maps to the bytes of a register. Multiplying by a constant is one.
+pub trait Mapper: Copy {
+    type Isa: Isa;
+    /// A map in memory. The sum of two maps is the XOR of their tables.
+    type Table: Plain;
+    /// A map in registers. Each group of lanes may hold a different one.
+    type Map: Plain;
+    /// Bytes, prepared for any number of maps.
+    type Operand: Copy;
+    /// What [`Mapper::invert`] and [`Mapper::multiply`] know of a field of 256 elements.
+    type ByteField: Plain;
+
+    /// A group has 2^`GROUP_BITS` lanes.
+    const GROUP_BITS: usize;
+
+    fn isa(self) -> Self::Isa;
+    fn enter<R>(self, body: impl FnOnce() -> R) -> R;
+
+    /// The map that sends bit i to `images[i]`.
+    fn table(images: [u8; 8]) -> Self::Table;
+    fn load(self, table: &Self::Table) -> Self::Map;
+    fn add_maps(self, a: Self::Map, b: Self::Map) -> Self::Map;
+    /// The zero map outside `mask`, which must not divide a group.
+    fn mask_map(self, map: Self::Map, mask: Bytes<Self>) -> Self::Map;
+    fn operand(self, bytes: Bytes<Self>) -> Self::Operand;
+    fn apply(self, map: Self::Map, operand: Self::Operand) -> Bytes<Self>;
+
+    fn byte_field(field: &Field<u8>) -> Self::ByteField;
+    /// Zero stays zero.
+    fn invert(self, field: &Self::ByteField, bytes: Bytes<Self>) -> Bytes<Self>;
+    /// The product, lane by lane, if there is an instruction for it.
+    fn multiply(
+        self,
+        field: &Self::ByteField,
+        a: Bytes<Self>,
+        b: Bytes<Self>,
+    ) -> Option<Bytes<Self>>;
+}
+
+pub type Bytes<M> = <<M as Mapper>::Isa as Isa>::Bytes;

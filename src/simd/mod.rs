@@ -1,0 +1,108 @@
+//! Vectors of field elements. Every algorithm above is written once, over [`Lanes`].
+//!
+//! An instruction set is one file of byte operations (`isa`). A `Mapper` applies linear maps to
+//! bytes, by nibble shuffles or by bit matrices. `Planes` builds either width of symbol from those,
+//! and `Portable` is the same trait one lane wide.
+
+mod dispatch;
+mod portable;
+mod rows;
+
+#[cfg(vectors)]
+mod columns;
+#[cfg(vectors)]
+mod isa;
+#[cfg(vectors)]
+mod nibbles;
+#[cfg(vectors)]
+mod planes;
+
+#[cfg(all(vectors, not(x86_vectors)))]
+mod neon;
+#[cfg(x86_vectors)]
+mod x86;
+
+pub use dispatch::{Arithmetic, ArithmeticMemory, Cpu, Task, Width};
+pub use rows::{
+    Butterflies, ColumnKernels, Direction, Forney, GRANULE, MAX_COLUMN_CHECKS, MAX_RADIX, Packing,
+    RowKernels,
+};
+
+use crate::field::{Element, Field, Symbol};
+use crate::memory::{Plain, Row, RowMut};
+
+/// Runs a block in an entry point of its own that may use the backend's instructions. Everything
+/// that the block calls on vectors must be `#[inline(always)]`, or each intrinsic becomes a call.
+macro_rules! vectorized {
+    ($backend:expr, $body:expr) => {
+        $backend.enter(
+            #[inline(always)]
+            move || $body,
+        )
+    };
+}
+pub(crate) use vectorized;
+
+/// A multiplier that differs from lane to lane, and is additive in the lane's number.
+#[derive(Clone, Copy)]
+pub enum Ramp {
+    /// The lane's number itself.
+    Points,
+    /// The twiddle, at the lane's number, of the FFT layer whose butterflies span 2^j lanes.
+    Twiddles(usize),
+}
+
+/// Arithmetic on `LANES` elements at once. Holding a value proves that the CPU can run it.
+pub trait Lanes: Copy {
+    type Symbol: Symbol;
+    type Vector: Plain;
+    /// A constant, prepared for [`Lanes::scale`].
+    type Factor: Copy;
+    /// A vector, prepared for [`Lanes::product`], which is cheap beside the preparation.
+    type Multiplier;
+
+    const LANES: usize = size_of::<Self::Vector>() / size_of::<Self::Symbol>();
+
+    fn field(&self) -> &Field<'_, Self::Symbol>;
+    /// See [`vectorized`].
+    fn enter<R>(self, body: impl FnOnce() -> R) -> R;
+
+    fn splat(self, element: Element) -> Self::Vector;
+    fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn factor(self, constant: Element) -> Self::Factor;
+    fn scale(self, vector: Self::Vector, factor: &Self::Factor) -> Self::Vector;
+    /// Each lane times `offset` plus the ramp's value there.
+    fn scale_by_ramp(self, vector: Self::Vector, ramp: Ramp, offset: Element) -> Self::Vector;
+    fn multiplier(self, vector: Self::Vector) -> Self::Multiplier;
+    fn product(self, multiplier: &Self::Multiplier, vector: Self::Vector) -> Self::Vector;
+
+    /// A bit for each lane that is zero.
+    fn zero_lanes(self, vector: Self::Vector) -> u64;
+    /// Moves lane i to lane i XOR `distance`.
+    fn swap(self, vector: Self::Vector, distance: usize) -> Self::Vector;
+    /// Clears the lanes whose number lacks bit `j`.
+    fn keep_upper(self, vector: Self::Vector, j: usize) -> Self::Vector;
+    /// The first `count` lanes of `first`, and the rest of `rest`. `count` is at most `LANES`.
+    fn splice(self, first: Self::Vector, rest: Self::Vector, count: usize) -> Self::Vector;
+
+    /// Turns an array of symbols into a vector, which may order its bytes differently.
+    fn pack(self, symbols: Self::Vector) -> Self::Vector;
+    fn unpack(self, vector: Self::Vector) -> Self::Vector;
+    /// An element of a row of vectors.
+    fn get(row: Row<'_>, index: usize) -> Element;
+    fn set(row: RowMut<'_>, index: usize, element: Element);
+
+    /// Hints that the byte at `address`, which need not exist, will be read soon.
+    fn prefetch(self, address: *const u8);
+
+    #[inline(always)]
+    fn zero(self) -> Self::Vector {
+        self.splat(0)
+    }
+
+    /// A bit for each lane that is not zero.
+    #[inline(always)]
+    fn nonzero_lanes(self, vector: Self::Vector) -> u64 {
+        self.zero_lanes(vector) ^ (u64::MAX >> (64 - Self::LANES))
+    }
+}

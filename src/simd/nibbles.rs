@@ -1,0 +1,98 @@
+//! Linear maps by byte shuffles: a map is its sixteen values on each nibble.
+
+use super::isa::{Isa, Mapper};
+use crate::field::Field;
+
+pub trait Shuffle: Isa {
+    fn enter<R>(self, body: impl FnOnce() -> R) -> R;
+    /// `table` in each group of sixteen lanes.
+    fn repeat(self, table: [u8; 16]) -> Self::Bytes;
+    /// Looks up each index, which is below 16, in its own group of `table`.
+    fn look_up(self, table: Self::Bytes, indices: Self::Bytes) -> Self::Bytes;
+    fn high_nibbles(self, bytes: Self::Bytes) -> Self::Bytes;
+}
+
+#[derive(Clone, Copy)]
+pub struct Nibbles<I>(pub I);
+
+impl<I: Shuffle> Mapper for Nibbles<I> {
+    type Isa = I;
+    type Table = [[u8; 16]; 2];
+    type Map = [I::Bytes; 2];
+    type Operand = [I::Bytes; 2];
+    /// Every inverse.
+    type ByteField = [[u8; 16]; 16];
+
+    const GROUP_BITS: usize = 4;
+
+    #[inline(always)]
+    fn isa(self) -> I {
+        self.0
+    }
+
+    #[inline(always)]
+    fn enter<R>(self, body: impl FnOnce() -> R) -> R {
+        self.0.enter(body)
+    }
+
+    fn table(images: [u8; 8]) -> Self::Table {
+        let mut table = [[0; 16]; 2];
+        for (values, images) in table.iter_mut().zip(images.chunks_exact(4)) {
+            for nibble in 1..16usize {
+                let lowest = nibble.trailing_zeros() as usize;
+                values[nibble] = values[nibble & (nibble - 1)] ^ images[lowest];
+            }
+        }
+        table
+    }
+
+    #[inline(always)]
+    fn load(self, table: &Self::Table) -> Self::Map {
+        [self.0.repeat(table[0]), self.0.repeat(table[1])]
+    }
+
+    #[inline(always)]
+    fn add_maps(self, a: Self::Map, b: Self::Map) -> Self::Map {
+        [self.0.xor(a[0], b[0]), self.0.xor(a[1], b[1])]
+    }
+
+    #[inline(always)]
+    fn mask_map(self, map: Self::Map, mask: I::Bytes) -> Self::Map {
+        [self.0.and(map[0], mask), self.0.and(map[1], mask)]
+    }
+
+    #[inline(always)]
+    fn operand(self, bytes: I::Bytes) -> Self::Operand {
+        [self.0.and(bytes, self.0.splat(15)), self.0.high_nibbles(bytes)]
+    }
+
+    #[inline(always)]
+    fn apply(self, map: Self::Map, [low, high]: Self::Operand) -> I::Bytes {
+        self.0.xor(self.0.look_up(map[0], low), self.0.look_up(map[1], high))
+    }
+
+    fn byte_field(field: &Field<u8>) -> Self::ByteField {
+        let mut inverses = [[0; 16]; 16];
+        for (element, inverse) in inverses.as_flattened_mut().iter_mut().enumerate().skip(1) {
+            *inverse = field.div(field.one(), element) as u8;
+        }
+        inverses
+    }
+
+    #[inline(always)]
+    fn invert(self, inverses: &Self::ByteField, bytes: I::Bytes) -> I::Bytes {
+        let isa = self.0;
+        let [low, high] = self.operand(bytes);
+        let mut result = isa.splat(0);
+        for (nibble, &values) in inverses.iter().enumerate() {
+            let chosen = isa.equal(high, isa.splat(nibble as u8));
+            result = isa.xor(result, isa.and(chosen, isa.look_up(isa.repeat(values), low)));
+        }
+        result
+    }
+
+    #[inline(always)]
+    fn multiply(self, _: &Self::ByteField, _: I::Bytes, _: I::Bytes) -> Option<I::Bytes> {
+        None
+    }
+}

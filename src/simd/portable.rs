@@ -1,0 +1,106 @@
+//! The backend for any CPU: one lane, by tables of logarithms.
+
+use super::{Lanes, Ramp};
+use crate::count::{self, Operation};
+use crate::field::{Element, Field, Log, Symbol};
+use crate::memory::{Row, RowMut};
+
+#[derive(Clone, Copy)]
+pub struct Portable<'a, S>(pub &'a Field<'a, S>);
+
+impl<S: Symbol> Lanes for Portable<'_, S> {
+    type Symbol = S;
+    type Vector = S;
+    /// `None` for zero.
+    type Factor = Option<Log>;
+    type Multiplier = Option<Log>;
+
+    #[inline(always)]
+    fn field(&self) -> &Field<'_, S> {
+        self.0
+    }
+
+    #[inline(always)]
+    fn enter<R>(self, body: impl FnOnce() -> R) -> R {
+        body()
+    }
+
+    #[inline(always)]
+    fn splat(self, element: Element) -> S {
+        S::new(element)
+    }
+
+    #[inline(always)]
+    fn add(self, a: S, b: S) -> S {
+        count::one(Operation::Add);
+        S::new(a.get() ^ b.get())
+    }
+
+    #[inline(always)]
+    fn factor(self, constant: Element) -> Option<Log> {
+        (constant != 0).then(|| self.0.log(constant))
+    }
+
+    #[inline(always)]
+    fn scale(self, vector: S, factor: &Option<Log>) -> S {
+        S::new(factor.map_or(0, |log| self.0.mul_log(vector.get(), log)))
+    }
+
+    #[inline(always)]
+    fn scale_by_ramp(self, vector: S, _: Ramp, offset: Element) -> S {
+        self.scale(vector, &self.factor(offset))
+    }
+
+    #[inline(always)]
+    fn multiplier(self, vector: S) -> Option<Log> {
+        self.factor(vector.get())
+    }
+
+    #[inline(always)]
+    fn product(self, multiplier: &Option<Log>, vector: S) -> S {
+        self.scale(vector, multiplier)
+    }
+
+    #[inline(always)]
+    fn zero_lanes(self, vector: S) -> u64 {
+        (vector.get() == 0).into()
+    }
+
+    #[inline(always)]
+    fn swap(self, vector: S, _: usize) -> S {
+        vector
+    }
+
+    #[inline(always)]
+    fn keep_upper(self, _: S, _: usize) -> S {
+        self.zero()
+    }
+
+    #[inline(always)]
+    fn splice(self, first: S, rest: S, count: usize) -> S {
+        if count == 0 { rest } else { first }
+    }
+
+    #[inline(always)]
+    fn pack(self, symbols: S) -> S {
+        symbols
+    }
+
+    #[inline(always)]
+    fn unpack(self, vector: S) -> S {
+        vector
+    }
+
+    #[inline(always)]
+    fn get(row: Row<'_>, index: usize) -> Element {
+        row.load::<S>(index).get()
+    }
+
+    #[inline(always)]
+    fn set(row: RowMut<'_>, index: usize, element: Element) {
+        row.store(index, S::new(element));
+    }
+
+    #[inline(always)]
+    fn prefetch(self, _: *const u8) {}
+}

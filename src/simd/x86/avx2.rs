@@ -1,0 +1,100 @@
+//! AVX2, with and without GFNI.
+
+use core::mem::transmute;
+
+use super::arch::*;
+use super::gfni::Gfni;
+use super::{EVEN_THEN_ODD, features};
+use crate::simd::isa::{Isa, intrinsics};
+use crate::simd::nibbles::Shuffle;
+
+#[derive(Clone, Copy)]
+pub struct Avx2(());
+features!(Avx2: "avx2");
+
+#[derive(Clone, Copy)]
+pub struct Avx2Gfni(());
+features!(Avx2Gfni: "avx2", "gfni");
+
+/// Orders for the four quarters of a register.
+const SWAP_HALVES: i32 = 0b01_00_11_10;
+const SWAP_MIDDLE: i32 = 0b11_01_10_00;
+
+impl Isa for Avx2 {
+    type Bytes = __m256i;
+
+    intrinsics! {
+        fn splat(self, byte: u8) -> __m256i { _mm256_set1_epi8(byte as i8) }
+        fn xor(self, a: __m256i, b: __m256i) -> __m256i { _mm256_xor_si256(a, b) }
+        fn and(self, a: __m256i, b: __m256i) -> __m256i { _mm256_and_si256(a, b) }
+        fn add(self, a: __m256i, b: __m256i) -> __m256i { _mm256_add_epi8(a, b) }
+        fn equal(self, a: __m256i, b: __m256i) -> __m256i { _mm256_cmpeq_epi8(a, b) }
+        fn greater(self, a: __m256i, b: __m256i) -> __m256i { _mm256_cmpgt_epi8(a, b) }
+        fn bits(self, mask: __m256i) -> u64 { (_mm256_movemask_epi8(mask) as u32).into() }
+        fn swap(self, bytes: __m256i, distance: usize) -> __m256i {
+            let mut bytes = bytes;
+            if distance & 16 != 0 {
+                bytes = _mm256_permute4x64_epi64::<SWAP_HALVES>(bytes);
+            }
+            _mm256_shuffle_epi8(bytes, self.xor(self.lane_numbers(), self.splat(distance as u8)))
+        }
+        fn deinterleave(self, a: __m256i, b: __m256i) -> [__m256i; 2] {
+            let order = self.repeat(EVEN_THEN_ODD);
+            let (a, b) = (_mm256_shuffle_epi8(a, order), _mm256_shuffle_epi8(b, order));
+            [
+                _mm256_permute4x64_epi64::<SWAP_MIDDLE>(_mm256_unpacklo_epi64(a, b)),
+                _mm256_permute4x64_epi64::<SWAP_MIDDLE>(_mm256_unpackhi_epi64(a, b)),
+            ]
+        }
+        fn interleave(self, even: __m256i, odd: __m256i) -> [__m256i; 2] {
+            let even = _mm256_permute4x64_epi64::<SWAP_MIDDLE>(even);
+            let odd = _mm256_permute4x64_epi64::<SWAP_MIDDLE>(odd);
+            [_mm256_unpacklo_epi8(even, odd), _mm256_unpackhi_epi8(even, odd)]
+        }
+        fn prefetch(self, address: *const u8) { _mm_prefetch::<_MM_HINT_T0>(address.cast()) }
+    }
+}
+
+impl Shuffle for Avx2 {
+    #[inline(always)]
+    fn enter<R>(self, body: impl FnOnce() -> R) -> R {
+        self.with_features(body)
+    }
+
+    intrinsics! {
+        fn repeat(self, table: [u8; 16]) -> __m256i {
+            _mm256_broadcastsi128_si256(transmute::<[u8; 16], __m128i>(table))
+        }
+        fn look_up(self, table: __m256i, indices: __m256i) -> __m256i {
+            _mm256_shuffle_epi8(table, indices)
+        }
+        fn high_nibbles(self, bytes: __m256i) -> __m256i {
+            self.and(_mm256_srli_epi16::<4>(bytes), self.splat(15))
+        }
+    }
+}
+
+impl Gfni for Avx2Gfni {
+    type Isa = Avx2;
+
+    #[inline(always)]
+    fn isa(self) -> Avx2 {
+        Avx2(())
+    }
+
+    #[inline(always)]
+    fn enter<R>(self, body: impl FnOnce() -> R) -> R {
+        self.with_features(body)
+    }
+
+    intrinsics! {
+        fn repeat(self, matrix: u64) -> __m256i { _mm256_set1_epi64x(matrix as i64) }
+        fn transform(self, matrix: __m256i, bytes: __m256i) -> __m256i {
+            _mm256_gf2p8affine_epi64_epi8::<0>(bytes, matrix)
+        }
+        fn transform_inverse(self, matrix: __m256i, bytes: __m256i) -> __m256i {
+            _mm256_gf2p8affineinv_epi64_epi8::<0>(bytes, matrix)
+        }
+        fn multiply(self, a: __m256i, b: __m256i) -> __m256i { _mm256_gf2p8mul_epi8(a, b) }
+    }
+}

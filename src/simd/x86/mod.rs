@@ -1,0 +1,44 @@
+//! The instruction sets of x86.
+
+mod avx2;
+mod avx512;
+mod gfni;
+mod ssse3;
+
+pub use avx2::{Avx2, Avx2Gfni};
+pub use avx512::Avx512Gfni;
+pub use gfni::Matrices;
+pub use ssse3::Ssse3;
+
+#[cfg(target_arch = "x86")]
+use core::arch::x86 as arch;
+#[cfg(target_arch = "x86_64")]
+use core::arch::x86_64 as arch;
+
+crate::memory::plain!(arch::__m128i, arch::__m256i, arch::__m512i);
+
+/// Gathers the even bytes of sixteen before the odd ones.
+const EVEN_THEN_ODD: [u8; 16] = [0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15];
+
+/// Defines `detect`, the only way to make a `$token`, and `with_features`, which runs code on them.
+macro_rules! features {
+    ($token:ident: $($feature:tt),*) => {
+        impl $token {
+            pub fn detect() -> Option<Self> {
+                cpufeatures::new!(cpu, $($feature),*);
+                cpu::get().then_some(Self(()))
+            }
+
+            #[inline(always)]
+            fn with_features<R>(self, body: impl FnOnce() -> R) -> R {
+                $(#[target_feature(enable = $feature)])*
+                fn entry_point<R>(body: impl FnOnce() -> R) -> R {
+                    body()
+                }
+                // SAFETY: `detect` found these features before it made `self`.
+                unsafe { entry_point(body) }
+            }
+        }
+    };
+}
+use features;

@@ -1,0 +1,98 @@
+//! The frequency-domain modular approach, Algorithm 4: every polynomial is kept as its values, so
+//! each step is the same two products at every point.
+
+use super::{Locator, Ranks};
+use crate::fft::{Slots, Strip};
+use crate::field::Element;
+use crate::memory::RowMut;
+use crate::simd::{Lanes, Ramp, vectorized};
+
+/// One row of the basis, as values at consecutive points.
+#[derive(Clone, Copy)]
+pub struct BasisRow<'a, L, const ENTRIES: usize> {
+    pub discrepancies: Strip<'a, L>,
+    pub entries: [Strip<'a, L>; ENTRIES],
+}
+
+/// The symbols that [`fdma`] works in.
+#[inline]
+pub fn memory(checks: usize, lanes: usize) -> usize {
+    2 * (checks.next_multiple_of(lanes) + (checks / 2 + 1).next_multiple_of(lanes))
+}
+
+pub fn fdma<'a, L: Lanes>(
+    memory: Strip<'a, L>,
+    d: Strip<'a, L>,
+    checks: usize,
+    mut ranks: Ranks,
+) -> Locator<'a, L> {
+    // Only W is tracked, and only at enough points to fix one that can be accepted.
+    let known = (checks.saturating_sub(ranks.erasures) / 2 + 1).next_multiple_of(L::LANES);
+    let len = checks.next_multiple_of(L::LANES);
+    let rows = [memory, memory.at(len + known)]
+        .map(|start| BasisRow { discrepancies: start, entries: [start.at(len)] });
+    let one = memory.lanes().field().one();
+    rows[0].discrepancies.copy(d, len);
+    memory.at(len).fill(known + len, one);
+    rows[1].entries[0].fill(known, 0);
+
+    eliminate(rows, checks, known, &mut ranks);
+    Locator { degree: ranks.pivots[0], values: rows[0].entries[0], known }
+}
+
+/// Makes the rows meet the first `count` points of an aligned block, and keeps `known` values of
+/// their entries. Only differences of points matter, so any block will do.
+///
+/// With one entry, only the first row is wanted. That never changes once it meets every point left,
+/// so e errors take 2e steps.
+pub fn eliminate<L: Lanes, const ENTRIES: usize>(
+    rows: [BasisRow<'_, L, ENTRIES>; 2],
+    count: usize,
+    known: usize,
+    ranks: &mut Ranks,
+) {
+    let lanes = rows[0].discrepancies.lanes();
+    let mut state = *ranks;
+    *ranks = vectorized!(lanes, {
+        let discrepancies = rows.map(|row| row.discrepancies.vectors(count));
+        let entries = rows.map(|row| row.entries.map(|entry| entry.vectors(known)));
+        for j in 0..count {
+            let [d, g] = [L::get(*discrepancies[0], j), L::get(*discrepancies[1], j)];
+            // Points already met have discrepancy zero, so the test can begin at a whole vector.
+            let met = j - j % L::LANES;
+            if ENTRIES == 1 && d == 0 && rows[0].discrepancies.at(met).is_zero(count - met) {
+                break;
+            }
+            let pivot = state.step([d, g]);
+            let ratio = if pivot == 0 { lanes.field().div(g, d) } else { lanes.field().div(d, g) };
+            let step = Step { lanes, ratio: lanes.factor(ratio), pivot, point: j };
+            step.apply(discrepancies, (j + 1) / L::LANES);
+            for entry in 0..ENTRIES {
+                step.apply([entries[0][entry], entries[1][entry]], 0);
+            }
+        }
+        state
+    });
+}
+
+struct Step<L: Lanes> {
+    lanes: L,
+    /// The other row's discrepancy over the pivot's.
+    ratio: L::Factor,
+    pivot: usize,
+    point: Element,
+}
+
+impl<L: Lanes> Step<L> {
+    #[inline(always)]
+    fn apply(&self, rows: [RowMut<'_>; 2], first_vector: usize) {
+        let lanes = self.lanes;
+        let (pivot, other) = if self.pivot == 0 { (rows[0], rows[1]) } else { (rows[1], rows[0]) };
+        let other = other.slice(0, pivot.len());
+        for i in first_vector..pivot.count::<L::Vector>() {
+            let values = pivot.load(i);
+            other.store(i, lanes.add(other.load(i), lanes.scale(values, &self.ratio)));
+            pivot.store(i, lanes.scale_by_ramp(values, Ramp::Points, (i * L::LANES) ^ self.point));
+        }
+    }
+}

@@ -1,0 +1,152 @@
+//! The fast modular approach, Algorithm 6: solve half the points, carry the discrepancies over to
+//! the other half, solve that, and multiply the two 2 × 2 matrices of polynomials.
+//!
+//! A matrix is kept as its values on its own block of points. An entry's degree reaches the size of
+//! the block only when one row was the pivot throughout, and the entry is then the block's
+//! vanishing polynomial. Knowing that replaces the paper's extra point, which a block that fills
+//! the field does not have.
+
+use super::fdma::{BasisRow, eliminate};
+use super::{Locator, Ranks};
+use crate::fft::{Slots, Strip};
+use crate::field::Element;
+use crate::simd::{Lanes, vectorized};
+
+type Matrix<'a, L> = [[Strip<'a, L>; 2]; 2];
+
+/// The block at which the recursion hands over to the FDMA's steps.
+fn leaf_size(lanes: usize) -> usize {
+    lanes.max(8)
+}
+
+fn block_size(checks: usize, lanes: usize) -> usize {
+    checks.next_power_of_two().max(lanes)
+}
+
+/// The symbols that [`fma`] works in: two discrepancies, the result, and a matrix for each level.
+#[inline]
+pub fn memory(checks: usize, lanes: usize) -> usize {
+    (2 + 4 + 8) * block_size(checks, lanes)
+}
+
+pub fn fma<'a, L: Lanes>(
+    memory: Strip<'a, L>,
+    d: Strip<'a, L>,
+    checks: usize,
+    mut ranks: Ranks,
+) -> Locator<'a, L> {
+    let size = block_size(checks, L::LANES);
+    let discrepancies = [memory, memory.at(size)];
+    discrepancies[0].copy(d, size);
+    discrepancies[1].fill(size, memory.lanes().field().one());
+    let basis = matrix(memory.at(2 * size), size);
+    let block = Block { beta: 0, size, count: checks, wanted: [1, 1] };
+    solve(block, discrepancies, basis, memory.at(6 * size), &mut ranks);
+    Locator { degree: ranks.pivots[0], values: basis[0][0], known: size }
+}
+
+fn matrix<L: Lanes>(memory: Strip<'_, L>, size: usize) -> Matrix<'_, L> {
+    [[memory, memory.at(size)], [memory.at(2 * size), memory.at(3 * size)]]
+}
+
+#[derive(Clone, Copy)]
+struct Block {
+    beta: Element,
+    size: usize,
+    /// How many of its points must be met.
+    count: usize,
+    /// The rows and the columns of its matrix that anyone will read.
+    wanted: [usize; 2],
+}
+
+/// Sets `basis` to the block's matrix, and returns the row that was the pivot at all its points.
+fn solve<'a, L: Lanes>(
+    block: Block,
+    discrepancies: [Strip<'a, L>; 2],
+    basis: Matrix<'a, L>,
+    spare: Strip<'a, L>,
+    ranks: &mut Ranks,
+) -> Option<usize> {
+    let before = ranks.pivots;
+    if block.size <= leaf_size(L::LANES) {
+        for (i, entry) in basis.as_flattened().iter().enumerate() {
+            entry.fill(block.size, if i % 3 == 0 { entry.lanes().field().one() } else { 0 });
+        }
+        let rows = [0, 1].map(|i| BasisRow { discrepancies: discrepancies[i], entries: basis[i] });
+        eliminate(rows, block.count, block.size, ranks);
+    } else {
+        divide(block, discrepancies, basis, spare, ranks);
+    }
+    (0..2).find(|&row| ranks.pivots[row] - before[row] == block.size)
+}
+
+fn divide<'a, L: Lanes>(
+    block: Block,
+    discrepancies: [Strip<'a, L>; 2],
+    basis: Matrix<'a, L>,
+    spare: Strip<'a, L>,
+    ranks: &mut Ranks,
+) {
+    let half = block.size / 2;
+    let upper = |matrix: Matrix<'a, L>| matrix.map(|row| row.map(|entry| entry.at(half)));
+
+    let left = Block { size: half, count: block.count.min(half), wanted: [2, 2], ..block };
+    let sole_pivot = solve(left, discrepancies, basis, spare, ranks);
+    extend(left, basis, sole_pivot, upper(basis));
+    if block.count <= half {
+        return;
+    }
+
+    let (beta, count) = (block.beta + half, block.count - half);
+    let right = Block { beta, size: half, count, wanted: [block.wanted[0], 2] };
+    let discrepancies = discrepancies.map(|row| row.at(half));
+    multiply(&upper(basis), discrepancies, count);
+    let second = matrix(spare, block.size);
+    let sole_pivot = solve(right, discrepancies, upper(second), spare.at(4 * block.size), ranks);
+    extend(right, upper(second), sole_pivot, second);
+
+    for column in 0..block.wanted[1] {
+        multiply(&second[..block.wanted[0]], basis.map(|row| row[column]), block.size);
+    }
+}
+
+/// From a matrix's values on its own block, finds those on the neighbouring one.
+fn extend<'a, L: Lanes>(
+    block: Block,
+    own: Matrix<'a, L>,
+    sole_pivot: Option<usize>,
+    neighbour: Matrix<'a, L>,
+) {
+    let Block { beta, size, .. } = block;
+    for (row, column) in (0..2 * block.wanted[0]).map(|i| (i / 2, i % 2)) {
+        let entry = neighbour[row][column];
+        if sole_pivot == Some(row) && column == row {
+            entry.fill(size, entry.lanes().field().norm(size.ilog2() as usize));
+        } else {
+            entry.copy(own[row][column], size);
+            entry.ifft(size, beta);
+            entry.fft(size, beta ^ size);
+        }
+    }
+}
+
+/// Multiplies `column` by the given rows of a matrix, at each of `count` points.
+fn multiply<'a, L: Lanes>(rows: &[[Strip<'a, L>; 2]], column: [Strip<'a, L>; 2], count: usize) {
+    let lanes = column[0].lanes();
+    vectorized!(lanes, {
+        let column = column.map(|entry| entry.vectors(count));
+        for i in 0..column[0].count::<L::Vector>() {
+            let mut sums = [lanes.zero(); 2];
+            for (term, entry) in column.iter().enumerate() {
+                let multiplier = lanes.multiplier(entry.load(i));
+                for (sum, row) in sums.iter_mut().zip(rows) {
+                    let product = lanes.product(&multiplier, row[term].vectors(count).load(i));
+                    *sum = if term == 0 { product } else { lanes.add(*sum, product) };
+                }
+            }
+            for (entry, &sum) in column.iter().zip(&sums[..rows.len()]) {
+                entry.store(i, sum);
+            }
+        }
+    });
+}

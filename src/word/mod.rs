@@ -1,0 +1,292 @@
+//! One codeword at a time.
+//!
+//! This file checks and moves the caller's symbols. `residual` finds how far they are from a
+//! codeword, which is all that encoding and checking need, and `errata` turns that into repairs.
+
+mod errata;
+mod generator;
+mod residual;
+
+pub use errata::Erratum;
+pub use residual::direct_residual;
+
+use crate::Error;
+use crate::bitset::{self, BitSet};
+use crate::error::require;
+use crate::fft::Strip;
+use crate::field::Symbol;
+use crate::format::{Points, PointsMemory, Shape};
+use crate::memory::Arena;
+use crate::simd::{Arithmetic, ArithmeticMemory, ColumnKernels, Lanes, Task, Width};
+use errata::Decoder;
+use residual::{Method, Residual};
+
+/// A code's tables, at one width of symbol.
+pub struct Codec<'m, S> {
+    pub shape: Shape,
+    pub arithmetic: Arithmetic<'m, S>,
+    pub points: Points<'m, S>,
+    method: Method,
+    /// Empty but for [`Method::Generator`].
+    generator: &'m [S],
+}
+
+pub struct CodecMemory<'m, S> {
+    arithmetic: ArithmeticMemory<'m, S>,
+    points: PointsMemory<'m, S>,
+    generator: &'m mut [S],
+}
+
+impl<'m, S: Width> CodecMemory<'m, S> {
+    pub fn take(arena: &mut Arena<'m>, shape: &Shape) -> Self {
+        let rows =
+            if Method::choose(shape) == Method::Generator { generator::len(shape) } else { 0 };
+        Self {
+            arithmetic: S::take(arena, shape.params.symbol_bits as usize, shape.cpu),
+            points: PointsMemory::take(arena, shape),
+            generator: arena.take_vectors(rows, shape.cpu.lanes()),
+        }
+    }
+}
+
+/// The arrays of one call.
+struct Work<'a, S> {
+    residual: Residual<'a, S>,
+    /// By point while decoding; then the positions that changed.
+    erased: &'a mut [u64],
+    changed: &'a mut [u32],
+    decoder: Decoder<'a, S>,
+}
+
+impl<'a, S: Width> Work<'a, S> {
+    #[inline]
+    fn take(arena: &mut Arena<'a>, codec: &Codec<S>) -> Self {
+        Self {
+            residual: Residual::take(arena, codec),
+            erased: arena.take(bitset::words(codec.shape.span)),
+            changed: arena.take(codec.shape.r()),
+            decoder: Decoder::take(arena, &codec.shape),
+        }
+    }
+}
+
+/// How a word with less than k data symbols lies among the code's positions.
+#[derive(Clone, Copy)]
+struct Shortening {
+    /// The position of the first data symbol, and how many there are.
+    first: usize,
+    len: usize,
+    k: usize,
+}
+
+impl Shortening {
+    #[inline]
+    fn new(shape: &Shape, len: usize) -> Self {
+        Self { first: if shape.is_cyclic() { shape.k() - len } else { 0 }, len, k: shape.k() }
+    }
+
+    #[inline]
+    fn position(self, index: usize) -> usize {
+        if index < self.len { index + self.first } else { index - self.len + self.k }
+    }
+
+    /// `None` for a position that the word leaves out.
+    #[inline]
+    fn index(self, position: usize) -> Option<usize> {
+        match position.checked_sub(self.k) {
+            Some(parity) => Some(self.len + parity),
+            None => position.checked_sub(self.first).filter(|&index| index < self.len),
+        }
+    }
+}
+
+impl<'m, S: Width> Codec<'m, S> {
+    pub fn new(shape: &Shape, memory: CodecMemory<'m, S>) -> Self {
+        let arithmetic = S::build(shape.field(), shape.cpu, memory.arithmetic);
+        let points = Points::new(shape, &arithmetic.field, memory.points);
+        let method = Method::choose(shape);
+        if method == Method::Generator {
+            generator::fill(shape, &arithmetic, &points, memory.generator);
+        }
+        Self { shape: *shape, arithmetic, points, method, generator: memory.generator }
+    }
+
+    pub fn scratch_size(&self) -> usize {
+        Arena::measure(|arena| Work::take(arena, self))
+    }
+
+    pub fn encode<T: Symbol>(
+        &self,
+        data: &[T],
+        parity: &mut [T],
+        scratch: &mut [u8],
+    ) -> Result<(), Error> {
+        require(self.fits(data), Error::Symbol)?;
+        let mut arena = Arena::new(scratch);
+        if self.method != Method::Generator && !self.shape.has_native_points() {
+            self.encode_by_decoding(data, parity, Work::take(&mut arena, self));
+            return Ok(());
+        }
+        let mut residual = Residual::take(&mut arena, self);
+        let word = residual.load(self, data, &[]);
+        S::dispatch(&self.arithmetic, Compare { codec: self, word, residual: &mut residual });
+        for (symbol, value) in parity.iter_mut().zip(&*residual.values) {
+            *symbol = T::new(value.get());
+        }
+        Ok(())
+    }
+
+    /// The parity is what a decoder finds when all of it is erased.
+    fn encode_by_decoding<T: Symbol>(&self, data: &[T], parity: &mut [T], mut work: Work<S>) {
+        work.erased.fill(0);
+        for position in self.shape.k()..self.shape.n() {
+            work.erased.insert(self.points.point(position));
+        }
+        let word = work.residual.load(self, data, &[]);
+        let count = S::dispatch(&self.arithmetic, Decode { codec: self, word, work: &mut work });
+        parity.fill(T::new(0));
+        for &[position, value] in &work.decoder.errata[..count.expect("r erasures always decode")] {
+            parity[usize::from(position) - self.shape.k()] = T::new(value.into());
+        }
+    }
+
+    pub fn check<T: Symbol>(
+        &self,
+        data: &[T],
+        parity: &[T],
+        scratch: &mut [u8],
+    ) -> Result<(), Error> {
+        require(self.fits(data) && self.fits(parity), Error::Symbol)?;
+        let mut residual = Residual::take(&mut Arena::new(scratch), self);
+        let word = residual.load(self, data, parity);
+        let task = Compare { codec: self, word, residual: &mut residual };
+        require(S::dispatch(&self.arithmetic, task), Error::Corrupt)
+    }
+
+    pub fn decode<'s, T: Symbol>(
+        &self,
+        data: &mut [T],
+        parity: &mut [T],
+        erasures: &[u32],
+        scratch: &'s mut [u8],
+    ) -> Result<&'s [u32], Error> {
+        let mut work = Work::take(&mut Arena::new(scratch), self);
+        let (word, count) = self.locate(data, parity, erasures, &mut work)?;
+        let errata = &work.decoder.errata[..count];
+        // A root in the part that a shortened word leaves out is no error that could have happened.
+        require(
+            errata.iter().all(|&[position, _]| word.index(position.into()).is_some()),
+            Error::Uncorrectable,
+        )?;
+
+        let changed = work.erased;
+        changed.fill(0);
+        let mut repair = |index: usize, error: usize| {
+            let symbol = data.get_mut(index).unwrap_or_else(|| &mut parity[index - word.len]);
+            let right = T::new((symbol.get() ^ error) & self.arithmetic.field.order);
+            if core::mem::replace(symbol, right) != right {
+                changed.insert(index);
+            }
+        };
+        for &[position, value] in errata {
+            repair(word.index(position.into()).unwrap_or_default(), value.into());
+        }
+        // An erased symbol may be right but for bits beyond the field.
+        erasures.iter().for_each(|&index| repair(index as usize, 0));
+        let mut count = 0;
+        changed.members().for_each(|index| {
+            work.changed[count] = index as u32;
+            count += 1;
+        });
+        Ok(&work.changed[..count])
+    }
+
+    /// What a whole word needs added to it, without writing to it.
+    pub fn errata<'s>(
+        &self,
+        word: &[S],
+        erasures: &[u32],
+        scratch: &'s mut [u8],
+    ) -> Result<&'s [Erratum], Error> {
+        let mut work = Work::take(&mut Arena::new(scratch), self);
+        let (data, parity) = word.split_at(self.shape.k());
+        let (_, count) = self.locate(data, parity, erasures, &mut work)?;
+        Ok(&work.decoder.errata[..count])
+    }
+
+    /// Checks the erasures and the symbols, and returns how many errata the decoder holds.
+    fn locate<T: Symbol>(
+        &self,
+        data: &[T],
+        parity: &[T],
+        erasures: &[u32],
+        work: &mut Work<S>,
+    ) -> Result<(Shortening, usize), Error> {
+        let word = work.residual.load(self, data, parity);
+        let point = |index: usize| self.points.point(word.position(index));
+        require(erasures.len() <= parity.len(), Error::TooManyErasures)?;
+        work.erased.fill(0);
+        for &index in erasures {
+            let in_range = (index as usize) < data.len() + parity.len();
+            require(in_range && work.erased.insert(point(index as usize)), Error::Index)?;
+        }
+        if !(self.fits(data) && self.fits(parity)) {
+            for (index, symbol) in data.iter().chain(parity).enumerate() {
+                let fits = symbol.get() <= self.arithmetic.field.order;
+                require(fits || work.erased.has(point(index)), Error::Symbol)?;
+            }
+        }
+        for unstored in self.shape.r()..self.shape.checks {
+            work.erased.insert(unstored);
+        }
+        let count = S::dispatch(&self.arithmetic, Decode { codec: self, word, work });
+        Ok((word, count.ok_or(Error::Uncorrectable)?))
+    }
+
+    /// Whether every symbol is in the field.
+    #[inline]
+    fn fits<T: Symbol>(&self, symbols: &[T]) -> bool {
+        let field = &self.arithmetic.field;
+        field.bits == 8 * size_of::<T>()
+            || symbols.iter().fold(T::new(0), |bits, &symbol| bits | symbol).get() <= field.order
+    }
+}
+
+/// Returns whether the word is a codeword. In the formats that encode this way, it leaves the sum
+/// of the parity and its re-encoding in the residual's values.
+struct Compare<'a, 'w, S> {
+    codec: &'a Codec<'a, S>,
+    word: Shortening,
+    residual: &'a mut Residual<'w, S>,
+}
+
+impl<S: Width> Task<S> for Compare<'_, '_, S> {
+    type Output = bool;
+
+    #[inline(never)]
+    fn run<L: Lanes<Symbol = S>>(self, lanes: L, _: Option<&impl ColumnKernels>) -> bool {
+        let is_codeword = self.residual.compare(&lanes, self.codec, self.word);
+        Strip::new(&lanes, self.residual.values).repack::<false>(self.codec.shape.r());
+        is_codeword
+    }
+}
+
+/// Returns how many errata the decoder holds, or `None` if no codeword is in range.
+struct Decode<'a, 'w, S> {
+    codec: &'a Codec<'a, S>,
+    word: Shortening,
+    work: &'a mut Work<'w, S>,
+}
+
+impl<S: Width> Task<S> for Decode<'_, '_, S> {
+    type Output = Option<usize>;
+
+    #[inline(never)]
+    fn run<L: Lanes<Symbol = S>>(self, lanes: L, _: Option<&impl ColumnKernels>) -> Option<usize> {
+        let Work { residual, erased, decoder, .. } = self.work;
+        if residual.compare(&lanes, self.codec, self.word) {
+            return Some(0);
+        }
+        decoder.decode(&lanes, self.codec, residual.at_check_points(&lanes, self.codec), erased)
+    }
+}
