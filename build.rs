@@ -1,8 +1,10 @@
-//! Names the targets that have vector backends.
+//! Names the targets that have vector backends and, on request, generates the C header.
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     name_vector_targets();
+    #[cfg(feature = "header")]
+    generate_header();
 }
 
 /// Sets `x86_vectors` and `vectors`. Kernels and soft-float firmware may not touch the registers.
@@ -17,4 +19,26 @@ fn name_vector_targets() {
             println!("cargo::rustc-cfg={name}");
         }
     }
+}
+
+/// Writes `rsfft.h` to `OUT_DIR`. C builds use the committed copy in `include/`, which spares them
+/// compiling cbindgen, and a test keeps the two equal.
+#[cfg(feature = "header")]
+fn generate_header() {
+    println!("cargo::rerun-if-changed=cbindgen.toml");
+    println!("cargo::rerun-if-changed=src/capi");
+    let from_cargo = |name: &str| std::env::var(name).expect("Cargo sets it");
+
+    let mut config = cbindgen::Config::from_file("cbindgen.toml").expect("valid cbindgen.toml");
+    let macros = config.after_includes.get_or_insert_default();
+    for part in ["MAJOR", "MINOR", "PATCH"] {
+        let number = from_cargo(&format!("CARGO_PKG_VERSION_{part}"));
+        *macros = macros.replace(&format!("@{part}@"), &number);
+    }
+    cbindgen::Builder::new()
+        .with_config(config)
+        .with_src("src/capi/mod.rs")
+        .generate()
+        .expect("cbindgen can parse src/capi")
+        .write_to_file(std::path::Path::new(&from_cargo("OUT_DIR")).join("rsfft.h"));
 }

@@ -49,6 +49,9 @@ mod simd;
 mod solver;
 mod word;
 
+#[cfg(feature = "capi")]
+#[doc(hidden)]
+pub mod capi;
 #[cfg(feature = "unstable")]
 #[doc(hidden)]
 pub mod unstable;

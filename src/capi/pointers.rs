@@ -1,0 +1,100 @@
+//! References and slices from C's pointers.
+//!
+//! Every function here has the same contract. A pointer that is not NULL is aligned and valid for
+//! the stated number of elements during `'a`. Nothing else writes to them, and if they are borrowed
+//! mutably, nothing else reads them. Unless a function says otherwise, they are initialised.
+
+use core::ptr::NonNull;
+
+use crate::{Code, Error};
+
+/// One value that the call reads.
+pub(super) unsafe fn value<'a, T>(pointer: *const T) -> Result<&'a T, Error> {
+    // SAFETY: this module's contract.
+    unsafe { pointer.as_ref() }.ok_or(Error::NoBuffer)
+}
+
+/// The place for one result. It stays a pointer, since it may be uninitialised.
+pub(super) fn result<T>(pointer: *mut T) -> Result<NonNull<T>, Error> {
+    NonNull::new(pointer).ok_or(Error::NoBuffer)
+}
+
+/// An array that the call reads.
+pub(super) unsafe fn input<'a, T>(start: *const T, len: usize) -> Result<&'a [T], Error> {
+    // SAFETY: this module's contract, and `array` has dealt with NULL and the size.
+    Ok(unsafe { array(start.cast_mut(), len)?.as_ref() })
+}
+
+/// An array of integers that the call writes. It may be uninitialised.
+pub(super) unsafe fn output<'a, T>(start: *mut T, len: usize) -> Result<&'a mut [T], Error> {
+    let mut array = array(start, len)?;
+    assume_written(array.as_ptr().cast());
+    // SAFETY: as in `input`; the bytes now count as initialised, and any bytes make an integer.
+    Ok(unsafe { array.as_mut() })
+}
+
+/// An [`output`] that the caller may leave out.
+pub(super) unsafe fn optional_output<'a, T>(
+    start: *mut T,
+    len: usize,
+) -> Result<Option<&'a mut [T]>, Error> {
+    if start.is_null() {
+        return Ok(None);
+    }
+    // SAFETY: this module's contract.
+    unsafe { output(start, len) }.map(Some)
+}
+
+/// A list of erasures or missing shards.
+pub(super) unsafe fn erased<'a>(
+    code: &Code,
+    start: *const u32,
+    count: usize,
+) -> Result<&'a [u32], Error> {
+    if count > code.params().parity_count {
+        return Err(Error::TooManyErasures);
+    }
+    // SAFETY: this module's contract.
+    unsafe { input(start, count) }
+}
+
+fn array<T>(start: *mut T, len: usize) -> Result<NonNull<[T]>, Error> {
+    let start = match NonNull::new(start) {
+        Some(start) => start,
+        None if len == 0 => NonNull::dangling(),
+        None => return Err(Error::NoBuffer),
+    };
+    if len > isize::MAX as usize / size_of::<T>() {
+        return Err(Error::Length);
+    }
+    Ok(NonNull::slice_from_raw_parts(start, len))
+}
+
+/// Makes the compiler assume that foreign code has filled the memory at `start`, at no cost.
+/// Otherwise link-time optimisation could see a C caller's fresh `malloc` or local array, and treat
+/// reading it as undefined behaviour, even for the lanes of a vector that no result depends on.
+#[inline(always)]
+fn assume_written(start: *mut u8) {
+    #[cfg(any(
+        target_arch = "x86",
+        target_arch = "x86_64",
+        target_arch = "arm",
+        target_arch = "aarch64",
+        target_arch = "riscv32",
+        target_arch = "riscv64",
+    ))]
+    // SAFETY: the block holds no instruction.
+    unsafe {
+        core::arch::asm!("/* {} */", in(reg) start, options(nostack, preserves_flags));
+    }
+    // The same in practice, though not promised, where inline assembly may be unstable.
+    #[cfg(not(any(
+        target_arch = "x86",
+        target_arch = "x86_64",
+        target_arch = "arm",
+        target_arch = "aarch64",
+        target_arch = "riscv32",
+        target_arch = "riscv64",
+    )))]
+    core::hint::black_box(start);
+}
