@@ -1,0 +1,44 @@
+#!/usr/bin/env bash
+# Pins what a build shows to the outside: the header, the exports, the soname and the link line.
+# usage: check.sh BUILD_DIR, with CC and CXX set
+set -euo pipefail
+
+build=$1
+here=$(cd "$(dirname "$0")" && pwd)
+include=$here/../../include
+strict=(-pedantic-errors -Wall -Wextra -Werror -I "$include")
+
+expect() {
+    diff -u --label expected <(echo "$2") --label "$1" <(echo "$3")
+    echo "ok: $1"
+}
+
+program='#include <rsfft.h>
+int main(void) { return rsfft_version() == 0; }'
+"$CC" -std=c99 "${strict[@]}" -Wstrict-prototypes -x c -fsyntax-only - <<<"$program"
+"$CXX" -std=c++11 "${strict[@]}" -x c++ - -L "$build/lib" -lrsfft -o "$build/abi_cxx_client" <<<"$program"
+echo "ok: the header is clean C99 and C++11"
+
+# C lets a macro, a typedef or a function be declared twice only in the same way, so reading the
+# frozen header after the current one compares them all. client.c covers the struct.
+{
+    echo '#include <rsfft.h>'
+    echo '#undef RSFFT_H'
+    sed '/^typedef struct rsfft_params {/,/^}/d' "$here/rsfft.h"
+} | "$CC" -std=c11 "${strict[@]}" -x c -fsyntax-only -
+echo "ok: constants and signatures keep their frozen definitions"
+
+names_in() {
+    "$CC" -E -dD "$1" | grep -oE '\<(RSFFT_[A-Z0-9_]+|rsfft_[a-z0-9_]+\()' | tr -d '(' | sort -u
+}
+expect "no frozen name is lost" "" "$(comm -23 <(names_in "$here/rsfft.h") <(names_in "$include/rsfft.h"))"
+expect "exports" "$(names_in "$here/rsfft.h" | grep ^rsfft_)" \
+    "$(nm --dynamic --defined-only --format=just-symbols "$build/lib/librsfft.so" | sort)"
+expect "soname" librsfft.so.0 "$(objdump -p "$build/lib/librsfft.so" | awk '$1 == "SONAME" { print $2 }')"
+
+# docs/installing.md gives this line to those who link by hand.
+link_line=(-lutil -lrt -lpthread -lm -ldl)
+expect "static link line" "Libs.private: ${link_line[*]}" "$(grep ^Libs.private "$build/rsfft.pc")"
+"$CC" -I "$here" "$here/client.c" "$build/lib/librsfft.a" "${link_line[@]}" -o "$build/abi_static_client"
+"$build/abi_static_client"
+echo "ok: the frozen client runs on the static library"

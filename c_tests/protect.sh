@@ -1,0 +1,82 @@
+#!/usr/bin/env bash
+# Drives examples_c/protect.c through every kind of damage.
+# usage: protect.sh PROTECT SAMPLE, where SAMPLE is any file of several megabytes
+set -euo pipefail
+
+protect=$1
+sample=$2
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+trap 'echo "failed at line $LINENO: $BASH_COMMAND"; cat log' ERR
+set -E
+cd "$work"
+
+stripe=655360
+header=32
+
+encode() {
+    rm -rf 'the shards' repaired
+    head -c "$1" "$sample" >'the file'
+    [[ $(wc -c <'the file') == "$1" ]]
+    "$protect" encode 'the file' 'the shards' >log
+}
+
+# Writes text into a shard at an offset.
+scribble() {
+    printf %s "$3" | dd of="the shards/shard.$1" bs=1 seek="$2" conv=notrunc status=none
+}
+
+repairs() {
+    "$protect" repair 'the shards' repaired >log
+    cmp 'the file' repaired
+    for line in "$@"; do grep -q "$line" log; done
+}
+
+refuses() {
+    local message=$1 status=0
+    shift
+    "$protect" "$@" >log 2>&1 || status=$?
+    ((status == 1))
+    grep -q "$message" log
+}
+
+# A failed repair must leave the old output as it was, and nothing beside it.
+cannot_repair() {
+    echo old >repaired
+    refuses "$1" repair 'the shards' repaired
+    [[ $(echo repaired*) == repaired && $(<repaired) == old ]]
+}
+
+for size in 0 1 639 640 641 $((stripe - 1)) $stripe $((stripe + 1)) $((3 * stripe + 12345)); do
+    encode "$size"
+    rm 'the shards'/shard.{00,13}
+    scribble 04 $header corrupt
+    repairs 'Shard 00 is unusable' 'Shard 13 is unusable' 'Shard 04 was corrupt'
+done
+
+# The checksum is CRC-64/XZ, whose published check value is 995dc9bbdf1939fa.
+printf 123456789 >digits
+"$protect" encode digits digit-shards >log
+[[ $(od -An -tx1 -j 24 -N 8 digit-shards/shard.00) == ' fa 39 19 df bb c9 5d 99' ]]
+
+encode $((2 * stripe))
+truncate -s 70000 'the shards/shard.01'
+scribble 02 0 header
+cp digit-shards/shard.03 'the shards'
+cp 'the shards/shard.05' 'the shards/shard.04'
+repairs '01.*cut short' '02.*header is damaged' '03.*another file' '04.*renamed'
+
+encode 100000
+rm 'the shards'/shard.{00,01,02}
+scribble 05 $header corrupt
+cannot_repair 'too much damage: with 3 shards lost'
+rm 'the shards/shard.03'
+cannot_repair 'fails its checksum'
+rm 'the shards/shard.04'
+cannot_repair '9 shards are usable'
+
+refuses 'cannot open absent' encode absent new-shards
+refuses 'cannot open absent' repair absent repaired
+refuses 'cannot read digit-shards' encode digit-shards new-shards
+refuses 'cannot create the shards/shard.05' encode digits 'the shards'
+[[ ! -e 'the shards/shard.00' && -e 'the shards/shard.05' ]]
