@@ -21,3 +21,31 @@ need_packages() {
         return 1
     fi
 }
+
+# Lists the files that match a pattern, of those that Git tracks or would track.
+project_files() {
+    comm -23 <(git ls-files --cached --others --exclude-standard -- "$1" | sort) <(git ls-files --deleted | sort)
+}
+
+# Runs each named function in a subshell that stops at its first error, then prints all the results.
+run_steps() {
+    local step started result results=() status=0
+    for step in "$@"; do
+        printf '\n== %s\n' "$step"
+        started=$SECONDS
+        # In the condition of an `if`, bash would ignore -e inside the step too.
+        set +e
+        (
+            set -e
+            "$step"
+        )
+        case $? in
+            0) result=ok ;;
+            *) result=FAILED status=1 ;;
+        esac
+        set -e
+        results+=("$(printf '%-6s %4d s  %s' "$result" $((SECONDS - started)) "$step")")
+    done
+    printf '%s\n' '' '== Results' "${results[@]}"
+    return "$status"
+}
