@@ -1,0 +1,121 @@
+//! Codes of up to 65,536 symbols, with thousands of errors and erasures.
+//!
+//! The reference is quadratic, so here it only samples the checks of what the library encodes. From
+//! then on the judge is the word that was sent.
+
+use fastrand::Rng;
+use rsfft::{Code, Error, Format, Params};
+
+use crate::harness::{for_each_seed, noting, params, reference};
+use crate::random;
+use crate::reference::{Reference, Word};
+use crate::shard_calls::{ShardCalls, restoring};
+use crate::word_calls::WordCalls;
+
+fn codewords(code: &Reference, count: usize, rng: &mut Rng) -> Vec<Word> {
+    let (k, r) = (code.params.data_count, code.params.parity_count);
+    let encoder = Code::new(&code.params).unwrap();
+    let mut scratch = vec![0; encoder.word_scratch_size()];
+    let codeword = |_| {
+        let mut word = random::symbols(rng, code, k + r);
+        let (data, parity) = word.split_at_mut(k);
+        encoder.encode(data, parity, &mut scratch).unwrap();
+        for j in [0, r / 2, r - 1, rng.usize(..r), rng.usize(..r)] {
+            assert_eq!(code.syndrome(&word, j), 0, "check {j} of an encoded word");
+        }
+        word
+    };
+    noting(|| format!("{:?}", code.params), || (0..count).map(codeword).collect())
+}
+
+/// Each of `damage` is a number of errors and of erasures. Where 2e + f = r + 1, the distance of
+/// the code leaves no codeword in range.
+fn words(params: &Params, damage: &[(usize, usize)]) {
+    for_each_seed(1, |rng| {
+        let (code, mut calls) = (reference(params), WordCalls::new(params, rng));
+        let sent = &codewords(&code, 1, rng)[0];
+        calls.assert_encodes(sent);
+        for &(errors, erasures) in damage {
+            let (mut word, positions) = (sent.clone(), random::positions(rng, &code));
+            random::corrupt(rng, &code, &mut word, &positions[..erasures + errors]);
+            let expected = (2 * errors + erasures <= params.parity_count).then_some(&sent[..]);
+            noting(
+                || format!("{errors} errors and {erasures} erasures"),
+                || calls.assert_decodes(&word, &positions[..erasures], expected),
+            );
+        }
+    });
+}
+
+/// Each of `damage` is a number of corrupt shards and of missing ones.
+fn shards(params: &Params, columns: usize, damage: &[(usize, usize)]) {
+    for_each_seed(1, |rng| {
+        let (code, mut calls) = (reference(params), ShardCalls::new(params, rng));
+        let sent = code.to_shards(&codewords(&code, columns, rng));
+        calls.assert_encodes(&sent);
+        for &(corrupt, missing) in damage {
+            let positions = random::positions(rng, &code);
+            let (missing, others) = positions.split_at(missing);
+            if corrupt == 0 {
+                calls.assert_reconstructs(&sent, missing);
+                continue;
+            }
+            let received = random::overwritten(rng, &sent, &others[..corrupt], 0..sent[0].len());
+            let repair = restoring(&code, &sent, &received, missing);
+            calls.assert_checks(&received, Err(Error::Corrupt));
+            calls.assert_corrects(&received, missing, Some(&repair));
+            calls.assert_salvages(&received, missing, &repair);
+        }
+    });
+}
+
+#[test]
+fn words_that_fill_the_field_with_little_parity() {
+    words(&params!(Format::Native, 65_503, 33), &[(16, 0), (17, 0), (0, 33), (10, 13)]);
+    words(
+        &params!(Format::Cyclic, 65_503, 32, first_root = 65_535, root_step = 7),
+        &[(16, 0), (16, 1)],
+    );
+    words(&params!(Format::Leopard, 65_504, 21), &[(10, 1), (11, 0)]);
+}
+
+#[test]
+fn words_with_thousands_of_errors() {
+    words(&params!(Format::Native, 61_440, 4096), &[(2048, 0), (1, 0)]);
+    words(&params!(Format::Native, 5000, 3001, symbol_bits = 13), &[(1501, 0), (1000, 1001)]);
+    words(
+        &params!(Format::Cyclic, 2000, 2049, first_root = 5, root_step = 2),
+        &[(1024, 1), (1025, 0)],
+    );
+    words(&params!(Format::Leopard, 3000, 1500), &[(750, 0), (700, 101)]);
+}
+
+#[test]
+fn words_with_many_erasures() {
+    words(
+        &params!(Format::Native, 2048, 2048, symbol_bits = 12),
+        &[(0, 2048), (1, 2046), (1, 2047), (3, 700)],
+    );
+    words(&params!(Format::Cyclic, 9000, 3000, symbol_bits = 14), &[(0, 3000), (50, 2900)]);
+    words(&params!(Format::Leopard, 32_768, 32_768), &[(0, 32_768)]);
+}
+
+#[test]
+fn words_that_are_mostly_parity() {
+    words(&params!(Format::Native, 1, 65_535), &[(40, 65_000)]);
+    words(&params!(Format::Native, 6000, 10_384, symbol_bits = 14), &[(5192, 0)]);
+}
+
+#[test]
+fn stripes_that_fill_the_field() {
+    shards(&params!(Format::Native, 65_516, 20), 3, &[(0, 20), (3, 2)]);
+    shards(&params!(Format::Leopard, 32_768, 32_768), 2, &[(0, 32_768)]);
+    shards(&params!(Format::Native, 1, 65_535), 1, &[(0, 65_535)]);
+}
+
+#[test]
+fn stripes_with_many_losses() {
+    shards(&params!(Format::Native, 3000, 1000), 65, &[(0, 1000), (0, 1), (0, 300), (5, 900)]);
+    shards(&params!(Format::Leopard, 2000, 600), 33, &[(0, 600), (0, 2), (300, 0)]);
+    shards(&params!(Format::Cyclic, 700, 400), 9, &[(0, 400), (100, 200)]);
+}

@@ -1,0 +1,25 @@
+//! Tests of the safe API, on every backend that the CPU has and with both solvers.
+//!
+//! `cargo test --test suite words::` runs one module. A failure prints its parameters, backend and
+//! seed. `RSFFT_TEST_SEED=7` replays that seed alone, and `RSFFT_TEST_PERCENT=1000` runs ten times
+//! the usual number of random cases.
+
+mod harness;
+mod random;
+mod reference;
+mod shard_calls;
+mod word_calls;
+
+mod backends;
+mod codes;
+mod exactness;
+mod joint;
+mod large;
+mod miscorrection;
+mod misuse;
+mod properties;
+mod shards;
+mod storage;
+mod vectors;
+mod verity;
+mod words;
