@@ -14,7 +14,10 @@ features!(Avx2: "avx2");
 
 #[derive(Clone, Copy)]
 pub struct Avx2Gfni(());
+#[cfg(not(rsfft_emulate_gfni))]
 features!(Avx2Gfni: "avx2", "gfni");
+#[cfg(rsfft_emulate_gfni)]
+features!(Avx2Gfni: "avx2");
 
 /// Orders for the four quarters of a register.
 const SWAP_HALVES: i32 = 0b01_00_11_10;

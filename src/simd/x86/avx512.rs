@@ -7,7 +7,10 @@ use crate::simd::isa::{Isa, intrinsics};
 
 #[derive(Clone, Copy)]
 pub struct Avx512Gfni(());
+#[cfg(not(rsfft_emulate_gfni))]
 features!(Avx512Gfni: "avx512f", "avx512bw", "avx512vbmi", "gfni");
+#[cfg(rsfft_emulate_gfni)]
+features!(Avx512Gfni: "avx2");
 
 impl Isa for Avx512Gfni {
     type Bytes = __m512i;

@@ -4,6 +4,8 @@ mod avx2;
 mod avx512;
 mod gfni;
 mod ssse3;
+#[cfg(any(test, rsfft_emulate_gfni))]
+mod stand_ins;
 
 pub use avx2::{Avx2, Avx2Gfni};
 pub use avx512::Avx512Gfni;
@@ -11,9 +13,13 @@ pub use gfni::Matrices;
 pub use ssse3::Ssse3;
 
 #[cfg(target_arch = "x86")]
-use core::arch::x86 as arch;
+use core::arch::x86 as native;
 #[cfg(target_arch = "x86_64")]
-use core::arch::x86_64 as arch;
+use core::arch::x86_64 as native;
+#[cfg(not(rsfft_emulate_gfni))]
+use native as arch;
+#[cfg(rsfft_emulate_gfni)]
+use stand_ins as arch;
 
 crate::memory::plain!(arch::__m128i, arch::__m256i, arch::__m512i);
 
