@@ -18,6 +18,7 @@ include(cmake/cargo.cmake)
 include(cmake/library.cmake)
 
 rsfft_add_library(rsfft HEADER_DIR include DESCRIPTION "${PROJECT_DESCRIPTION}")
+add_subdirectory(compat)
 
 if(RSFFT_BUILD_TESTS)
     include(cmake/testing.cmake)

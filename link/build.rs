@@ -7,7 +7,6 @@ use std::env;
 const ABI_VERSION: u32 = 0;
 
 fn main() {
-    println!("cargo::rerun-if-changed=build.rs");
     let from_cargo = |name| env::var(name).unwrap_or_default();
     let library = from_cargo("CARGO_PKG_NAME");
 
@@ -18,6 +17,10 @@ fn main() {
     } else if from_cargo("CARGO_CFG_TARGET_FAMILY") == "unix" {
         let name = format!("{library}.so.{ABI_VERSION}");
         println!("cargo::rustc-link-arg-cdylib=-Wl,-soname,{name}");
+        if library != "librsfft" {
+            // Built in one run with librsfft, a drop-in would export the C API from rsfft's rlib.
+            println!("cargo::rustc-link-arg-cdylib=-Wl,--exclude-libs,ALL");
+        }
         add_alias(&name, &format!("{library}.so"));
     }
 }

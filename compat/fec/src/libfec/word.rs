@@ -1,0 +1,238 @@
+//! Encoding and decoding one word by libfec's conventions.
+
+use std::ffi::{c_int, c_uint};
+
+use rsfft::{Code, Symbol};
+use rsfft_compat_support::c_memory::{input, output, overlap};
+use rsfft_compat_support::{carve, carved_size};
+
+use crate::DIALECT;
+
+/// What every decoder returns for a word that it cannot repair, and for bad arguments.
+pub const FAILURE: c_int = -1;
+
+/// A code, and the numbers that libfec describes it by.
+#[derive(Clone, Copy)]
+pub struct Codec<'a> {
+    pub code: &'a Code<'static>,
+    /// 2^m - 1, which is also the largest symbol.
+    pub full_len: u32,
+    pub parity_len: usize,
+    pub root_step: u32,
+    pub pad: u32,
+}
+
+/// The arguments `eras_pos` and `no_eras`: erasures going in, repaired positions coming out.
+#[derive(Clone, Copy)]
+pub struct PositionList {
+    pub entries: *mut c_int,
+    pub erasure_count: c_int,
+}
+
+/// The type that holds a symbol in the caller's arrays.
+pub trait Element: Copy + Into<u32> {
+    /// Writes `parity`, unless a symbol is too large.
+    fn encode(codec: Codec, data: &[Self], parity: &mut [Self], scratch: &mut [u8]) -> Option<()>;
+
+    /// Repairs `word`, and returns the positions that changed.
+    fn repair<'s>(
+        codec: Codec,
+        word: &mut [Self],
+        erasures: Option<&[u32]>,
+        scratch: &'s mut [u8],
+    ) -> Option<&'s [u32]>;
+}
+
+impl Element for u8 {
+    fn encode(codec: Codec, data: &[u8], parity: &mut [u8], scratch: &mut [u8]) -> Option<()> {
+        codec.code.encode(data, parity, scratch).ok()
+    }
+
+    fn repair<'s>(
+        codec: Codec,
+        word: &mut [u8],
+        erasures: Option<&[u32]>,
+        scratch: &'s mut [u8],
+    ) -> Option<&'s [u32]> {
+        if codec.full_len < u8::MAX.into() && !codec.holds(word) {
+            return None;
+        }
+        codec.repair(word, erasures, scratch)
+    }
+}
+
+impl Element for c_uint {
+    fn encode(codec: Codec, data: &[Self], parity: &mut [Self], mut rest: &mut [u8]) -> Option<()> {
+        let data = codec.narrow(data, &mut rest)?;
+        let narrow_parity = carve(&mut rest, parity.len());
+        codec.code.encode(data, narrow_parity, rest).ok()?;
+        for (wide, narrow) in parity.iter_mut().zip(narrow_parity) {
+            *wide = (*narrow).into();
+        }
+        Some(())
+    }
+
+    fn repair<'s>(
+        codec: Codec,
+        word: &mut [Self],
+        erasures: Option<&[u32]>,
+        mut rest: &'s mut [u8],
+    ) -> Option<&'s [u32]> {
+        let narrow = codec.narrow(word, &mut rest)?;
+        let changed = codec.repair(narrow, erasures, rest)?;
+        for &position in changed {
+            word[position as usize] = narrow[position as usize].into();
+        }
+        Some(changed)
+    }
+}
+
+impl Codec<'_> {
+    /// The scratch for [`Self::encode`] and [`Self::decode`]: room for a list of positions, for
+    /// data and parity narrowed to 16 bits, and for the code.
+    pub fn scratch_size(self) -> usize {
+        carved_size::<u32>(self.parity_len)
+            + carved_size::<u16>(self.word_len() - self.parity_len)
+            + carved_size::<u16>(self.parity_len)
+            + self.code.word_scratch_size()
+    }
+
+    /// libfec's `encode_rs`, which has no way to report a failure.
+    ///
+    /// # Safety
+    /// Each pointer is NULL, or points to as many symbols as `fec.h` asks for.
+    pub unsafe fn encode<T: Element>(self, data: *const T, parity: *mut T, scratch: &mut [u8]) {
+        let data_len = self.word_len() - self.parity_len;
+        if overlap(data, data_len, parity, self.parity_len) {
+            return;
+        }
+        // SAFETY: the caller vouches for the lengths, and the arrays do not overlap.
+        let arrays = unsafe { input(data, data_len).zip(output(parity, self.parity_len)) };
+        if let Some((data, parity)) = arrays {
+            T::encode(self, data, parity, scratch);
+        }
+    }
+
+    /// libfec's `decode_rs`.
+    ///
+    /// # Safety
+    /// Each pointer is NULL, or points to as many elements as `fec.h` asks for. They do not overlap.
+    pub unsafe fn decode<T: Element>(
+        self,
+        word: *mut T,
+        list: PositionList,
+        mut scratch: &mut [u8],
+    ) -> c_int {
+        // SAFETY: the caller vouches for the word.
+        let Some(word) = (unsafe { output(word, self.word_len()) }) else {
+            return FAILURE;
+        };
+        let room = carve(&mut scratch, self.parity_len);
+        // SAFETY: the caller vouches for the list.
+        let erasures = unsafe { self.read_erasures(list, room) };
+        let erasure_count = erasures.map_or(0, <[u32]>::len);
+        let changed = match T::repair(self, word, erasures, scratch) {
+            None => return FAILURE,
+            Some([]) => return 0,
+            Some(changed) => changed,
+        };
+
+        let reported = gather_reported(room, erasure_count, changed);
+        // SAFETY: a list that is not NULL has room for every position that is reported.
+        if let Some(entries) = unsafe { output(list.entries, reported.len()) } {
+            self.sort_as_found(reported);
+            for (entry, position) in entries.iter_mut().zip(&*reported) {
+                *entry = (position + self.first_position()) as c_int;
+            }
+        }
+        reported.len() as c_int
+    }
+
+    fn word_len(self) -> usize {
+        (self.full_len - self.pad) as usize
+    }
+
+    /// The caller's name for the first stored symbol.
+    fn first_position(self) -> u32 {
+        if DIALECT.positions_count_padding { self.pad } else { 0 }
+    }
+
+    /// Whether every symbol is an element of the field.
+    fn holds<T: Element>(self, symbols: &[T]) -> bool {
+        symbols.iter().fold(0, |bits, &symbol| bits | symbol.into()) <= self.full_len
+    }
+
+    fn narrow<'s>(self, symbols: &[c_uint], scratch: &mut &'s mut [u8]) -> Option<&'s mut [u16]> {
+        let narrow = carve(scratch, symbols.len());
+        for (narrow, &wide) in narrow.iter_mut().zip(symbols) {
+            *narrow = wide as u16;
+        }
+        self.holds(symbols).then_some(narrow)
+    }
+
+    /// Copies the erasures to the front of `room`, as ascending indices into the word. Returns
+    /// `None` if they are too many, or if one is out of range or listed twice.
+    ///
+    /// # Safety
+    /// `list.entries` is NULL, or points to `list.erasure_count` entries.
+    unsafe fn read_erasures(self, list: PositionList, room: &mut [u32]) -> Option<&[u32]> {
+        let erasures = room.get_mut(..usize::try_from(list.erasure_count).ok()?)?;
+        // SAFETY: the caller vouches for the entries.
+        let entries = unsafe { input(list.entries, erasures.len()) }?;
+        for (erasure, entry) in erasures.iter_mut().zip(entries) {
+            *erasure = entry.cast_unsigned().wrapping_sub(self.first_position());
+        }
+        erasures.sort_unstable();
+        let in_range = erasures.last().is_none_or(|&last| (last as usize) < self.word_len());
+        (in_range && erasures.is_sorted_by(|a, b| a < b)).then_some(erasures)
+    }
+
+    /// libfec accepts a codeword before it looks at the erasures, so a bad list (`None`) is a
+    /// failure only if the word needs repair.
+    fn repair<'s, T: Symbol>(
+        self,
+        word: &mut [T],
+        erasures: Option<&[u32]>,
+        scratch: &'s mut [u8],
+    ) -> Option<&'s [u32]> {
+        let (data, parity) = word.split_at_mut(word.len() - self.parity_len);
+        match erasures {
+            Some(erasures) => self.code.decode(data, parity, erasures, scratch).ok(),
+            None => self.code.check(data, parity, scratch).ok().map(|()| &[][..]),
+        }
+    }
+
+    /// Puts positions in the order in which libfec's search for roots comes upon them.
+    fn sort_as_found(self, positions: &mut [u32]) {
+        // A position and its turn in that search are both below 2^16, so they sort as one integer.
+        for position in positions.iter_mut() {
+            let turn = (self.root_step * (*position + self.pad + 1) - 1) % self.full_len;
+            *position |= turn << 16;
+        }
+        positions.sort_unstable();
+        for position in positions {
+            *position &= 0xFFFF;
+        }
+    }
+}
+
+/// Replaces the erasures at the front of `room` by the positions to report. These are erasures
+/// or errors, of which a repaired word has no more than it has parity symbols.
+fn gather_reported<'a>(
+    room: &'a mut [u32],
+    erasure_count: usize,
+    changed: &[u32],
+) -> &'a mut [u32] {
+    let mut intact = 0;
+    if DIALECT.reports_intact_erasures {
+        for index in 0..erasure_count {
+            if changed.binary_search(&room[index]).is_err() {
+                room[intact] = room[index];
+                intact += 1;
+            }
+        }
+    }
+    let reported = &mut room[..intact + changed.len()];
+    reported[intact..].copy_from_slice(changed);
+    reported
+}

@@ -1,0 +1,41 @@
+//! The erasure-code API of ISA-L. The headers in `isa-l/` have the contract, and so the conditions
+//! under which each exported function is safe to call.
+
+mod buffers;
+mod matrices;
+mod product;
+
+use std::ffi::c_int;
+
+use rsfft_compat_support::field::Field;
+
+const FIELD_POLY: u32 = 0x11D;
+static FIELD: Field = Field::new(FIELD_POLY);
+
+/// What a caller's tables hold for one coefficient: its products with the 16 low nibbles, and then
+/// with the 16 high ones. This is the layout that every kernel of ISA-L reads but those for GFNI.
+type Table = [u8; 32];
+
+/// The number of elements in a matrix of `T`, if one with these dimensions can exist.
+fn area<T>(rows: c_int, columns: c_int) -> Option<usize> {
+    let area = usize::try_from(rows).ok()?.checked_mul(usize::try_from(columns).ok()?)?;
+    (area <= isize::MAX as usize / size_of::<T>()).then_some(area)
+}
+
+/// Exports a function under each of several names, the `x86` ones only where ISA-L has them.
+///
+/// ISA-L's suffixes name instruction sets. Here they all get the best that the CPU has.
+macro_rules! export {
+    ([$($name:ident),*] x86 $x86_names:tt $($function:tt)*) => {
+        export!(@each all(), [$($name),*] { $($function)* });
+        export!(@each any(target_arch = "x86", target_arch = "x86_64"), $x86_names { $($function)* });
+    };
+    (@each $condition:meta, [$($name:ident),*] $function:tt) => {
+        $(#[cfg($condition)] export!(@one $name $function);)*
+    };
+    (@one $name:ident { $($function:tt)* }) => {
+        #[unsafe(no_mangle)]
+        unsafe extern "C" fn $name $($function)*
+    };
+}
+use export;

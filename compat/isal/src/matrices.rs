@@ -1,0 +1,134 @@
+//! The calls on single elements and on matrices of coefficients.
+
+use std::ffi::c_int;
+
+use rsfft_compat_support::c_memory::{input, output, overlap};
+
+use crate::{FIELD, Table, area, export};
+
+static TABLES: [Table; 256] = {
+    let mut tables = [[0; 32]; 256];
+    let mut index = 0;
+    while index < 256 * 16 {
+        let (coefficient, nibble) = (index / 16, index % 16);
+        tables[coefficient][nibble] = FIELD.mul(coefficient as u8, nibble as u8);
+        tables[coefficient][16 + nibble] = FIELD.mul(coefficient as u8, 16 * nibble as u8);
+        index += 1;
+    }
+    tables
+};
+
+#[unsafe(no_mangle)]
+extern "C" fn gf_mul(a: u8, b: u8) -> u8 {
+    mul(a, b)
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn gf_inv(a: u8) -> u8 {
+    FIELD.inverse(a)
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn gf_gen_rs_matrix(a: *mut u8, m: c_int, k: c_int) {
+    // SAFETY: the header asks the same of the caller.
+    unsafe { generate(a, m, k, |row, column| FIELD.power((row - k as usize) * column)) }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn gf_gen_cauchy1_matrix(a: *mut u8, m: c_int, k: c_int) {
+    // SAFETY: the header asks the same of the caller.
+    unsafe { generate(a, m, k, |row, column| FIELD.inverse((row ^ column) as u8)) }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn gf_invert_matrix(matrix: *mut u8, inverse: *mut u8, n: c_int) -> c_int {
+    let attempt = || {
+        let area = area::<u8>(n, n).filter(|&area| !overlap(matrix, area, inverse, area))?;
+        // SAFETY: each points to n × n bytes, and they do not overlap.
+        let (matrix, inverse) = unsafe { (output(matrix, area)?, output(inverse, area)?) };
+        invert(matrix, inverse, n as usize)
+    };
+    attempt().map_or(-1, |()| 0)
+}
+
+export!([ec_init_tables, ec_init_tables_base] x86 []
+(k: c_int, rows: c_int, a: *const u8, gftbls: *mut Table) {
+    // SAFETY: the header asks the same of the caller.
+    unsafe { init_tables(k, rows, a, gftbls) };
+});
+
+export!([gf_vect_mul_init, gf_vect_mul_init_base] x86 [] (c: u8, gftbl: *mut Table) {
+    // SAFETY: the header asks for room for one table.
+    unsafe { init_tables(1, 1, &raw const c, gftbl) };
+});
+
+fn mul(a: u8, b: u8) -> u8 {
+    let table = &TABLES[usize::from(a)];
+    table[usize::from(b & 15)] ^ table[16 + usize::from(b >> 4)]
+}
+
+/// # Safety
+/// Each pointer is NULL, or points to `k` × `rows` elements.
+unsafe fn init_tables(k: c_int, rows: c_int, matrix: *const u8, tables: *mut Table) -> Option<()> {
+    let area = area::<Table>(rows, k)?;
+    if overlap(matrix, area, tables.cast(), area * size_of::<Table>()) {
+        return None;
+    }
+    // SAFETY: the caller vouches for the lengths, and the arrays do not overlap.
+    let (matrix, tables) = unsafe { (input(matrix, area)?, output(tables, area)?) };
+    for (table, &coefficient) in tables.iter_mut().zip(matrix) {
+        *table = TABLES[usize::from(coefficient)];
+    }
+    Some(())
+}
+
+/// Fills `m` rows of `k` columns: the identity, and below it `parity(row, column)`.
+///
+/// # Safety
+/// `matrix` is NULL, or points to `m` × `k` bytes.
+unsafe fn generate(matrix: *mut u8, m: c_int, k: c_int, parity: impl Fn(usize, usize) -> u8) {
+    let area = area::<u8>(m, k).filter(|_| (1..=m).contains(&k));
+    // SAFETY: the caller vouches for the length.
+    let Some(matrix) = area.and_then(|area| unsafe { output(matrix, area) }) else {
+        return;
+    };
+    let k = k as usize;
+    for (row, entries) in matrix.chunks_exact_mut(k).enumerate() {
+        for (column, entry) in entries.iter_mut().enumerate() {
+            *entry = if row < k { u8::from(row == column) } else { parity(row, column) };
+        }
+    }
+}
+
+/// Gauss–Jordan elimination, which turns `matrix` into the identity unless it is singular.
+fn invert(matrix: &mut [u8], inverse: &mut [u8], n: usize) -> Option<()> {
+    inverse.fill(0);
+    inverse.iter_mut().step_by(n + 1).for_each(|diagonal| *diagonal = 1);
+    for column in 0..n {
+        let pivot = (column..n).find(|row| matrix[row * n + column] != 0)?;
+        let scale = FIELD.inverse(matrix[pivot * n + column]);
+        for half in [&mut *matrix, &mut *inverse] {
+            for offset in 0..n {
+                half.swap(pivot * n + offset, column * n + offset);
+                half[column * n + offset] = mul(scale, half[column * n + offset]);
+            }
+        }
+        for row in (0..n).filter(|&row| row != column) {
+            let factor = matrix[row * n + column];
+            if factor != 0 {
+                add_row(matrix, n, row, column, factor);
+                add_row(inverse, n, row, column, factor);
+            }
+        }
+    }
+    Some(())
+}
+
+/// Adds `factor` times row `source` to the different row `target`.
+fn add_row(matrix: &mut [u8], n: usize, target: usize, source: usize, factor: u8) {
+    let rows = [target, source].map(|row| row * n..(row + 1) * n);
+    let [target, source] = matrix.get_disjoint_mut(rows).expect("two rows of the matrix");
+    for (sum, &term) in target.iter_mut().zip(&*source) {
+        *sum ^= mul(factor, term);
+    }
+}

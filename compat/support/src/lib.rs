@@ -1,0 +1,20 @@
+//! What the drop-in libraries share.
+//!
+//! The APIs that they replace pass no scratch, and some pass no handle. This crate finds both
+//! without making a call wait or allocate:
+//!
+//! - A code with fixed parameters is built when the library loads: [`fixed_code!`].
+//! - Small scratch is on the stack, and large scratch is borrowed from a [`Pool`]: [`Scratch`].
+//!
+//! Thread-local storage would not do. In a library opened at run time its first use allocates,
+//! and in one linked at start-up it is cut from the stack of every thread.
+
+pub mod c_memory;
+pub mod field;
+mod fixed;
+mod pool;
+mod scratch;
+
+pub use fixed::FixedCode;
+pub use pool::Pool;
+pub use scratch::{HeapArea, Scratch, carve, carved_size, with_stack_scratch};

@@ -1,0 +1,169 @@
+//! Values that are costly to make, lent to one thread at a time without waiting.
+
+use std::cell::UnsafeCell;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+
+/// With more borrowers than this at one time, the rest each make a value and drop it.
+const SLOTS: usize = 256;
+/// Once this many values lie idle, a new one replaces the stalest.
+const IDLE_LIMIT: usize = 16;
+
+const VACANT: u64 = 0;
+const LENT: u64 = 1;
+/// The state of an idle slot is this plus the key of its value.
+const IDLE: u64 = 2;
+
+/// A cache of values by key, which holds as many for one key as threads have used at once.
+#[derive(Debug)]
+pub struct Pool<T> {
+    slots: Vec<Slot<T>>,
+    /// Counts the values made. A hit only reads it, so hits do not contend for it.
+    clock: AtomicU64,
+}
+
+#[derive(Debug)]
+#[repr(align(64))] // each thread keeps to its own cache lines
+struct Slot<T> {
+    state: AtomicU64,
+    last_used: AtomicU64,
+    value: UnsafeCell<Option<T>>,
+}
+
+// SAFETY: only the thread that turned `state` to `LENT` touches `value`.
+unsafe impl<T: Send> Sync for Slot<T> {}
+
+impl<T> Slot<T> {
+    fn vacant() -> Self {
+        Self {
+            state: AtomicU64::new(VACANT),
+            last_used: AtomicU64::new(0),
+            value: UnsafeCell::new(None),
+        }
+    }
+
+    /// Takes the slot if it is in `state`, which is not `LENT`.
+    fn claim(&self, state: u64) -> bool {
+        self.state.load(Relaxed) == state
+            && self.state.compare_exchange(state, LENT, Acquire, Relaxed).is_ok()
+    }
+}
+
+impl<T> Pool<T> {
+    /// A pool with no values yet, or `None` if memory is short.
+    pub fn new() -> Option<Self> {
+        let mut slots = Vec::new();
+        slots.try_reserve_exact(SLOTS).ok()?;
+        slots.resize_with(SLOTS, Slot::vacant);
+        Some(Self { slots, clock: AtomicU64::new(0) })
+    }
+
+    /// Adds an idle value, if there is room.
+    pub fn add(&mut self, key: u32, value: T) {
+        if let Some(slot) = self.slots.iter_mut().find(|slot| slot.state.load(Relaxed) == VACANT) {
+            *slot.state.get_mut() = IDLE + u64::from(key);
+            *slot.value.get_mut() = Some(value);
+        }
+    }
+
+    /// Runs `work` on an idle value that has this key, or else on one from `make`, which is then
+    /// kept. Returns `None` if `make` does.
+    pub fn with<R>(
+        &self,
+        key: u32,
+        make: impl FnOnce() -> Option<T>,
+        work: impl FnOnce(&mut T) -> R,
+    ) -> Option<R> {
+        let idle = IDLE + u64::from(key);
+        let (slot, fresh) = match self.slots.iter().find(|slot| slot.claim(idle)) {
+            Some(slot) => (slot, None),
+            None => {
+                let mut fresh = make()?;
+                match self.claim_room() {
+                    Some(slot) => (slot, Some(fresh)),
+                    None => return Some(work(&mut fresh)),
+                }
+            }
+        };
+        // SAFETY: this thread claimed the slot, and holds it until the store to `state` below.
+        let value = unsafe { &mut *slot.value.get() };
+        if fresh.is_some() {
+            *value = fresh;
+        }
+        let result = value.as_mut().map(work);
+        slot.last_used.store(self.clock.load(Relaxed), Relaxed);
+        slot.state.store(idle, Release);
+        result
+    }
+
+    /// Claims the slot that a new value should go to.
+    #[cold]
+    fn claim_room(&self) -> Option<&Slot<T>> {
+        self.clock.fetch_add(1, Relaxed);
+        let idle = (self.slots.iter())
+            .map(|slot| (slot, slot.state.load(Relaxed)))
+            .filter(|&(_, state)| state >= IDLE);
+        if idle.clone().count() >= IDLE_LIMIT
+            && let Some((stalest, state)) =
+                idle.min_by_key(|(slot, _)| slot.last_used.load(Relaxed))
+            && stalest.claim(state)
+        {
+            return Some(stalest);
+        }
+        self.slots.iter().find(|slot| slot.claim(VACANT))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Borrows the value for `key`, and tells whether it had to be made.
+    fn misses(pool: &Pool<u32>, key: u32) -> bool {
+        let mut made = false;
+        let make = || {
+            made = true;
+            Some(key)
+        };
+        assert_eq!(pool.with(key, make, |value| *value), Some(key));
+        made
+    }
+
+    #[test]
+    fn values_in_use_outlast_a_stream_of_others() {
+        let pool = Pool::new().unwrap();
+        assert!(misses(&pool, 0) && misses(&pool, u32::MAX));
+        for key in 1..1000 {
+            assert!(misses(&pool, key));
+            assert!(!misses(&pool, 0) && !misses(&pool, u32::MAX));
+        }
+        let kept = pool.slots.iter().filter(|slot| slot.state.load(Relaxed) != VACANT);
+        assert_eq!(kept.count(), IDLE_LIMIT);
+    }
+
+    #[test]
+    fn no_value_is_lent_twice_even_when_the_slots_run_out() {
+        fn borrow(pool: &Pool<usize>, depth: usize) {
+            let work = |value: &mut usize| {
+                *value = depth;
+                if depth > 0 {
+                    borrow(pool, depth - 1);
+                }
+                *value
+            };
+            assert_eq!(pool.with(7, || Some(0), work), Some(depth));
+        }
+        let pool = Pool::new().unwrap();
+        borrow(&pool, SLOTS + 2);
+        borrow(&pool, SLOTS + 2);
+    }
+
+    #[test]
+    fn a_value_that_cannot_be_made_displaces_nothing() {
+        let mut pool = Pool::new().unwrap();
+        let keys = 0..IDLE_LIMIT as u32;
+        keys.clone().for_each(|key| pool.add(key, key));
+        assert_eq!(pool.with(99, || None, |value| *value), None);
+        assert!(!keys.into_iter().any(|key| misses(&pool, key)));
+    }
+}
