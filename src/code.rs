@@ -1,6 +1,7 @@
 //! [`Code`]: making one, and its calls on words.
 
 use core::fmt;
+use core::mem::MaybeUninit;
 
 use crate::error::require;
 use crate::format::Shape;
@@ -20,7 +21,9 @@ use crate::{Backend, Error, Params};
 /// A repair that succeeds is consistent, not authentic: damage beyond the stated bounds can look
 /// like lighter damage elsewhere. [`Params::spare_parity`] makes that rarer.
 pub struct Code<'m> {
-    pub(crate) codec: AnyCodec<'m>,
+    /// Always initialised. Bare references would claim to outlive any call that is given the code
+    /// by value, though that call may drop it and free the tables.
+    codec: MaybeUninit<AnyCodec<'m>>,
     word_scratch_size: usize,
     #[cfg(feature = "alloc")]
     _heap: Option<crate::memory::Heap>,
@@ -34,7 +37,7 @@ pub(crate) enum AnyCodec<'m> {
 /// Evaluates `$body` with the codec of either width.
 macro_rules! with_codec {
     ($code:expr, |$codec:ident| $body:expr) => {
-        match &$code.codec {
+        match $code.codec() {
             $crate::code::AnyCodec::Narrow($codec) => $body,
             $crate::code::AnyCodec::Wide($codec) => $body,
         }
@@ -72,6 +75,7 @@ macro_rules! word_calls {
                 parity: &mut [Self],
                 scratch: &mut [u8],
             ) -> Result<(), Error> {
+                code.check_sizes(data.len(), parity.len(), scratch.len())?;
                 $with!(code, |codec| codec.encode(data, parity, scratch))
             }
 
@@ -81,6 +85,7 @@ macro_rules! word_calls {
                 parity: &[Self],
                 scratch: &mut [u8],
             ) -> Result<(), Error> {
+                code.check_sizes(data.len(), parity.len(), scratch.len())?;
                 $with!(code, |codec| codec.check(data, parity, scratch))
             }
 
@@ -91,6 +96,7 @@ macro_rules! word_calls {
                 erasures: &[u32],
                 scratch: &'s mut [u8],
             ) -> Result<&'s [u32], Error> {
+                code.check_sizes(data.len(), parity.len(), scratch.len())?;
                 $with!(code, |codec| codec.decode(data, parity, erasures, scratch))
             }
         }
@@ -99,7 +105,7 @@ macro_rules! word_calls {
 
 macro_rules! with_narrow_codec {
     ($code:expr, |$codec:ident| $body:expr) => {
-        match &$code.codec {
+        match $code.codec() {
             AnyCodec::Narrow($codec) => $body,
             AnyCodec::Wide(_) => Err(Error::SymbolBits),
         }
@@ -169,7 +175,7 @@ impl<'m> Code<'m> {
             _ => AnyCodec::Wide(Codec::new(shape, CodecMemory::take(arena, shape))),
         };
         let mut code = Self {
-            codec,
+            codec: MaybeUninit::new(codec),
             word_scratch_size: 0,
             #[cfg(feature = "alloc")]
             _heap: None,
@@ -178,6 +184,13 @@ impl<'m> Code<'m> {
         code
     }
 
+    #[inline]
+    pub(crate) fn codec(&self) -> &AnyCodec<'m> {
+        // SAFETY: `build` initialises it, and nothing else writes it.
+        unsafe { self.codec.assume_init_ref() }
+    }
+
+    #[inline]
     fn shape(&self) -> &Shape {
         with_codec!(self, |codec| &codec.shape)
     }
@@ -220,7 +233,6 @@ impl<'m> Code<'m> {
         parity: &mut [T],
         scratch: &mut [u8],
     ) -> Result<(), Error> {
-        self.check_sizes(data.len(), parity.len(), scratch.len())?;
         T::encode(self, data, parity, scratch)
     }
 
@@ -234,7 +246,6 @@ impl<'m> Code<'m> {
         parity: &[T],
         scratch: &mut [u8],
     ) -> Result<(), Error> {
-        self.check_sizes(data.len(), parity.len(), scratch.len())?;
         T::check(self, data, parity, scratch)
     }
 
@@ -269,7 +280,6 @@ impl<'m> Code<'m> {
         erasures: &[u32],
         scratch: &'s mut [u8],
     ) -> Result<&'s [u32], Error> {
-        self.check_sizes(data.len(), parity.len(), scratch.len())?;
         T::decode(self, data, parity, erasures, scratch)
     }
 }

@@ -83,6 +83,11 @@ impl<'a> Row<'a> {
     }
 
     #[inline(always)]
+    pub fn skip(self, offset: usize) -> Self {
+        self.slice(offset, self.len.wrapping_sub(offset))
+    }
+
+    #[inline(always)]
     pub fn load<T: Plain>(self, index: usize) -> T {
         assert!(index < self.count::<T>());
         // SAFETY: the value lies within the row, and is `Plain`.
@@ -116,7 +121,7 @@ impl<'a> RowMut<'a> {
 
     #[inline(always)]
     pub fn skip(self, offset: usize) -> Self {
-        self.slice(offset, self.len.wrapping_sub(offset))
+        Self(self.0.skip(offset))
     }
 
     #[inline(always)]
@@ -223,7 +228,7 @@ impl<'a> Arena<'a> {
     }
 
     /// `len` bytes of any contents, aligned to the power of two `align`.
-    #[inline]
+    #[inline(always)]
     pub fn bytes(&mut self, len: usize, align: usize) -> &'a mut [u8] {
         let Some(free) = &mut self.free else {
             self.needed += len + align - 1;
@@ -236,13 +241,13 @@ impl<'a> Arena<'a> {
     }
 
     /// `count` values of any contents.
-    #[inline]
+    #[inline(always)]
     pub fn take<T: Plain>(&mut self, count: usize) -> &'a mut [T] {
         cast_mut(self.bytes(count * size_of::<T>(), align_of::<T>()))
     }
 
     /// `count` values of any contents, rounded up to whole vectors of `lanes` and aligned for them.
-    #[inline]
+    #[inline(always)]
     pub fn take_vectors<T: Plain>(&mut self, count: usize, lanes: usize) -> &'a mut [T] {
         let count = (count + lanes - 1) & !(lanes - 1);
         cast_mut(self.bytes(count * size_of::<T>(), lanes.max(align_of::<T>())))

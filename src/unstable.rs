@@ -25,7 +25,7 @@ pub fn matrix_product(
     outputs: &mut [&mut [u8]],
     accumulate: bool,
 ) {
-    let AnyCodec::Narrow(codec) = &code.codec else { panic!("the code's symbols are not bytes") };
+    let AnyCodec::Narrow(codec) = code.codec() else { panic!("the code's symbols are not bytes") };
     assert!(codec.arithmetic.field.bits == 8 && matrix.len() == sources.len() * outputs.len());
     let mut targets = [RowMut::EMPTY; MAX_OUTPUTS];
     let targets = &mut targets[..outputs.len()];

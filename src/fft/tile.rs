@@ -15,6 +15,11 @@ pub trait Source {
     fn has_any(&self, beta: Element, size: usize) -> bool;
     /// The row at `point`, which may be built in `spare`.
     fn row<'r>(&'r self, point: Element, spare: RowMut<'r>) -> Row<'r>;
+
+    /// Where the row that follows `point` by `distance` lies, if it may be out of cache.
+    fn upcoming(&self, _point: Element, _distance: usize) -> Option<*const u8> {
+        None
+    }
 }
 
 /// Takes the values that an FFT writes, in ascending order of their points.
@@ -92,12 +97,16 @@ impl<'a, S: Symbol> Tile<'a, S> {
         let radix = self.top_radix(size);
         let stride = size / radix;
         let (mut sources, mut targets) = ([Row::EMPTY; MAX_RADIX], [RowMut::EMPTY; MAX_RADIX]);
+        let (mut upcoming, mut prefetch) = ([core::ptr::null(); MAX_RADIX], false);
         for i in 0..radix {
             let (part, point) = (self.at(i * stride), beta + i * stride);
             sources[i] = *part.rows(0, stride);
             targets[i] = result.rows(i * stride, stride);
             if stride == 1 {
                 sources[i] = source.row(point, part.row(0));
+                let next = source.upcoming(point, radix);
+                (upcoming[i], prefetch) =
+                    (next.unwrap_or(sources[i].address(0)), prefetch || next.is_some());
             } else if source.has_any(point, stride) {
                 part.ifft_from(source, stride, point, part, false);
             } else {
@@ -105,13 +114,15 @@ impl<'a, S: Symbol> Tile<'a, S> {
             }
         }
         let (sources, targets) = (&sources[..radix], &targets[..radix]);
-        let direction = Direction::Inverse;
+        let (direction, upcoming) =
+            (Direction::Inverse, if prefetch { &upcoming[..] } else { &[] });
         self.kernels.butterflies(&Butterflies {
             direction,
             beta,
             stride,
             sources,
             targets,
+            upcoming,
             accumulate,
         });
     }
@@ -136,13 +147,14 @@ impl<'a, S: Symbol> Tile<'a, S> {
             }
         }
         let (sources, targets) = (&sources[..radix], &targets[..radix]);
-        let (direction, accumulate) = (Direction::Forward, false);
+        let (direction, upcoming, accumulate) = (Direction::Forward, &[], false);
         self.kernels.butterflies(&Butterflies {
             direction,
             beta,
             stride,
             sources,
             targets,
+            upcoming,
             accumulate,
         });
         for (i, &target) in targets.iter().enumerate() {

@@ -211,16 +211,29 @@ impl<'m, S: Symbol> Field<'m, S> {
         self.div_log(a, self.log(b))
     }
 
+    /// exp(`top`) / `bottom`, which must not be zero.
+    #[inline(always)]
+    pub fn quotient(&self, top: Log, bottom: Element) -> Element {
+        self.exp(top + self.order - self.log(bottom))
+    }
+
     /// An entry of a scaled Cauchy matrix: exp(`top`) / (exp(`bottom`) · `difference`).
     #[inline(always)]
     pub fn cauchy(&self, top: Log, bottom: Log, difference: Element) -> Element {
-        self.exp(self.log_div(top, bottom) + self.order - self.log(difference))
+        self.quotient(self.log_div(top, bottom), difference)
     }
 
     /// The twiddle of the butterflies that split the 2·`half` points from `beta` in two.
     #[inline(always)]
     pub fn twiddle(&self, half: usize, beta: Element) -> Element {
         self.twiddles[beta + half].get()
+    }
+
+    /// X̄_half(x), for a power of two `half`.
+    #[inline(always)]
+    pub fn basis_at(&self, half: usize, x: Element) -> Element {
+        let unit = if x & half == 0 { 0 } else { self.one() };
+        self.twiddle(half, x & !(2 * half - 1)) ^ unit
     }
 
     /// The value that s_j takes on the points 2^j..2^(j+1).
@@ -241,9 +254,7 @@ impl<'m, S: Symbol> Field<'m, S> {
         if x < half {
             return self.slope_logs[j].get();
         }
-        let unit = if x & half == 0 { 0 } else { self.one() };
-        let twiddle = self.twiddle(half, x & !(2 * half - 1)) ^ unit;
-        self.log_mul(self.log(twiddle), self.norm_logs[j].get())
+        self.log_mul(self.log(self.basis_at(half, x)), self.norm_logs[j].get())
     }
 
     /// The logarithm of V(0..count, x): the product of x + p over the points p < count but x.
@@ -257,6 +268,16 @@ impl<'m, S: Symbol> Field<'m, S> {
             log = self.log_mul(log, self.subspace_log(j, x ^ rest));
         }
         log
+    }
+
+    /// The same up to a constant, chosen so that it is 1 on the points if they fill a block.
+    #[inline]
+    pub fn checks_log(&self, checks: usize, x: Element) -> Log {
+        if !checks.is_power_of_two() {
+            return self.prefix_log(checks, x);
+        }
+        let j = checks.ilog2() as usize;
+        self.log_mul(self.subspace_log(j, x), self.order - self.slope_logs[j].get())
     }
 
     /// The logarithm of V(roots, x): the product of x + p over the roots p but x.

@@ -11,7 +11,7 @@ use crate::memory::Arena;
 pub struct VanishingMemory<'a, S> {
     roots: &'a mut [S],
     /// Empty if the transforms can never pay.
-    spectra: &'a mut [u64],
+    spectra: &'a mut [u32],
 }
 
 /// The cost of the three transforms, in table look-ups.
@@ -36,8 +36,8 @@ pub struct Vanishing<'a, S> {
     prefix: usize,
     gaps: &'a [S],
     others: &'a [S],
-    /// The unreduced logarithm at every point, or empty.
-    table: &'a [u64],
+    /// The logarithm at every point, or empty.
+    table: &'a [u32],
 }
 
 impl<'a, S: Symbol> Vanishing<'a, S> {
@@ -62,7 +62,7 @@ impl<'a, S: Symbol> Vanishing<'a, S> {
         let (gaps, others) = memory.roots[..listed].split_at(prefix.saturating_sub(inside));
 
         let size = memory.spectra.len() / 2;
-        let mut table: &[u64] = &[];
+        let mut table: &[u32] = &[];
         if size != 0 && listed.saturating_mul(queries) > transform_cost(size) {
             table = convolve(field, roots, memory.spectra);
         }
@@ -74,7 +74,7 @@ impl<'a, S: Symbol> Vanishing<'a, S> {
     pub fn log_at(&self, x: Element) -> Log {
         let field = self.field;
         if let Some(&log) = self.table.get(x) {
-            return field.reduce(log as usize);
+            return log as Log;
         }
         let others = field.vanishing_log(self.others, x);
         if self.prefix == 0 {
@@ -85,28 +85,28 @@ impl<'a, S: Symbol> Vanishing<'a, S> {
     }
 }
 
-/// The sums stay below 2^32, and the transforms scale them by at most 2^16, so 64 bits are exact.
-fn convolve<'a, S: Symbol>(field: &Field<S>, roots: &[u64], spectra: &'a mut [u64]) -> &'a [u64] {
+/// Works modulo the field's order, where 2^m is 1, so dividing by the size is a shift.
+fn convolve<'a, S: Symbol>(field: &Field<S>, roots: &[u64], spectra: &'a mut [u32]) -> &'a [u32] {
     let (sums, logs) = spectra.split_at_mut(spectra.len() / 2);
+    let inverse_size = 1 << (field.bits - sums.len().ilog2() as usize);
     for (x, (sum, log)) in sums.iter_mut().zip(&mut *logs).enumerate() {
-        (*sum, *log) = (roots.has(x).into(), field.log(x) as u64);
+        (*sum, *log) = (if roots.has(x) { inverse_size } else { 0 }, field.log(x) as u32);
     }
-    walsh_hadamard(sums);
-    walsh_hadamard(logs);
-    sums.iter_mut().zip(logs).for_each(|(sum, log)| *sum = sum.wrapping_mul(*log));
-    walsh_hadamard(sums);
-    let scale = sums.len().ilog2();
-    sums.iter_mut().for_each(|sum| *sum >>= scale);
-    sums
-}
-
-fn walsh_hadamard(values: &mut [u64]) {
-    for half in (0..values.len().ilog2()).map(|j| 1 << j) {
-        for block in values.chunks_exact_mut(2 * half) {
-            let (low, high) = block.split_at_mut(half);
-            for (a, b) in low.iter_mut().zip(high) {
-                (*a, *b) = (a.wrapping_add(*b), a.wrapping_sub(*b));
+    let (bits, order) = (field.bits as u32, field.order as u32);
+    let fold = |value: u32| (value & order) + (value >> bits);
+    let walsh_hadamard = |values: &mut [u32]| {
+        for half in (0..values.len().ilog2()).map(|j| 1 << j) {
+            for block in values.chunks_exact_mut(2 * half) {
+                let (low, high) = block.split_at_mut(half);
+                for (a, b) in low.iter_mut().zip(high) {
+                    (*a, *b) = (fold(*a + *b), fold(*a + order - *b));
+                }
             }
         }
-    }
+    };
+    walsh_hadamard(sums);
+    walsh_hadamard(logs);
+    sums.iter_mut().zip(logs).for_each(|(sum, log)| *sum = fold(fold(*sum * *log)));
+    walsh_hadamard(sums);
+    sums
 }

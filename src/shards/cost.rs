@@ -32,10 +32,12 @@ struct Prices {
     butterfly: u64,
     /// A pass over a row that does one product at most.
     pass: u64,
+    /// Fetching a shard from beyond the first-level cache.
+    read: u64,
 }
 
-const BYTES: Prices = Prices { product: 4, source: 4, butterfly: 9, pass: 6 };
-const WORDS: Prices = Prices { product: 28, source: 8, butterfly: 28, pass: 20 };
+const BYTES: Prices = Prices { product: 4, source: 4, butterfly: 9, pass: 6, read: 12 };
+const WORDS: Prices = Prices { product: 28, source: 8, butterfly: 28, pass: 20, read: 24 };
 /// Working out one entry of a matrix, which is done once for all columns.
 const ENTRY: u64 = 20;
 
@@ -55,7 +57,7 @@ pub fn cheapest<S: Symbol>(shape: &Shape, losses: &Losses, columns: usize) -> Me
     let size = checks.next_power_of_two();
     let (erased_outside, wanted_outside) = (losses.count_from)(checks);
     let (rows, layers) = (size as u64, u64::from(size.ilog2()));
-    let fft = rows / 2 * layers * prices.butterfly + rows;
+    let fft = (rows / 2 * layers * prices.butterfly + rows).max(rows * prices.pass / 2);
     // Native points fill their blocks. Scattered ones may each have a block to themselves.
     let blocks = if shape.has_native_points() {
         (shape.k() + shape.checks) as u64 / rows
@@ -63,7 +65,9 @@ pub fn cheapest<S: Symbol>(shape: &Shape, losses: &Losses, columns: usize) -> Me
         n.min(shape.span as u64 / rows)
     };
     let weighing = if shape.has_native_points() { 0 } else { n * prices.pass };
-    let residual = (blocks * fft + weighing) * vectors;
+    // The matrix reads only k shards, and the residual all that are left.
+    let surplus = (shape.checks - losses.erased) as u64 * prices.read;
+    let residual = (blocks * fft + weighing + surplus) * vectors;
 
     let solve = if erased_outside == 0 && checks == size && shape.has_native_points() {
         (residual, Method::Encode)

@@ -5,16 +5,16 @@
 //! its own residual lies in it. That reaches r − 1 shards, where one column reaches r / 2.
 
 use super::residual::{Erasures, Input};
-use super::stripe::{Stripe, Window, max_pitch};
+use super::stripe::{Stripe, Window, block_pitch};
 use crate::bitset::BitSet;
 use crate::fft::Tile;
 use crate::field::Element;
 use crate::memory::RowMut;
 use crate::simd::{GRANULE, Width};
-use crate::word::direct_residual;
+use crate::word::direct_syndrome;
 
 /// The elimination is cubic in the number of checks, so longer codes do without it.
-const MAX_CHECKS: usize = 256;
+pub const MAX_CHECKS: usize = 256;
 
 /// Sets `suspects` to the positions that explain every column, and returns whether there are such.
 pub fn locate<S: Width>(stripe: &Stripe<S>, missing: &Erasures, suspects: &mut [u64]) -> bool {
@@ -22,7 +22,7 @@ pub fn locate<S: Width>(stripe: &Stripe<S>, missing: &Erasures, suspects: &mut [
     if shape.checks > MAX_CHECKS {
         return false;
     }
-    let window = Window { first: 0, count: max_pitch(shape) / size_of::<S>() };
+    let window = Window { first: 0, count: block_pitch(shape) / size_of::<S>() };
     let mut span =
         Span { stripe, basis: stripe.tiles(window).spare, leads: [0; MAX_CHECKS], rank: 0 };
     for point in missing.erased.members() {
@@ -30,7 +30,7 @@ pub fn locate<S: Width>(stripe: &Stripe<S>, missing: &Erasures, suspects: &mut [
     }
     // One check must be left to confirm the result, and the spare ones are not to be used.
     let limit = shape.checks - shape.params.spare_parity;
-    for window in stripe.windows(0..stripe.columns) {
+    for window in stripe.windows() {
         let input = Input::new(stripe, window, missing);
         input.residual(shape.checks);
         span.extend(input.tiles.sum, limit);
@@ -77,12 +77,16 @@ impl<'a, S: Width> Span<'a, S> {
         let (field, checks) = (self.stripe.field(), self.checks());
         let tile = self.stripe.tiles(Window { first: 0, count: GRANULE }).sum;
         tile.rows(0, checks).clear();
-        let mut residual = [S::new(0); MAX_CHECKS];
         for (column, &point) in points.iter().enumerate() {
-            direct_residual(field, [(point, field.one())], &mut residual[..checks]);
-            for (j, symbol) in residual[..checks].iter().enumerate() {
+            let mut syndrome = [S::new(0); MAX_CHECKS];
+            direct_syndrome(field, [(point, field.one())], &mut syndrome[..checks]);
+            for (j, symbol) in syndrome[..checks].iter().enumerate() {
                 tile.kernels.set(tile.row(j), column, symbol.get());
             }
+        }
+        for j in 0..checks {
+            let unscale = field.exp(field.order - field.checks_log(checks, j));
+            tile.kernels.scale(tile.row(j), *tile.row(j), unscale);
         }
         tile
     }

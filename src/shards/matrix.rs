@@ -61,7 +61,7 @@ pub struct Matrix<'a, S> {
 impl<'a, S: Symbol> Matrix<'a, S> {
     /// Room for any matrix of a code of bytes, and for a few rows of a longer one's.
     pub fn capacity(shape: &Shape) -> usize {
-        let limit = (1 << 14).max(8 * shape.n());
+        let limit = (8 * shape.n()).clamp(1 << 14, 1 << 18);
         shape.k().max(shape.checks).saturating_mul(shape.checks).min(limit).max(2 * shape.block)
     }
 

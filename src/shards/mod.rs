@@ -1,10 +1,11 @@
 //! Stripes of shards, in which every column is a codeword.
 //!
-//! This file checks the arguments and runs each job. All jobs walk the shards in windows whose
+//! This file checks the arguments and lays out the scratch. All jobs walk the shards in windows whose
 //! rows stay in cache, so the scratch does not grow with their length.
 
 mod columns;
 mod cost;
+mod jobs;
 mod joint;
 mod matrix;
 mod rebuild;
@@ -12,18 +13,17 @@ mod residual;
 mod scan;
 mod stripe;
 
-use core::ops::Range;
-
 use crate::Error;
 use crate::bitset::{self, BitSet};
 use crate::error::require;
 use crate::format::Shape;
-use crate::memory::{Arena, RowMut, Shard};
-use crate::simd::{ColumnKernels, GRANULE, Lanes, RowKernels, Task, Width};
+use crate::memory::{Arena, Shard};
+use crate::simd::{ColumnKernels, Lanes, RowKernels, Task, Width};
 use crate::word::Codec;
-use rebuild::{Output, Rebuilder, Writer};
+use jobs::Mode;
+use rebuild::Rebuilder;
 use scan::{Findings, Scan, ScanMemory};
-use stripe::{Buffers, Stripe, Window};
+use stripe::{Buffers, Stripe};
 
 pub enum Job<'a> {
     Encode,
@@ -193,145 +193,25 @@ impl<S: Width> Run<'_, '_, S> {
             &Stripe::new(codec, kernels, shards, self.len, Buffers::take(&mut arena, shape));
         let rebuilder = &mut Rebuilder::take(&mut arena, shape);
         let (missing, all) = (self.job.missing(), 0..stripe.columns);
-        let (mode, reported, errors) = match self.job {
-            Job::Encode => return Ok(rebuild(stripe, rebuilder, shape.k()..shape.n(), all)),
-            Job::Update { index } => return Ok(update(stripe, rebuilder, index as usize)),
-            Job::Check => return check(stripe, rebuilder),
-            Job::Reconstruct { .. } => {
-                return Ok(rebuild(stripe, rebuilder, positions(missing), all));
-            }
-            Job::Locate { wrong, .. } => (Mode::Locate, Some(wrong), None),
-            Job::Correct { wrong, .. } => (Mode::Correct, wrong, None),
-            Job::Salvage { wrong, errors, .. } => (Mode::Salvage, wrong, errors),
+        let mut find_errors = |mode, reported: Option<&mut [usize]>, errors: Option<&mut [i32]>| {
+            let (memory, wrong) = take_scan(&mut arena, shape, word_scratch);
+            let scan = Scan::new(stripe, column_kernels, rebuilder, memory, missing);
+            let (wrong, errors) = (reported.unwrap_or(wrong), errors.unwrap_or_default());
+            jobs::find_errors(scan, mode, Findings { wrong, errors, damaged: None, failed: false })
         };
-
-        let (mut memory, wrong) = take_scan(&mut arena, shape, word_scratch);
-        memory.missing.reset(codec);
-        positions(missing).for_each(|position| memory.missing.erase(codec.points.point(position)));
-        memory.suspects.fill(0);
-        let repair = mode == Mode::Salvage;
-        let scan =
-            Scan { stripe, column_kernels, rebuilder, memory, missing, repair, has_plan: false };
-        let (wrong, errors) = (reported.unwrap_or(wrong), errors.unwrap_or_default());
-        find_errors(scan, mode, Findings { wrong, errors, damaged: None, failed: false })
+        match self.job {
+            Job::Encode => jobs::rebuild(stripe, rebuilder, shape.k()..shape.n(), all),
+            Job::Update { index } => jobs::update(stripe, rebuilder, index as usize),
+            Job::Reconstruct { .. } => jobs::rebuild(stripe, rebuilder, positions(missing), all),
+            Job::Check => jobs::check(stripe, rebuilder)?,
+            Job::Locate { wrong, .. } => find_errors(Mode::Locate, Some(wrong), None)?,
+            Job::Correct { wrong, .. } => find_errors(Mode::Correct, wrong, None)?,
+            Job::Salvage { wrong, errors, .. } => find_errors(Mode::Salvage, wrong, errors)?,
+        }
+        Ok(())
     }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Mode {
-    Locate,
-    Correct,
-    Salvage,
 }
 
 fn positions(list: &[u32]) -> impl Iterator<Item = usize> {
     list.iter().map(|&position| position as usize)
-}
-
-/// Starts a plan that rebuilds those of `lost` that have a buffer.
-fn erase<S: Width>(
-    stripe: &Stripe<S>,
-    rebuilder: &mut Rebuilder<S>,
-    lost: impl Iterator<Item = usize>,
-) {
-    rebuilder.reset(stripe);
-    lost.for_each(|position| rebuilder.erase(stripe, position, stripe.has_buffer(position)));
-}
-
-fn rebuild<S: Width>(
-    stripe: &Stripe<S>,
-    rebuilder: &mut Rebuilder<S>,
-    lost: impl Iterator<Item = usize>,
-    columns: Range<usize>,
-) {
-    erase(stripe, rebuilder, lost);
-    if rebuilder.plan(stripe) {
-        stripe
-            .windows(columns)
-            .for_each(|window| rebuilder.run(stripe, window, &mut Writer(stripe, window)));
-    }
-}
-
-/// Adds to the parity that of the change alone.
-fn update<S: Width>(stripe: &Stripe<S>, rebuilder: &mut Rebuilder<S>, index: usize) {
-    let (shape, points) = (stripe.shape(), &stripe.codec.points);
-    let (before, after) = (shape.n(), shape.n() + 1);
-    erase(stripe, rebuilder, shape.k()..shape.n());
-    let Some(matrix) = rebuilder.plan_update(stripe, index) else { return };
-    let position = |i| points.position(matrix.targets.get(i));
-    for window in stripe.windows(0..stripe.columns) {
-        let tiles = stripe.tiles(window);
-        let mut change = stripe.read(after, window, tiles.work.row(0));
-        if stripe.has_buffer(before) {
-            stripe.kernels.add(
-                tiles.work.row(0),
-                change,
-                stripe.read(before, window, tiles.staging),
-            );
-            change = *tiles.work.row(0);
-        }
-        let targets = 0..matrix.targets.len();
-        let row = |i| stripe.place(position(i), window).unwrap_or(tiles.sum.row(i));
-        targets.clone().for_each(|i| _ = stripe.read(position(i), window, tiles.sum.row(i)));
-        matrix.multiply(stripe.kernels, |_, _| change, targets.clone(), row, true);
-        targets.for_each(|i| stripe.write(position(i), window, *row(i)));
-    }
-}
-
-fn check<S: Width>(stripe: &Stripe<S>, rebuilder: &mut Rebuilder<S>) -> Result<(), Error> {
-    struct Checker<'a, S>(&'a Stripe<'a, S>, Window, [u64; stripe::MAX_PITCH / GRANULE]);
-
-    impl<S: Width> Output<'static> for Checker<'_, S> {
-        fn place(&self, _: usize) -> Option<RowMut<'static>> {
-            None
-        }
-
-        fn deliver(&mut self, position: usize, row: RowMut<'_>) {
-            let Checker(stripe, window, flags) = self;
-            let stored = stripe.read(position, *window, stripe.tiles(*window).staging);
-            stripe.kernels.flag_differences(*row, stored, &mut flags[..window.granules()]);
-        }
-    }
-
-    rebuilder.reset(stripe);
-    rebuilder.erase_surplus(stripe, true);
-    rebuilder.plan(stripe);
-    stripe.windows(0..stripe.columns).try_for_each(|window| {
-        let mut checker = Checker(stripe, window, [0; _]);
-        rebuilder.run(stripe, window, &mut checker);
-        require(checker.2.first_from(0).is_none(), Error::Corrupt)
-    })
-}
-
-/// To correct is to locate first, so that a failure writes nothing.
-fn find_errors<S: Width>(
-    mut scan: Scan<S>,
-    mode: Mode,
-    mut findings: Findings,
-) -> Result<(), Error> {
-    let stripe = scan.stripe;
-    scan.run(&mut findings);
-    if findings.failed && mode != Mode::Salvage {
-        if joint::locate(stripe, &scan.memory.missing, scan.memory.suspects) {
-            scan.run(&mut findings);
-        } else {
-            findings.wrong.fill(0);
-        }
-    }
-    require(!findings.failed, Error::Uncorrectable)?;
-    if mode != Mode::Correct {
-        return Ok(());
-    }
-
-    let wrong = || (0..stripe.shape().n()).filter(|&position| findings.wrong[position] != 0);
-    if scan.missing.len() + wrong().count() > stripe.shape().r() {
-        // Too many shards have errors to rebuild them all, but every column is known to decode.
-        scan.repair = true;
-        scan.run(&mut findings);
-    } else if positions(scan.missing).any(|position| stripe.has_buffer(position)) {
-        rebuild(stripe, scan.rebuilder, positions(scan.missing).chain(wrong()), 0..stripe.columns);
-    } else if let Some(damaged) = findings.damaged.clone() {
-        rebuild(stripe, scan.rebuilder, positions(scan.missing).chain(wrong()), damaged);
-    }
-    Ok(())
 }

@@ -154,6 +154,15 @@ impl<'a, S: Width> Rebuilder<'a, S> {
         }
     }
 
+    /// The most rows that the plan uses in a tile, not counting the matrix kernel's sources.
+    pub fn rows(&self) -> usize {
+        match self.method {
+            Method::Direct => self.matrix.targets.len(),
+            Method::Encode => self.erasures.count,
+            Method::Solve { checks: size } | Method::Transform { size } => size,
+        }
+    }
+
     /// Rebuilds one window, after [`Self::plan`] returned true.
     pub fn run<'s>(&self, stripe: &Stripe<S>, window: Window, output: &mut dyn Output<'s>) {
         let input = Input::new(stripe, window, &self.erasures);

@@ -67,6 +67,20 @@ impl<S: Width> Source for Input<'_, S> {
         }
         *spare
     }
+
+    /// After the last point comes the next window.
+    #[inline]
+    fn upcoming(&self, point: Element, distance: usize) -> Option<*const u8> {
+        let (mut point, mut column, span) =
+            (point + distance, self.window.first, self.stripe.shape().span);
+        if point >= span {
+            (point, column) =
+                (point - span + self.stripe.shape().block, column + self.window.count);
+        }
+        self.present
+            .has(point)
+            .then(|| self.stripe.address(self.stripe.codec.points.position(point), column))
+    }
 }
 
 impl<'a, S: Width> Input<'a, S> {

@@ -11,7 +11,8 @@ use core::ops::Range;
 use super::columns::ColumnDecoder;
 use super::rebuild::{Output, Rebuilder};
 use super::residual::Erasures;
-use super::stripe::{Stripe, Window, max_pitch};
+use super::stripe::{Stripe, Window, block_pitch};
+use super::{joint, positions};
 use crate::bitset::{self, BitSet};
 use crate::format::Shape;
 use crate::memory::{Arena, RowMut};
@@ -46,6 +47,7 @@ pub struct ScanMemory<'a, S> {
     pub missing: Erasures<'a>,
     /// By position.
     pub suspects: &'a mut [u64],
+    sample: &'a mut [u64],
     comparison: Comparison<'a>,
     column: &'a mut [S],
     word_scratch: &'a mut [u8],
@@ -63,13 +65,15 @@ struct Comparison<'a> {
 
 impl<'a, S: Width> ScanMemory<'a, S> {
     pub fn take(arena: &mut Arena<'a>, shape: &Shape, word_scratch: usize) -> Self {
-        let granules = max_pitch(shape) / size_of::<S>() / GRANULE;
+        let granules = block_pitch(shape) / size_of::<S>() / GRANULE;
+        let suspects = (shape.r() / 2).max(shape.r().min(joint::MAX_CHECKS));
         Self {
             missing: Erasures::take(arena, shape),
             suspects: arena.take(bitset::words(shape.n())),
+            sample: arena.take(bitset::words(shape.n())),
             comparison: Comparison {
-                order: arena.take(shape.r()),
-                flags: arena.take(shape.r() * granules),
+                order: arena.take(suspects),
+                flags: arena.take(suspects * granules),
                 count: 0,
                 dirty: arena.take(granules),
             },
@@ -82,28 +86,42 @@ impl<'a, S: Width> ScanMemory<'a, S> {
 
 pub struct Scan<'a, 'm, S> {
     pub stripe: &'a Stripe<'a, S>,
-    pub column_kernels: Option<&'a dyn ColumnKernels>,
+    column_kernels: Option<&'a dyn ColumnKernels>,
     pub rebuilder: &'a mut Rebuilder<'m, S>,
     pub memory: ScanMemory<'m, S>,
     pub missing: &'a [u32],
     /// Whether it writes what it finds, and goes on past a column that fails.
     pub repair: bool,
     /// Whether the plan rebuilds anything.
-    pub has_plan: bool,
+    has_plan: bool,
 }
 
-impl<S: Width> Scan<'_, '_, S> {
+impl<'a, 'm, S: Width> Scan<'a, 'm, S> {
+    pub fn new(
+        stripe: &'a Stripe<'a, S>,
+        column_kernels: Option<&'a dyn ColumnKernels>,
+        rebuilder: &'a mut Rebuilder<'m, S>,
+        mut memory: ScanMemory<'m, S>,
+        missing: &'a [u32],
+    ) -> Self {
+        memory.missing.reset(stripe.codec);
+        positions(missing)
+            .for_each(|position| memory.missing.erase(stripe.codec.points.point(position)));
+        memory.suspects.fill(0);
+        Self { stripe, column_kernels, rebuilder, memory, missing, repair: false, has_plan: false }
+    }
+
     /// Starts with the suspects that the memory holds.
     pub fn run(&mut self, findings: &mut Findings) {
         findings.wrong.fill(0);
         findings.errors.fill(0);
         (findings.damaged, findings.failed) = (None, false);
         self.plan();
-        for window in self.stripe.windows(0..self.stripe.columns) {
+        for window in self.stripe.windows() {
             let mut dirty = self.compare(window);
-            let mut is_first_sample = true;
-            while dirty >= MIN_DIRTY_TO_REPLAN && self.learn(window, is_first_sample) {
-                (dirty, is_first_sample) = (self.compare(window), false);
+            let mut may_start_over = true;
+            while dirty >= MIN_DIRTY_TO_REPLAN && self.learn(window, &mut may_start_over) {
+                dirty = self.compare(window);
             }
             if self.settle(window, dirty, findings) {
                 let start = findings.damaged.as_ref().map_or(window.first, |range| range.start);
@@ -118,7 +136,7 @@ impl<S: Width> Scan<'_, '_, S> {
     fn plan(&mut self) {
         let (stripe, rebuilder) = (self.stripe, &mut *self.rebuilder);
         rebuilder.reset(stripe);
-        for position in self.missing.iter().map(|&position| position as usize) {
+        for position in positions(self.missing) {
             rebuilder.erase(stripe, position, self.repair && stripe.has_buffer(position));
         }
         self.memory.suspects.members().for_each(|position| rebuilder.erase(stripe, position, true));
@@ -143,34 +161,38 @@ impl<S: Width> Scan<'_, '_, S> {
         }
     }
 
-    /// Decodes the first dirty column, and returns whether its errors changed the suspects.
-    fn learn(&mut self, window: Window, is_first_sample: bool) -> bool {
-        let ScanMemory { missing, suspects, comparison, column, word_scratch, .. } =
+    /// Decodes two dirty columns. If they mostly agree, the damage is in whole shards and not
+    /// scattered, so those become suspects: beside the old ones if they fit, or once in their place.
+    fn learn(&mut self, window: Window, may_start_over: &mut bool) -> bool {
+        let ScanMemory { missing, suspects, sample, comparison, column, word_scratch, .. } =
             &mut self.memory;
-        let Some(at) = comparison.dirty.first_from(0) else { return false };
         let stripe = self.stripe;
-        gather(stripe, missing, window.first + at, column);
-        let Ok(errata) = stripe.codec.errata(column, self.missing, word_scratch) else {
-            return false;
-        };
-        let errors = || {
-            errata
-                .iter()
-                .map(|&[position, _]| usize::from(position))
-                .filter(|&p| !is_missing(stripe, missing, p))
-        };
-
-        let known = errors().filter(|&position| suspects.has(position)).count();
-        let fits = suspects.member_count() + errors().count() - known
-            <= stripe.shape().max_errors(self.missing.len());
-        // A second sample that has little in common with the first means scattered damage.
-        if !(is_first_sample || (fits && 2 * known >= errors().count())) {
+        sample.fill(0);
+        let mut repeated = 0;
+        for (index, at) in comparison.dirty.members().take(2).enumerate() {
+            gather(stripe, missing, window.first + at, column);
+            let Ok(errata) = stripe.codec.errata(column, self.missing, word_scratch) else {
+                return false;
+            };
+            for position in errata.iter().map(|&[position, _]| usize::from(position)) {
+                if index == 1 {
+                    repeated += usize::from(sample.has(position));
+                } else if !is_missing(stripe, missing, position) {
+                    sample.insert(position);
+                }
+            }
+        }
+        if 2 * repeated < sample.member_count() {
             return false;
         }
-        if !fits {
+        let new = sample.members().filter(|&position| !suspects.has(position)).count();
+        if suspects.member_count() + new > stripe.shape().max_errors(self.missing.len()) {
+            if !core::mem::take(may_start_over) {
+                return false;
+            }
             suspects.fill(0);
         }
-        errors().for_each(|position| _ = suspects.insert(position));
+        suspects.iter_mut().zip(&**sample).for_each(|(suspects, sample)| *suspects |= sample);
         self.plan();
         true
     }
@@ -225,7 +247,7 @@ impl<S: Width> Scan<'_, '_, S> {
             }
         }
         findings.record_column(at, errata.map(|_| errors));
-        for position in self.missing.iter().map(|&position| position as usize) {
+        for position in positions(self.missing) {
             if self.repair && stripe.has_buffer(position) {
                 stripe.set_symbol(position, at, column[position].get());
             }

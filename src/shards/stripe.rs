@@ -14,7 +14,7 @@ use crate::word::Codec;
 pub const MAX_SOURCES: usize = 32;
 
 /// The bytes in the longest row of any tile.
-pub const MAX_PITCH: usize = 2048;
+pub const MAX_PITCH: usize = 4096;
 
 /// Some consecutive columns. The first is a multiple of [`GRANULE`].
 #[derive(Clone, Copy)]
@@ -33,19 +33,24 @@ impl Window {
     }
 }
 
-/// The bytes in the longest row of a tile.
-pub fn max_pitch(shape: &Shape) -> usize {
-    match shape.block {
-        // Two tiles fit the first-level cache, or else rows are just long enough to pay for a call.
-        block @ ..=256 => (8192 / block).clamp(512, MAX_PITCH),
-        // No cache holds these tiles, so longer rows win until memory is the limit.
-        block => ((8 << 20) / block).min(1024),
-    }
+/// The bytes in a row of tiles of so many rows.
+fn pitch(shape: &Shape, rows: usize) -> usize {
+    // Two tiles fit the first-level cache, or else rows are just long enough to pay for a call,
+    // which costs more with two planes.
+    let shortest = if shape.n() > 256 { 1024 } else { 512 };
+    (8192 / rows).clamp(shortest, MAX_PITCH).min((8 << 20) / rows)
+}
+
+/// The same for transforms of the code's whole block.
+pub fn block_pitch(shape: &Shape) -> usize {
+    pitch(shape, shape.block)
 }
 
 /// The memory of the tiles that every job works in.
 pub struct Buffers<'a> {
-    tiles: [RowMut<'a>; 3],
+    sum: RowMut<'a>,
+    work: RowMut<'a>,
+    spare: RowMut<'a>,
     staging: RowMut<'a>,
     zeros: RowMut<'a>,
 }
@@ -54,9 +59,15 @@ impl<'a> Buffers<'a> {
     #[inline]
     pub fn take(arena: &mut Arena<'a>, shape: &Shape) -> Self {
         // The extra line keeps the same row of each tile out of the same cache set.
-        let mut rows = |count: usize| RowMut::new(arena.bytes(count * max_pitch(shape) + 64, 64));
-        let tiles = [shape.block, shape.block.max(MAX_SOURCES), shape.block].map(&mut rows);
-        Self { tiles, staging: rows(1), zeros: rows(1) }
+        let mut take = |len: usize| RowMut::new(arena.bytes(len + 64, 64));
+        let tile = shape.block * block_pitch(shape);
+        Self {
+            sum: take(tile),
+            work: take(tile.max(MAX_SOURCES * MAX_PITCH)),
+            spare: take(tile),
+            staging: take(MAX_PITCH),
+            zeros: take(MAX_PITCH),
+        }
     }
 }
 
@@ -92,7 +103,7 @@ impl<'a, S: Width> Stripe<'a, S> {
     ) -> Self {
         let is_leopard = codec.shape.params.format == Format::Leopard;
         let packing = if is_leopard { Packing::Blocks } else { Packing::LittleEndian };
-        let used = len.min(max_pitch(&codec.shape)).next_multiple_of(GRANULE * size_of::<S>());
+        let used = len.min(MAX_PITCH).next_multiple_of(GRANULE * size_of::<S>());
         buffers.zeros.slice(0, used).clear();
         let (columns, in_place) = (len / size_of::<S>(), kernels.works_in_place(packing));
         Self { codec, kernels, columns, shards, buffers, packing, in_place }
@@ -108,9 +119,14 @@ impl<'a, S: Width> Stripe<'a, S> {
         &self.codec.arithmetic.field
     }
 
-    /// Cuts `columns` into windows that fit the tiles.
-    pub fn windows(&self, columns: Range<usize>) -> impl Iterator<Item = Window> + use<S> {
-        self.windows_of(max_pitch(self.shape()) / size_of::<S>(), columns)
+    /// Cuts the columns into windows that fit tiles of the code's whole block.
+    pub fn windows(&self) -> impl Iterator<Item = Window> + use<S> {
+        self.windows_of(self.width(self.shape().block), 0..self.columns)
+    }
+
+    /// The columns in a window, for tiles of which at most `rows` rows are used.
+    pub fn width(&self, rows: usize) -> usize {
+        pitch(self.shape(), rows.next_power_of_two()) / size_of::<S>()
     }
 
     /// A part of a granule at the end gets a window of its own, so that the rest stays in place.
@@ -139,8 +155,9 @@ impl<'a, S: Width> Stripe<'a, S> {
 
     #[inline]
     pub fn tiles(&self, window: Window) -> Tiles<'a, S> {
-        let Buffers { tiles, staging, zeros } = self.buffers;
-        let [sum, work, spare] = tiles.map(|bytes| self.tile(bytes, window));
+        let Buffers { sum, work, spare, staging, zeros } = self.buffers;
+        let (sum, work, spare) =
+            (self.tile(sum, window), self.tile(work, window), self.tile(spare, window));
         Tiles {
             sum,
             work,
@@ -195,6 +212,12 @@ impl<'a, S: Width> Stripe<'a, S> {
         if !row.starts_at(*part) {
             self.kernels.export(part, row, self.packing);
         }
+    }
+
+    /// Of a column that need not exist, to prefetch.
+    #[inline]
+    pub fn address(&self, position: usize, column: usize) -> *const u8 {
+        self.shards[position].row().address(column * size_of::<S>())
     }
 
     #[inline]

@@ -3,6 +3,7 @@
 use super::isa::{Isa, Mapper};
 use super::planes::Planes;
 use super::{ColumnKernels, Forney, Lanes, MAX_COLUMN_CHECKS, vectorized};
+use crate::bitset::ones;
 use crate::memory::{Row, RowMut};
 
 /// Discrepancies at every check point, then the locator's values.
@@ -84,12 +85,21 @@ impl<M: Mapper> ColumnKernels for Planes<'_, M, u8, 1> {
     fn forney(&self, errors: RowMut, rows: &Forney<'_>) {
         let (lanes, isa) = (*self, self.isa());
         vectorized!(lanes, {
-            let factor = lanes.factor(rows.factor);
+            let (field, [zero]) = (lanes.field(), lanes.zero());
+            let (factor, factor_log) = (lanes.factor(rows.factor), field.log(rows.factor));
+            let has_product = lanes.mapper.multiply(lanes.byte_field, zero, zero).is_some();
             for i in 0..errors.len() / Self::LANES {
                 let wrong =
                     isa.and(isa.is_zero(rows.locator.load(i)), isa.is_zero(rows.refused.load(i)));
-                if isa.bits(wrong) == 0 {
-                    errors.store(i, wrong);
+                let flags = isa.bits(wrong);
+                // Without an instruction for products, a few roots are cheaper one by one.
+                if !has_product && flags.count_ones() as usize <= Self::LANES / 4 {
+                    errors.store(i, lanes.zero());
+                    for at in ones(flags).map(|lane| i * Self::LANES + lane) {
+                        let top = field.mul_log(Self::get(rows.top, at), factor_log);
+                        let error = field.div(top, Self::get(rows.bottom, at));
+                        Self::set(errors, at, error ^ Self::get(rows.extra, at));
+                    }
                     continue;
                 }
                 let top = lanes.multiplier(lanes.scale(rows.top.load(i), &factor));

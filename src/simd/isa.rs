@@ -78,7 +78,7 @@ pub trait Mapper: Copy {
     /// A map in registers. Each group of lanes may hold a different one.
     type Map: Plain;
     /// Bytes, prepared for any number of maps.
-    type Operand: Copy;
+    type Operand: Plain;
     /// What [`Mapper::invert`] and [`Mapper::multiply`] know of a field of 256 elements.
     type ByteField: Plain;
 

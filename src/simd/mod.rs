@@ -56,7 +56,9 @@ pub enum Ramp {
 pub trait Lanes: Copy {
     type Symbol: Symbol;
     type Vector: Plain;
-    /// A constant, prepared for [`Lanes::scale`].
+    /// A vector, prepared to be multiplied by constants.
+    type Operand: Plain;
+    /// A constant, prepared to multiply by.
     type Factor: Copy;
     /// A vector, prepared for [`Lanes::product`], which is cheap beside the preparation.
     type Multiplier;
@@ -70,7 +72,8 @@ pub trait Lanes: Copy {
     fn splat(self, element: Element) -> Self::Vector;
     fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn factor(self, constant: Element) -> Self::Factor;
-    fn scale(self, vector: Self::Vector, factor: &Self::Factor) -> Self::Vector;
+    fn operand(self, vector: Self::Vector) -> Self::Operand;
+    fn scale_operand(self, operand: Self::Operand, factor: &Self::Factor) -> Self::Vector;
     /// Each lane times `offset` plus the ramp's value there.
     fn scale_by_ramp(self, vector: Self::Vector, ramp: Ramp, offset: Element) -> Self::Vector;
     fn multiplier(self, vector: Self::Vector) -> Self::Multiplier;
@@ -98,6 +101,11 @@ pub trait Lanes: Copy {
     #[inline(always)]
     fn zero(self) -> Self::Vector {
         self.splat(0)
+    }
+
+    #[inline(always)]
+    fn scale(self, vector: Self::Vector, factor: &Self::Factor) -> Self::Vector {
+        self.scale_operand(self.operand(vector), factor)
     }
 
     /// A bit for each lane that is not zero.

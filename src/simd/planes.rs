@@ -219,6 +219,7 @@ impl<'a, M: Mapper, S: Symbol, const N: usize> Planes<'a, M, S, N> {
 impl<M: Mapper, S: Symbol, const N: usize> Lanes for Planes<'_, M, S, N> {
     type Symbol = S;
     type Vector = [Bytes<M>; N];
+    type Operand = [M::Operand; N];
     type Factor = Factor<M, N>;
     /// The vector times each element of the basis; or, for a direct product, the vector itself.
     type Multiplier = [[Self::Vector; 8]; N];
@@ -249,9 +250,13 @@ impl<M: Mapper, S: Symbol, const N: usize> Lanes for Planes<'_, M, S, N> {
     }
 
     #[inline(always)]
-    fn scale(self, vector: Self::Vector, factor: &Self::Factor) -> Self::Vector {
+    fn operand(self, vector: Self::Vector) -> Self::Operand {
+        planes!(|plane| self.mapper.operand(vector[plane]))
+    }
+
+    #[inline(always)]
+    fn scale_operand(self, operands: Self::Operand, factor: &Self::Factor) -> Self::Vector {
         let mapper = self.mapper;
-        let operands = planes!(|plane| mapper.operand(vector[plane]));
         let low = planes!(|plane| mapper.apply(factor[plane][0], operands[0]));
         if N == 1 {
             return low;
@@ -264,10 +269,12 @@ impl<M: Mapper, S: Symbol, const N: usize> Lanes for Planes<'_, M, S, N> {
     #[inline(always)]
     fn scale_by_ramp(self, vector: Self::Vector, ramp: Ramp, offset: Element) -> Self::Vector {
         let [within @ .., groups] = &self.ramps[ramp.index()];
-        let mut sum = self.scale(vector, &add_factors(self.mapper, self.factor(offset), groups));
+        let (operand, base) =
+            (self.operand(vector), add_factors(self.mapper, self.factor(offset), groups));
+        let mut sum = self.scale_operand(operand, &base);
         for (bit, step) in within[..M::GROUP_BITS].iter().enumerate() {
             if bit >= ramp.first_bit() {
-                sum = self.add(sum, self.keep_upper(self.scale(vector, step), bit));
+                sum = self.add(sum, self.keep_upper(self.scale_operand(operand, step), bit));
             }
         }
         sum
@@ -340,8 +347,8 @@ impl<M: Mapper, S: Symbol, const N: usize> Lanes for Planes<'_, M, S, N> {
 
     #[inline(always)]
     fn get(row: Row<'_>, index: usize) -> Element {
-        let byte = |plane| usize::from(row.load::<u8>(Self::offset(index, plane))) << (8 * plane);
-        (0..N).map(byte).sum()
+        let byte = |plane| usize::from(row.load::<u8>(Self::offset(index, plane)));
+        if N == 1 { byte(0) } else { byte(0) | byte(1) << 8 }
     }
 
     #[inline(always)]

@@ -11,6 +11,7 @@ pub struct Portable<'a, S>(pub &'a Field<'a, S>);
 impl<S: Symbol> Lanes for Portable<'_, S> {
     type Symbol = S;
     type Vector = S;
+    type Operand = S;
     /// `None` for zero.
     type Factor = Option<Log>;
     type Multiplier = Option<Log>;
@@ -42,7 +43,12 @@ impl<S: Symbol> Lanes for Portable<'_, S> {
     }
 
     #[inline(always)]
-    fn scale(self, vector: S, factor: &Option<Log>) -> S {
+    fn operand(self, vector: S) -> S {
+        vector
+    }
+
+    #[inline(always)]
+    fn scale_operand(self, vector: S, factor: &Option<Log>) -> S {
         S::new(factor.map_or(0, |log| self.0.mul_log(vector.get(), log)))
     }
 

@@ -14,7 +14,8 @@ pub const MAX_RADIX: usize = 8;
 /// Above this, a rank in [`ColumnKernels::solve`] does not fit a byte.
 pub const MAX_COLUMN_CHECKS: usize = 63;
 
-const PREFETCH_DISTANCE: usize = 512;
+/// How far ahead the matrix kernel asks for its sources, in bytes.
+const PREFETCH_DISTANCE: usize = 256;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Direction {
@@ -30,6 +31,8 @@ pub struct Butterflies<'a> {
     pub stride: usize,
     pub sources: &'a [Row<'a>],
     pub targets: &'a [RowMut<'a>],
+    /// The rows that the next pass will read from memory, to prefetch meanwhile; or none.
+    pub upcoming: &'a [*const u8],
     /// Whether an inverse pass adds to the targets.
     pub accumulate: bool,
 }
@@ -61,7 +64,8 @@ impl Packing {
         if size_of::<S>() == 1 {
             return shard.load::<u8>(index).into();
         }
-        u16::from_le_bytes(self.offsets(index, shard.count::<S>()).map(|at| shard.load(at))).into()
+        let [low, high] = self.offsets(index, shard.count::<S>());
+        u16::from_le_bytes([shard.load(low), shard.load(high)]).into()
     }
 
     #[inline(always)]
@@ -300,11 +304,16 @@ fn butterflies<L: Lanes, const N: usize, const FORWARD: bool, const AT_ZERO: boo
             factors[i] = lanes.factor(lanes.field().twiddle(i * pass.stride, pass.beta));
         }
         let accumulate = !FORWARD && pass.accumulate;
+        let upcoming = pass.upcoming.first_chunk::<N>().filter(|_| !FORWARD);
         for at in 0..len / size_of::<L::Vector>() {
             let mut rows = [lanes.zero(); N];
             for i in 0..N {
                 rows[i] = sources[i].load(at);
-                lanes.prefetch(sources[i].address(at * size_of::<L::Vector>() + PREFETCH_DISTANCE));
+            }
+            if let Some(upcoming) = upcoming {
+                for row in upcoming {
+                    lanes.prefetch(row.wrapping_add(at * size_of::<L::Vector>()));
+                }
             }
             for layer in 0..N.ilog2() {
                 let half = if FORWARD { N >> (layer + 1) } else { 1 << layer };
@@ -370,12 +379,17 @@ fn combine_by<L: Lanes, const N: usize, const STEP: usize>(
                     sums[i] = targets[i].load(at);
                 }
             }
-            for (j, source) in sources.iter().enumerate() {
+            let mut entry = 0;
+            for source in sources {
                 let vectors: [L::Vector; STEP] = source.load(at);
-                for (sums, constant) in sums.iter_mut().zip(&matrix[j * pitch..][..N]) {
-                    let factor = lanes.factor(constant.get());
-                    for (sum, vector) in sums.iter_mut().zip(vectors) {
-                        *sum = lanes.add(*sum, lanes.scale(vector, &factor));
+                lanes.prefetch(source.address(at * size_of_val(&vectors) + PREFETCH_DISTANCE));
+                let constants = &matrix[entry..entry + N];
+                entry += pitch;
+                for i in 0..N {
+                    let factor = lanes.factor(constants[i].get());
+                    for step in 0..STEP {
+                        sums[i][step] =
+                            lanes.add(sums[i][step], lanes.scale(vectors[step], &factor));
                     }
                 }
             }

@@ -29,8 +29,8 @@ pub fn fdma<'a, L: Lanes>(
     // Only W is tracked, and only at enough points to fix one that can be accepted.
     let known = (checks.saturating_sub(ranks.erasures) / 2 + 1).next_multiple_of(L::LANES);
     let len = checks.next_multiple_of(L::LANES);
-    let rows = [memory, memory.at(len + known)]
-        .map(|start| BasisRow { discrepancies: start, entries: [start.at(len)] });
+    let row = |start: Strip<'a, L>| BasisRow { discrepancies: start, entries: [start.at(len)] };
+    let rows = [row(memory), row(memory.at(len + known))];
     let one = memory.lanes().field().one();
     rows[0].discrepancies.copy(d, len);
     memory.at(len).fill(known + len, one);
@@ -54,8 +54,13 @@ pub fn eliminate<L: Lanes, const ENTRIES: usize>(
     let lanes = rows[0].discrepancies.lanes();
     let mut state = *ranks;
     *ranks = vectorized!(lanes, {
-        let discrepancies = rows.map(|row| row.discrepancies.vectors(count));
-        let entries = rows.map(|row| row.entries.map(|entry| entry.vectors(known)));
+        let [first, second] = &rows;
+        let discrepancies =
+            [first.discrepancies.vectors(count), second.discrepancies.vectors(count)];
+        let mut entries = [discrepancies; ENTRIES];
+        for (i, entry) in entries.iter_mut().enumerate() {
+            *entry = [first.entries[i].vectors(known), second.entries[i].vectors(known)];
+        }
         for j in 0..count {
             let [d, g] = [L::get(*discrepancies[0], j), L::get(*discrepancies[1], j)];
             // Points already met have discrepancy zero, so the test can begin at a whole vector.
@@ -67,8 +72,8 @@ pub fn eliminate<L: Lanes, const ENTRIES: usize>(
             let ratio = if pivot == 0 { lanes.field().div(g, d) } else { lanes.field().div(d, g) };
             let step = Step { lanes, ratio: lanes.factor(ratio), pivot, point: j };
             step.apply(discrepancies, (j + 1) / L::LANES);
-            for entry in 0..ENTRIES {
-                step.apply([entries[0][entry], entries[1][entry]], 0);
+            for &entry in &entries {
+                step.apply(entry, 0);
             }
         }
         state

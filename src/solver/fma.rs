@@ -72,8 +72,8 @@ fn solve<'a, L: Lanes>(
         for (i, entry) in basis.as_flattened().iter().enumerate() {
             entry.fill(block.size, if i % 3 == 0 { entry.lanes().field().one() } else { 0 });
         }
-        let rows = [0, 1].map(|i| BasisRow { discrepancies: discrepancies[i], entries: basis[i] });
-        eliminate(rows, block.count, block.size, ranks);
+        let row = |i: usize| BasisRow { discrepancies: discrepancies[i], entries: basis[i] };
+        eliminate([row(0), row(1)], block.count, block.size, ranks);
     } else {
         divide(block, discrepancies, basis, spare, ranks);
     }
@@ -88,7 +88,8 @@ fn divide<'a, L: Lanes>(
     ranks: &mut Ranks,
 ) {
     let half = block.size / 2;
-    let upper = |matrix: Matrix<'a, L>| matrix.map(|row| row.map(|entry| entry.at(half)));
+    let upper_pair = |[a, b]: [Strip<'a, L>; 2]| [a.at(half), b.at(half)];
+    let upper = |[a, b]: Matrix<'a, L>| [upper_pair(a), upper_pair(b)];
 
     let left = Block { size: half, count: block.count.min(half), wanted: [2, 2], ..block };
     let sole_pivot = solve(left, discrepancies, basis, spare, ranks);
@@ -99,14 +100,14 @@ fn divide<'a, L: Lanes>(
 
     let (beta, count) = (block.beta + half, block.count - half);
     let right = Block { beta, size: half, count, wanted: [block.wanted[0], 2] };
-    let discrepancies = discrepancies.map(|row| row.at(half));
+    let discrepancies = upper_pair(discrepancies);
     multiply(&upper(basis), discrepancies, count);
     let second = matrix(spare, block.size);
     let sole_pivot = solve(right, discrepancies, upper(second), spare.at(4 * block.size), ranks);
     extend(right, upper(second), sole_pivot, second);
 
-    for column in 0..block.wanted[1] {
-        multiply(&second[..block.wanted[0]], basis.map(|row| row[column]), block.size);
+    for (&top, &bottom) in basis[0].iter().zip(&basis[1]).take(block.wanted[1]) {
+        multiply(&second[..block.wanted[0]], [top, bottom], block.size);
     }
 }
 
@@ -134,7 +135,7 @@ fn extend<'a, L: Lanes>(
 fn multiply<'a, L: Lanes>(rows: &[[Strip<'a, L>; 2]], column: [Strip<'a, L>; 2], count: usize) {
     let lanes = column[0].lanes();
     vectorized!(lanes, {
-        let column = column.map(|entry| entry.vectors(count));
+        let column = [column[0].vectors(count), column[1].vectors(count)];
         for i in 0..column[0].count::<L::Vector>() {
             let mut sums = [lanes.zero(); 2];
             for (term, entry) in column.iter().enumerate() {

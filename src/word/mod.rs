@@ -1,14 +1,16 @@
 //! One codeword at a time.
 //!
-//! This file checks and moves the caller's symbols. `residual` finds how far they are from a
+//! This file checks and moves the caller's symbols. `syndrome` finds how far they are from a
 //! codeword, which is all that encoding and checking need, and `errata` turns that into repairs.
 
 mod errata;
-mod generator;
-mod residual;
+mod forney;
+mod polynomial;
+mod rows;
+mod syndrome;
 
 pub use errata::Erratum;
-pub use residual::direct_residual;
+pub use syndrome::direct_syndrome;
 
 use crate::Error;
 use crate::bitset::{self, BitSet};
@@ -18,8 +20,9 @@ use crate::field::Symbol;
 use crate::format::{Points, PointsMemory, Shape};
 use crate::memory::Arena;
 use crate::simd::{Arithmetic, ArithmeticMemory, ColumnKernels, Lanes, Task, Width};
-use errata::Decoder;
-use residual::{Method, Residual};
+use errata::{Decoder, Erased};
+use rows::Rows;
+use syndrome::{Method, Syndrome};
 
 /// A code's tables, at one width of symbol.
 pub struct Codec<'m, S> {
@@ -27,31 +30,29 @@ pub struct Codec<'m, S> {
     pub arithmetic: Arithmetic<'m, S>,
     pub points: Points<'m, S>,
     method: Method,
-    /// Empty but for [`Method::Generator`].
-    generator: &'m [S],
+    /// Empty but for [`Method::Rows`].
+    rows: Rows<&'m [S]>,
 }
 
 pub struct CodecMemory<'m, S> {
     arithmetic: ArithmeticMemory<'m, S>,
     points: PointsMemory<'m, S>,
-    generator: &'m mut [S],
+    rows: Rows<&'m mut [S]>,
 }
 
 impl<'m, S: Width> CodecMemory<'m, S> {
     pub fn take(arena: &mut Arena<'m>, shape: &Shape) -> Self {
-        let rows =
-            if Method::choose(shape) == Method::Generator { generator::len(shape) } else { 0 };
         Self {
             arithmetic: S::take(arena, shape.params.symbol_bits as usize, shape.cpu),
             points: PointsMemory::take(arena, shape),
-            generator: arena.take_vectors(rows, shape.cpu.lanes()),
+            rows: Rows::take(arena, shape),
         }
     }
 }
 
 /// The arrays of one call.
 struct Work<'a, S> {
-    residual: Residual<'a, S>,
+    syndrome: Syndrome<'a, S>,
     /// By point while decoding; then the positions that changed.
     erased: &'a mut [u64],
     changed: &'a mut [u32],
@@ -59,13 +60,13 @@ struct Work<'a, S> {
 }
 
 impl<'a, S: Width> Work<'a, S> {
-    #[inline]
+    #[inline(always)]
     fn take(arena: &mut Arena<'a>, codec: &Codec<S>) -> Self {
         Self {
-            residual: Residual::take(arena, codec),
+            syndrome: Syndrome::take(arena, codec),
             erased: arena.take(bitset::words(codec.shape.span)),
             changed: arena.take(codec.shape.r()),
-            decoder: Decoder::take(arena, &codec.shape),
+            decoder: Decoder::take(arena, codec),
         }
     }
 }
@@ -104,11 +105,8 @@ impl<'m, S: Width> Codec<'m, S> {
     pub fn new(shape: &Shape, memory: CodecMemory<'m, S>) -> Self {
         let arithmetic = S::build(shape.field(), shape.cpu, memory.arithmetic);
         let points = Points::new(shape, &arithmetic.field, memory.points);
-        let method = Method::choose(shape);
-        if method == Method::Generator {
-            generator::fill(shape, &arithmetic, &points, memory.generator);
-        }
-        Self { shape: *shape, arithmetic, points, method, generator: memory.generator }
+        let rows = memory.rows.fill(shape, &arithmetic, &points);
+        Self { shape: *shape, arithmetic, points, method: Method::choose(shape), rows }
     }
 
     pub fn scratch_size(&self) -> usize {
@@ -123,14 +121,14 @@ impl<'m, S: Width> Codec<'m, S> {
     ) -> Result<(), Error> {
         require(self.fits(data), Error::Symbol)?;
         let mut arena = Arena::new(scratch);
-        if self.method != Method::Generator && !self.shape.has_native_points() {
+        if self.method != Method::Rows && !self.shape.has_native_points() {
             self.encode_by_decoding(data, parity, Work::take(&mut arena, self));
             return Ok(());
         }
-        let mut residual = Residual::take(&mut arena, self);
-        let word = residual.load(self, data, &[]);
-        S::dispatch(&self.arithmetic, Compare { codec: self, word, residual: &mut residual });
-        for (symbol, value) in parity.iter_mut().zip(&*residual.values) {
+        let mut syndrome = Syndrome::take(&mut arena, self);
+        let word = syndrome.load(self, data, &[]);
+        S::dispatch(&self.arithmetic, Compare { codec: self, word, syndrome: &mut syndrome });
+        for (symbol, value) in parity.iter_mut().zip(&*syndrome.values) {
             *symbol = T::new(value.get());
         }
         Ok(())
@@ -142,8 +140,9 @@ impl<'m, S: Width> Codec<'m, S> {
         for position in self.shape.k()..self.shape.n() {
             work.erased.insert(self.points.point(position));
         }
-        let word = work.residual.load(self, data, &[]);
-        let count = S::dispatch(&self.arithmetic, Decode { codec: self, word, work: &mut work });
+        let word = work.syndrome.load(self, data, &[]);
+        let task = Decode { codec: self, word, erasures: self.shape.r(), work: &mut work };
+        let count = S::dispatch(&self.arithmetic, task);
         parity.fill(T::new(0));
         for &[position, value] in &work.decoder.errata[..count.expect("r erasures always decode")] {
             parity[usize::from(position) - self.shape.k()] = T::new(value.into());
@@ -157,9 +156,9 @@ impl<'m, S: Width> Codec<'m, S> {
         scratch: &mut [u8],
     ) -> Result<(), Error> {
         require(self.fits(data) && self.fits(parity), Error::Symbol)?;
-        let mut residual = Residual::take(&mut Arena::new(scratch), self);
-        let word = residual.load(self, data, parity);
-        let task = Compare { codec: self, word, residual: &mut residual };
+        let mut syndrome = Syndrome::take(&mut Arena::new(scratch), self);
+        let word = syndrome.load(self, data, parity);
+        let task = Compare { codec: self, word, syndrome: &mut syndrome };
         require(S::dispatch(&self.arithmetic, task), Error::Corrupt)
     }
 
@@ -222,7 +221,7 @@ impl<'m, S: Width> Codec<'m, S> {
         erasures: &[u32],
         work: &mut Work<S>,
     ) -> Result<(Shortening, usize), Error> {
-        let word = work.residual.load(self, data, parity);
+        let word = work.syndrome.load(self, data, parity);
         let point = |index: usize| self.points.point(word.position(index));
         require(erasures.len() <= parity.len(), Error::TooManyErasures)?;
         work.erased.fill(0);
@@ -239,7 +238,8 @@ impl<'m, S: Width> Codec<'m, S> {
         for unstored in self.shape.r()..self.shape.checks {
             work.erased.insert(unstored);
         }
-        let count = S::dispatch(&self.arithmetic, Decode { codec: self, word, work });
+        let erasures = erasures.len() + self.shape.checks - self.shape.r();
+        let count = S::dispatch(&self.arithmetic, Decode { codec: self, word, erasures, work });
         Ok((word, count.ok_or(Error::Uncorrectable)?))
     }
 
@@ -253,11 +253,11 @@ impl<'m, S: Width> Codec<'m, S> {
 }
 
 /// Returns whether the word is a codeword. In the formats that encode this way, it leaves the sum
-/// of the parity and its re-encoding in the residual's values.
+/// of the parity and its re-encoding in the syndrome's values.
 struct Compare<'a, 'w, S> {
     codec: &'a Codec<'a, S>,
     word: Shortening,
-    residual: &'a mut Residual<'w, S>,
+    syndrome: &'a mut Syndrome<'w, S>,
 }
 
 impl<S: Width> Task<S> for Compare<'_, '_, S> {
@@ -265,8 +265,8 @@ impl<S: Width> Task<S> for Compare<'_, '_, S> {
 
     #[inline(never)]
     fn run<L: Lanes<Symbol = S>>(self, lanes: L, _: Option<&impl ColumnKernels>) -> bool {
-        let is_codeword = self.residual.compare(&lanes, self.codec, self.word);
-        Strip::new(&lanes, self.residual.values).repack::<false>(self.codec.shape.r());
+        let is_codeword = self.syndrome.compare(&lanes, self.codec, self.word);
+        Strip::new(&lanes, self.syndrome.values).repack::<false>(self.codec.shape.r());
         is_codeword
     }
 }
@@ -275,6 +275,7 @@ impl<S: Width> Task<S> for Compare<'_, '_, S> {
 struct Decode<'a, 'w, S> {
     codec: &'a Codec<'a, S>,
     word: Shortening,
+    erasures: usize,
     work: &'a mut Work<'w, S>,
 }
 
@@ -283,10 +284,11 @@ impl<S: Width> Task<S> for Decode<'_, '_, S> {
 
     #[inline(never)]
     fn run<L: Lanes<Symbol = S>>(self, lanes: L, _: Option<&impl ColumnKernels>) -> Option<usize> {
-        let Work { residual, erased, decoder, .. } = self.work;
-        if residual.compare(&lanes, self.codec, self.word) {
+        let Work { syndrome, erased, decoder, .. } = self.work;
+        if syndrome.compare(&lanes, self.codec, self.word) {
             return Some(0);
         }
-        decoder.decode(&lanes, self.codec, residual.at_check_points(&lanes, self.codec), erased)
+        let erased = Erased { points: erased, count: self.erasures };
+        decoder.decode(&lanes, self.codec, syndrome.finish(&lanes, self.codec), erased)
     }
 }

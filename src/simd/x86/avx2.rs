@@ -10,12 +10,12 @@ use crate::simd::nibbles::Shuffle;
 
 #[derive(Clone, Copy)]
 pub struct Avx2(());
-features!(Avx2: "avx2");
+features!(Avx2: "avx2", "popcnt");
 
 #[derive(Clone, Copy)]
 pub struct Avx2Gfni(());
 #[cfg(not(rsfft_emulate_gfni))]
-features!(Avx2Gfni: "avx2", "gfni");
+features!(Avx2Gfni: "avx2", "popcnt", "gfni");
 #[cfg(rsfft_emulate_gfni)]
 features!(Avx2Gfni: "avx2");
 

@@ -1,0 +1,73 @@
+//! The locator and the evaluator, from values to coefficients and back.
+
+use crate::fft::{Slots, Strip, interpolate};
+use crate::field::Element;
+use crate::format::Shape;
+use crate::simd::Lanes;
+
+#[derive(Clone, Copy)]
+pub struct Polynomial<'a, L> {
+    pub coefficients: Strip<'a, L>,
+    /// How many may be nonzero.
+    pub len: usize,
+}
+
+impl<'a, L: Lanes> Polynomial<'a, L> {
+    pub fn size(self) -> usize {
+        self.len.next_power_of_two()
+    }
+
+    /// How many values to interpolate from: whole vectors, if so many are `available`.
+    pub fn points_used(self, available: usize) -> usize {
+        self.len.next_multiple_of(L::LANES).min(self.size()).min(available)
+    }
+
+    /// Turns the values at the first `known` points into coefficients.
+    pub fn interpolate(self, known: usize) {
+        interpolate(self.coefficients, self.len, known);
+    }
+
+    #[inline]
+    pub fn derivative(self, coefficients: Strip<'a, L>) -> Self {
+        coefficients.differentiate(self.coefficients, self.size());
+        Self { coefficients, len: (self.len - 1).max(1) }
+    }
+}
+
+/// The fewest points on which a polynomial is evaluated at once: a word of a set of points, or on
+/// vectors enough to keep several in flight.
+#[inline]
+pub fn min_cell(shape: &Shape) -> usize {
+    if shape.cpu.lanes() == 1 { 64 } else { shape.span.next_power_of_two().clamp(64, 256) }
+}
+
+/// A polynomial's values, found by an FFT on a cell of points when one of them is asked for.
+pub struct Values<'a, L> {
+    polynomial: Polynomial<'a, L>,
+    cell: Strip<'a, L>,
+    /// The points in a cell, and the first of the one that is held.
+    len: usize,
+    beta: Option<Element>,
+}
+
+impl<'a, L: Lanes> Values<'a, L> {
+    #[inline]
+    pub fn new(polynomial: Polynomial<'a, L>, cell: Strip<'a, L>, min_len: usize) -> Self {
+        Self { polynomial, cell, len: polynomial.size().max(min_len), beta: None }
+    }
+
+    /// The values from `x` to the end of its cell.
+    #[inline(always)]
+    pub fn starting_at(&mut self, x: Element) -> Strip<'a, L> {
+        let (beta, polynomial) = (x & !(self.len - 1), self.polynomial);
+        if self.beta.replace(beta) != Some(beta) {
+            self.cell.evaluate(polynomial.coefficients, polynomial.size(), self.len, beta);
+        }
+        self.cell.at(x - beta)
+    }
+
+    #[inline(always)]
+    pub fn at(&mut self, x: Element) -> Element {
+        self.starting_at(x).get(0)
+    }
+}

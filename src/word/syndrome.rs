@@ -1,0 +1,197 @@
+//! How far a word is from a codeword.
+//!
+//! The *residual* is the word that lies on the check points 0..r alone and differs from the
+//! received one by a codeword. Over all points it is a sum of IFFTs, one for each block, and one
+//! FFT. The solvers take the *syndrome*, which is the residual times V(0..r, j) at each j. A symbol
+//! c at any other point x adds to that
+//!
+//! ```text
+//! c · w · V(0..r, x) / (x + j)
+//! ```
+
+use super::{Codec, Shortening, rows};
+use crate::count::{self, Stage};
+use crate::fft::{Slots, Strip, ifft_tail};
+use crate::field::{Element, Field, Symbol};
+use crate::format::Shape;
+use crate::memory::Arena;
+use crate::simd::{Lanes, Width};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Method {
+    /// Places each symbol at its point, and transforms.
+    Transform,
+    /// Re-encodes by stored rows.
+    Rows,
+    /// Sums the terms one by one: for few points in a large field, and no rows.
+    Direct,
+}
+
+impl Method {
+    pub fn choose(shape: &Shape) -> Self {
+        // What a transform spends on each point, in scalar products.
+        let is_scalar = shape.cpu.lanes() == 1;
+        let transform_cost = if is_scalar { 1 + shape.block.ilog2() as usize / 2 } else { 2 };
+        if rows::suit(shape) {
+            Self::Rows
+        } else if !shape.has_native_points() && shape.n() * shape.r() < shape.span * transform_cost
+        {
+            Self::Direct
+        } else {
+            Self::Transform
+        }
+    }
+}
+
+pub struct Syndrome<'a, S> {
+    /// By point for a transform, and by position otherwise.
+    symbols: &'a mut [S],
+    pub values: &'a mut [S],
+    spare: &'a mut [S],
+}
+
+impl<'a, S: Width> Syndrome<'a, S> {
+    #[inline(always)]
+    pub fn take(arena: &mut Arena<'a>, codec: &Codec<S>) -> Self {
+        let (shape, lanes) = (&codec.shape, codec.shape.cpu.lanes());
+        let len = if codec.method == Method::Transform { shape.span } else { shape.n() };
+        Self {
+            symbols: arena.take_vectors(len, lanes),
+            values: arena.take_vectors(shape.block, lanes),
+            spare: arena.take_vectors(shape.block, lanes),
+        }
+    }
+
+    /// Takes in a word, less any bits beyond the field. Empty `parity` stands for zeros.
+    #[inline]
+    pub fn load<T: Symbol>(&mut self, codec: &Codec<S>, data: &[T], parity: &[T]) -> Shortening {
+        let Codec { shape, points, .. } = codec;
+        let (field, word) = (&codec.arithmetic.field, Shortening::new(shape, data.len()));
+        let mask = S::new(field.order).get();
+        let copy = |slots: &mut [S], part: &[T]| {
+            for (slot, symbol) in slots.iter_mut().zip(part) {
+                *slot = S::new(symbol.get() & mask);
+            }
+        };
+        if codec.method == Method::Rows {
+            // The data's re-encoding will be added to the parity.
+            copy(self.symbols, data);
+            self.values.fill(S::new(0));
+            copy(self.values, parity);
+            return word;
+        }
+        self.symbols.fill(S::new(0));
+        for (first, part) in [(word.first, data), (shape.k(), parity)] {
+            if shape.has_native_points() {
+                copy(&mut self.symbols[points.point(first)..], part);
+                continue;
+            }
+            for (position, symbol) in (first..).zip(part) {
+                let slot =
+                    if codec.method == Method::Direct { position } else { points.point(position) };
+                self.symbols[slot] =
+                    S::new(field.mul_log(symbol.get() & mask, points.weight_log(position)));
+            }
+        }
+        word
+    }
+
+    /// Returns whether the word is a codeword. With native points or with rows, `values` is then
+    /// the sum of the parity and its re-encoding.
+    #[inline]
+    pub fn compare<L: Lanes<Symbol = S>>(
+        &mut self,
+        lanes: &L,
+        codec: &Codec<S>,
+        word: Shortening,
+    ) -> bool {
+        count::begin(Stage::Syndrome);
+        let r = codec.shape.r();
+        match codec.method {
+            Method::Transform => self.transform(lanes, &codec.shape, word),
+            Method::Rows if L::LANES > 1 => {
+                let values = Strip::new(lanes, self.values);
+                values.repack::<true>(r);
+                codec.rows.generator.add_to(values, word.first, &self.symbols[..word.len]);
+            }
+            _ => {
+                self.sum_terms(codec);
+                Strip::new(lanes, self.values).repack::<true>(r);
+            }
+        }
+        Strip::new(lanes, self.values).is_zero(r)
+    }
+
+    /// The syndrome itself, after [`Self::compare`].
+    #[inline]
+    pub fn finish<'s, L: Lanes<Symbol = S>>(
+        &'s mut self,
+        lanes: &'s L,
+        codec: &Codec<S>,
+    ) -> Strip<'s, L> {
+        let (field, shape) = (lanes.field(), &codec.shape);
+        if L::LANES > 1 && codec.method == Method::Rows {
+            let syndrome = Strip::new(lanes, self.spare);
+            syndrome.fill(shape.block, 0);
+            Strip::new(lanes, self.values).repack::<false>(shape.r());
+            codec.rows.generator.add_to(syndrome, shape.k(), &self.values[..shape.r()]);
+            return syndrome;
+        }
+        let values = Strip::new(lanes, self.values);
+        if codec.method == Method::Transform && shape.checks < shape.block {
+            for j in 0..shape.checks {
+                values.set(j, field.mul_log(values.get(j), field.checks_log(shape.checks, j)));
+            }
+        }
+        values
+    }
+
+    fn sum_terms(&mut self, codec: &Codec<S>) {
+        let symbols = self.symbols[..codec.shape.n()].iter().enumerate();
+        let terms = symbols.map(|(position, symbol)| (codec.points.point(position), symbol.get()));
+        self.values.fill(S::new(0));
+        direct_syndrome(&codec.arithmetic.field, terms, &mut self.values[..codec.shape.r()]);
+    }
+
+    fn transform<L: Lanes<Symbol = S>>(&mut self, lanes: &L, shape: &Shape, word: Shortening) {
+        let Shape { checks, block, .. } = *shape;
+        let unit = block.max(L::LANES);
+        let used = if shape.has_native_points() { checks + word.len } else { shape.span };
+        let len = (used + unit - 1) & !(unit - 1);
+        let symbols = Strip::new(lanes, self.symbols);
+        let (values, first) = (Strip::new(lanes, self.values), Strip::new(lanes, self.spare));
+
+        // The first block needs no round trip. It is skipped, unless it shares a vector.
+        symbols.repack::<true>(len);
+        first.copy(symbols, unit);
+        let skipped = if block < L::LANES { 0 } else { block };
+        if skipped == 0 {
+            symbols.clear(block);
+        }
+        symbols.at(skipped).transform::<false>(len - skipped, block, skipped);
+        values.sum_blocks(symbols.at(skipped), len - skipped, block);
+        if checks < block {
+            symbols.copy(first, unit);
+        }
+        ifft_tail(values, symbols, block, 0, block - checks);
+        values.add(first, checks);
+    }
+}
+
+/// Adds to `syndrome` that of weighed symbols, each given with its point, straight from the formula.
+pub fn direct_syndrome<S: Symbol>(
+    field: &Field<S>,
+    terms: impl IntoIterator<Item = (Element, Element)>,
+    syndrome: &mut [S],
+) {
+    for (point, symbol) in terms.into_iter().filter(|&(_, symbol)| symbol != 0) {
+        let top = field.log_mul(field.log(symbol), field.checks_log(syndrome.len(), point));
+        if let Some(sum) = syndrome.get_mut(point) {
+            *sum = S::new(sum.get() ^ field.exp(top));
+            continue;
+        }
+        for (j, sum) in syndrome.iter_mut().enumerate() {
+            *sum = S::new(sum.get() ^ field.quotient(top, point ^ j));
+        }
+    }
+}
