@@ -1,0 +1,68 @@
+//! Page-aligned memory, and stripes of shards in it.
+
+use std::ops::{Deref, DerefMut};
+
+const PAGE: usize = 4096;
+
+/// A slice that starts on a page boundary.
+pub struct Pages<T> {
+    memory: Vec<T>,
+    start: usize,
+}
+
+impl<T: Copy + Default> Pages<T> {
+    pub fn new(len: usize) -> Self {
+        let mut memory = vec![T::default(); len + PAGE];
+        let start = memory.as_ptr().align_offset(PAGE);
+        memory.truncate(start + len);
+        Self { memory, start }
+    }
+}
+
+impl<T> Deref for Pages<T> {
+    type Target = [T];
+
+    fn deref(&self) -> &[T] {
+        &self.memory[self.start..]
+    }
+}
+
+impl<T> DerefMut for Pages<T> {
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.memory[self.start..]
+    }
+}
+
+/// Shards of one length, data first, each `offset` bytes into a page of its own.
+pub struct Stripe {
+    memory: Pages<u8>,
+    stride: usize,
+    offset: usize,
+    len: usize,
+}
+
+impl Stripe {
+    pub fn new(count: usize, len: usize, offset: usize) -> Self {
+        let stride = (offset + len).next_multiple_of(PAGE);
+        Self { memory: Pages::new(count * stride), stride, offset, len }
+    }
+
+    pub fn shard_len(&self) -> usize {
+        self.len
+    }
+
+    pub fn shard(&mut self, index: usize) -> &mut [u8] {
+        &mut self.memory[index * self.stride + self.offset..][..self.len]
+    }
+
+    pub fn shards(&mut self) -> Vec<&mut [u8]> {
+        self.memory
+            .chunks_mut(self.stride)
+            .map(|pages| &mut pages[self.offset..][..self.len])
+            .collect()
+    }
+
+    pub fn pointers(&mut self) -> Vec<*mut u8> {
+        self.shards().into_iter().map(<[u8]>::as_mut_ptr).collect()
+    }
+}

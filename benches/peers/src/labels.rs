@@ -1,0 +1,96 @@
+//! What a row is called: briefly on the command line, and in words on the page.
+
+use crate::libraries::rsfft::Format;
+use crate::rows::{Group, Peer, Route, Row, Work};
+use crate::shards::ShardJob;
+use crate::words::WordJob;
+
+/// As in `word/256,224/e16` or `shard/10+4/64k/rebuild4`.
+pub fn id(row: &Row) -> String {
+    let group = match (row.group, row.route) {
+        (_, Route::DropIn) => "shim",
+        (_, Route::Portable) => "portable",
+        (Group::Words, _) => "word",
+        (Group::Shards, _) => "shard",
+        (Group::Single, _) => "versus",
+        (Group::NearWords | Group::NearShards, _) => "near",
+    };
+    let mut parts = vec![group.to_owned()];
+    if row.format != Format::Native && row.route != Route::DropIn {
+        parts.push(row.format.name().to_lowercase());
+    }
+    match row.work {
+        Work::Words(shape, job) => {
+            parts.push(format!("{},{}", shape.n, shape.k));
+            parts.push(match job {
+                WordJob::Encode => "encode".into(),
+                WordJob::Decode { errors } => format!("e{errors}"),
+            });
+        }
+        Work::Shards(shape, job) => {
+            parts.push(format!("{}+{}", shape.k, shape.r));
+            parts.push(length(shape.len, ["", "k", "m"]));
+            parts.push(match job {
+                ShardJob::Encode => "encode".into(),
+                ShardJob::Check => "check".into(),
+                ShardJob::Rebuild(count) => format!("rebuild{count}"),
+                ShardJob::RebuildRecurring(count) => format!("rebuild{count}/recurring"),
+                ShardJob::Correct(count) => format!("correct{count}"),
+            });
+            parts.extend((shape.offset != 0).then(|| "unaligned".into()));
+        }
+    }
+    parts.extend(matches!(row.route, Route::Interleaved(_)).then(|| "salvage".into()));
+    parts.extend((row.peers == [Peer::DebianIsal]).then(|| "debian".into()));
+    parts.join("/")
+}
+
+/// As in "NATIVE (256,224)" or "10 + 4, 64 KiB".
+pub fn code(row: &Row) -> String {
+    let kind = match (row.route, row.work) {
+        (Route::DropIn, Work::Words(..)) => "Drop-in decode_rs_8 ".into(),
+        (Route::DropIn, Work::Shards(..)) => "Drop-in ec_encode_data ".into(),
+        (_, Work::Shards(..)) if row.format == Format::Native => String::new(),
+        _ => format!("{} ", row.format.name()),
+    };
+    match row.work {
+        Work::Words(shape, _) if shape.bits == 8 => format!("{kind}({},{})", shape.n, shape.k),
+        Work::Words(shape, _) => format!("{kind}({},{}), m = {}", shape.n, shape.k, shape.bits),
+        Work::Shards(shape, _) => {
+            let alignment = if shape.offset == 0 { "" } else { ", unaligned" };
+            format!(
+                "{kind}{} + {}, {}{alignment}",
+                shape.k,
+                shape.r,
+                length(shape.len, [" B", " KiB", " MiB"])
+            )
+        }
+    }
+}
+
+/// As in "16 errors" or "rebuild 4".
+pub fn job(row: &Row) -> String {
+    let job = match row.work {
+        Work::Words(_, WordJob::Encode) | Work::Shards(_, ShardJob::Encode) => "encode".into(),
+        Work::Words(_, WordJob::Decode { errors: 0 }) => "clean".into(),
+        Work::Words(_, WordJob::Decode { errors: 1 }) => "1 error".into(),
+        Work::Words(_, WordJob::Decode { errors }) => format!("{errors} errors"),
+        Work::Shards(_, ShardJob::Rebuild(count)) => format!("rebuild {count}"),
+        Work::Shards(_, ShardJob::RebuildRecurring(count)) => {
+            format!("rebuild {count}, recurring losses")
+        }
+        Work::Shards(_, ShardJob::Check) => "check (peers encode)".into(),
+        Work::Shards(_, ShardJob::Correct(count)) => format!("correct {count} (peers rebuild)"),
+    };
+    match row.route {
+        Route::Portable => format!("{job}, PORTABLE"),
+        Route::Interleaved(count) => format!("{job}, {count} interleaved"),
+        Route::Plain | Route::DropIn => job,
+    }
+}
+
+/// `bytes` in the largest binary unit that divides it.
+fn length(bytes: usize, units: [&str; 3]) -> String {
+    let power = (bytes.trailing_zeros() as usize / 10).min(units.len() - 1);
+    format!("{}{}", bytes >> (10 * power), units[power])
+}

@@ -1,0 +1,161 @@
+//! ISA-L's erasure-code API: the current release linked in, or Debian's or rsfft's drop-in loaded.
+
+use std::ffi::{CStr, OsStr, c_char, c_int};
+use std::time::Duration;
+
+use anyhow::{Result, ensure};
+use erasure_isa_l_sys as sys;
+
+use super::SharedObject;
+use crate::buffers::{Pages, Stripe};
+use crate::shards::{ShardCodec, StripeShape, presence};
+use crate::timing::{timed, try_timed};
+
+const TABLE_BYTES: usize = 32;
+
+#[derive(Clone, Copy)]
+pub struct Isal {
+    gen_cauchy1_matrix: unsafe extern "C" fn(*mut u8, c_int, c_int),
+    invert_matrix: unsafe extern "C" fn(*mut u8, *mut u8, c_int) -> c_int,
+    init_tables: unsafe extern "C" fn(c_int, c_int, *mut u8, *mut u8),
+    encode_data: unsafe extern "C" fn(c_int, c_int, c_int, *mut u8, *mut *mut u8, *mut *mut u8),
+}
+
+impl Isal {
+    pub const LINKED: Self = Self {
+        gen_cauchy1_matrix: sys::gf_gen_cauchy1_matrix,
+        invert_matrix: sys::gf_invert_matrix,
+        init_tables: sys::ec_init_tables,
+        encode_data: sys::ec_encode_data,
+    };
+
+    pub fn load(path: impl AsRef<OsStr>) -> Result<Self> {
+        let library = SharedObject::open(path)?;
+        // SAFETY: each field has the type that erasure_code.h declares for that name.
+        unsafe {
+            Ok(Self {
+                gen_cauchy1_matrix: library.function("gf_gen_cauchy1_matrix")?,
+                invert_matrix: library.function("gf_invert_matrix")?,
+                init_tables: library.function("ec_init_tables")?,
+                encode_data: library.function("ec_encode_data")?,
+            })
+        }
+    }
+
+    pub fn linked_version() -> String {
+        unsafe extern "C" {
+            safe fn isal_get_version_str() -> *const c_char;
+        }
+        // SAFETY: the version is a static string.
+        unsafe { CStr::from_ptr(isal_get_version_str()) }.to_string_lossy().into_owned()
+    }
+
+    /// The Cauchy code of this shape, if GF(2^8) has room for it.
+    pub fn codec(self, shape: StripeShape) -> Option<Box<dyn ShardCodec>> {
+        let StripeShape { k, r, .. } = shape;
+        if k + r > 256 {
+            return None;
+        }
+        let mut generator = vec![0; (k + r) * k];
+        // SAFETY: the matrix has k + r rows of k.
+        unsafe { (self.gen_cauchy1_matrix)(generator.as_mut_ptr(), (k + r) as _, k as _) };
+        let mut encoder = Multiplier::new(self, k, r);
+        encoder.set_rows(&mut generator[k * k..]);
+        Some(Box::new(Cauchy {
+            api: self,
+            k,
+            generator,
+            encoder,
+            decoder: Multiplier::new(self, k, r),
+        }))
+    }
+}
+
+/// A matrix of `k` columns, expanded into the tables that ISA-L multiplies with.
+struct Multiplier {
+    api: Isal,
+    k: usize,
+    rows: usize,
+    tables: Pages<u8>,
+}
+
+impl Multiplier {
+    fn new(api: Isal, k: usize, max_rows: usize) -> Self {
+        Self { api, k, rows: 0, tables: Pages::new(TABLE_BYTES * k * max_rows) }
+    }
+
+    fn set_rows(&mut self, matrix: &mut [u8]) {
+        assert!(TABLE_BYTES * matrix.len() <= self.tables.len());
+        self.rows = matrix.len() / self.k;
+        // SAFETY: the matrix has that many rows, and the tables have room for them.
+        unsafe {
+            (self.api.init_tables)(
+                self.k as _,
+                self.rows as _,
+                matrix.as_mut_ptr(),
+                self.tables.as_mut_ptr(),
+            )
+        };
+    }
+
+    /// # Safety
+    /// Every pointer must be to a distinct buffer of `len` bytes.
+    unsafe fn apply(&mut self, len: usize, inputs: &mut [*mut u8], outputs: &mut [*mut u8]) {
+        assert_eq!((inputs.len(), outputs.len()), (self.k, self.rows));
+        let (tables, inputs, outputs) =
+            (self.tables.as_mut_ptr(), inputs.as_mut_ptr(), outputs.as_mut_ptr());
+        // SAFETY: the counts match the tables, and the caller vouches for the buffers.
+        unsafe {
+            (self.api.encode_data)(len as _, self.k as _, self.rows as _, tables, inputs, outputs)
+        };
+    }
+}
+
+struct Cauchy {
+    api: Isal,
+    k: usize,
+    generator: Vec<u8>,
+    encoder: Multiplier,
+    decoder: Multiplier,
+}
+
+impl ShardCodec for Cauchy {
+    fn encode(&mut self, stripe: &mut Stripe) -> Result<Duration> {
+        let mut shards = stripe.pointers();
+        let (data, parity) = shards.split_at_mut(self.k);
+        // SAFETY: the pointers are to the stripe's shards.
+        Ok(timed(|| unsafe { self.encoder.apply(stripe.shard_len(), data, parity) }).1)
+    }
+
+    /// ISA-L has no decoder. Its users invert the rows of k survivors, and encode with the result.
+    fn rebuild(&mut self, stripe: &mut Stripe, lost: &[usize]) -> Result<Duration> {
+        let k = self.k;
+        let shards = stripe.pointers();
+        let present = presence(shards.len(), lost);
+        let survivors: Vec<_> = (0..shards.len()).filter(|&index| present[index]).take(k).collect();
+        let mut inputs: Vec<_> = survivors.iter().map(|&index| shards[index]).collect();
+        let mut outputs: Vec<_> = lost.iter().map(|&index| shards[index]).collect();
+        let (mut square, mut inverse, mut wanted) =
+            (vec![0; k * k], vec![0; k * k], vec![0; lost.len() * k]);
+        try_timed(|| {
+            gather_rows(&mut square, &self.generator, &survivors);
+            // SAFETY: both matrices are k by k.
+            let status = unsafe {
+                (self.api.invert_matrix)(square.as_mut_ptr(), inverse.as_mut_ptr(), k as _)
+            };
+            ensure!(status == 0, "a Cauchy matrix was found singular");
+            gather_rows(&mut wanted, &inverse, lost);
+            self.decoder.set_rows(&mut wanted);
+            // SAFETY: the pointers are to the stripe's shards, and no survivor is lost.
+            unsafe { self.decoder.apply(stripe.shard_len(), &mut inputs, &mut outputs) };
+            Ok(())
+        })
+    }
+}
+
+fn gather_rows(target: &mut [u8], matrix: &[u8], rows: &[usize]) {
+    let width = target.len() / rows.len();
+    for (target, &row) in target.chunks_mut(width).zip(rows) {
+        target.copy_from_slice(&matrix[row * width..][..width]);
+    }
+}

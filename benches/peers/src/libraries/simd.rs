@@ -1,0 +1,63 @@
+//! The crate `reed-solomon-simd`: Leopard's algorithm over GF(2^16).
+
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use reed_solomon_simd::{ReedSolomonDecoder, ReedSolomonEncoder};
+
+use crate::buffers::Stripe;
+use crate::shards::{ShardCodec, StripeShape, presence};
+use crate::timing::timed;
+
+/// A codec for this shape, unless the shards have an odd length.
+pub fn codec(StripeShape { k, r, len, .. }: StripeShape) -> Option<Box<dyn ShardCodec>> {
+    let encoder = ReedSolomonEncoder::new(k, r, len).ok()?;
+    let decoder = ReedSolomonDecoder::new(k, r, len).ok()?;
+    Some(Box::new(Simd { k, encoder, decoder }))
+}
+
+/// It leaves results in its own memory, where a caller can use them. Copying them out is not timed.
+struct Simd {
+    k: usize,
+    encoder: ReedSolomonEncoder,
+    decoder: ReedSolomonDecoder,
+}
+
+impl ShardCodec for Simd {
+    fn encode(&mut self, stripe: &mut Stripe) -> Result<Duration> {
+        let mut shards = stripe.shards();
+        let (data, parity) = shards.split_at_mut(self.k);
+        let (result, elapsed) = timed(|| {
+            for shard in data {
+                self.encoder.add_original_shard(shard)?;
+            }
+            self.encoder.encode()
+        });
+        for (shard, recovery) in parity.iter_mut().zip(result?.recovery_iter()) {
+            shard.copy_from_slice(recovery);
+        }
+        Ok(elapsed)
+    }
+
+    fn rebuild(&mut self, stripe: &mut Stripe, lost: &[usize]) -> Result<Duration> {
+        let present = presence(self.k, lost);
+        let mut shards = stripe.shards();
+        let (data, parity) = shards.split_at_mut(self.k);
+        let (result, elapsed) = timed(|| {
+            for (index, shard) in data.iter().enumerate().filter(|&(index, _)| present[index]) {
+                self.decoder.add_original_shard(index, shard)?;
+            }
+            for (index, shard) in parity.iter().enumerate().take(lost.len()) {
+                self.decoder.add_recovery_shard(index, shard)?;
+            }
+            self.decoder.decode()
+        });
+        let result = result?;
+        for &index in lost {
+            data[index].copy_from_slice(
+                result.restored_original(index).context("a shard was not restored")?,
+            );
+        }
+        Ok(elapsed)
+    }
+}

@@ -1,0 +1,162 @@
+//! Sets up rsfft and each peer for a row, and races them.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+
+use crate::libraries::additive::{self, Decoder};
+use crate::libraries::isal::Isal;
+use crate::libraries::libfec::Libfec;
+use crate::libraries::rsfft::{Backend, Code, Correcting, Interleaved, Params, Rsfft, Words};
+use crate::libraries::{fec, simd, tape};
+use crate::rows::{Peer, Regime, Route, Row, Work};
+use crate::shards::{self, ShardCodec, ShardJob, StripeShape};
+use crate::timing::{Budget, Contender, Sampler, Timing, race};
+use crate::words::{self, WordCodec, WordShape};
+
+/// The figures of one row.
+pub struct Outcome {
+    pub row: Row,
+    pub floor: Option<f64>,
+    pub seconds: f64,
+    pub peers: Vec<Timing>,
+}
+
+impl Outcome {
+    pub fn fastest_peer(&self) -> Option<Timing> {
+        self.peers.iter().copied().min_by(|a, b| a.seconds.total_cmp(&b.seconds))
+    }
+
+    /// How many times as fast as the fastest peer rsfft is.
+    pub fn ratio(&self) -> Option<f64> {
+        Some(self.fastest_peer()?.seconds / self.seconds)
+    }
+
+    pub fn misses_floor(&self) -> bool {
+        self.ratio().zip(self.floor).is_some_and(|(ratio, floor)| ratio < floor)
+    }
+
+    /// Bytes of data a second, on a row of shards.
+    pub fn throughput(&self) -> Option<f64> {
+        match self.row.work {
+            Work::Words(..) => None,
+            Work::Shards(shape, _) => Some(shape.data_bytes() as f64 / self.seconds),
+        }
+    }
+}
+
+/// The libraries that are loaded at run time, and how they are to be timed.
+pub struct Lineup {
+    pub rsfft: Rsfft,
+    pub budget: Budget,
+    with_peers: bool,
+    folder: PathBuf,
+    libfec: Libfec,
+    debian_isal: Isal,
+}
+
+impl Lineup {
+    pub fn load(folder: &Path, budget: Budget, with_peers: bool) -> Result<Self> {
+        Ok(Self {
+            rsfft: Rsfft::load(&folder.join("librsfft.so"))
+                .context("build rsfft with `cargo build --release`")?,
+            budget,
+            with_peers,
+            folder: folder.into(),
+            libfec: Libfec::load("libfec.so.0").context("install Debian's libfec-dev")?,
+            debian_isal: Isal::load("libisal.so.2").context("install Debian's libisal-dev")?,
+        })
+    }
+
+    /// The file of rsfft's that this row times.
+    pub fn library_for(&self, row: &Row) -> PathBuf {
+        self.folder.join(match (row.route, row.work) {
+            (Route::DropIn, Work::Words(..)) => "librsfft_fec.so",
+            (Route::DropIn, Work::Shards(..)) => "librsfft_isal.so",
+            _ => "librsfft.so",
+        })
+    }
+
+    pub fn run(&self, row: Row, backend: Backend, regime: Regime) -> Result<Outcome> {
+        let mut contenders =
+            vec![Contender { name: "rsfft", sample: self.ours(&row, backend).context("rsfft")? }];
+        for &peer in row.peers.iter().filter(|_| self.with_peers) {
+            let samplers = self.theirs(peer, row.work).context(peer.name())?;
+            contenders
+                .extend(samplers.into_iter().map(|sample| Contender { name: peer.name(), sample }));
+        }
+        let mut peers = race(contenders, self.budget)?;
+        let seconds = peers.remove(0).seconds;
+        Ok(Outcome { row, floor: row.floor_under(regime), seconds, peers })
+    }
+
+    fn ours(&self, row: &Row, backend: Backend) -> Result<Sampler> {
+        let backend = if row.route == Route::Portable { Backend::Portable } else { backend };
+        match row.work {
+            Work::Words(shape, job) => {
+                let words = || Words::new(self.rsfft, row.format, shape, backend);
+                let codec: Box<dyn WordCodec> = match row.route {
+                    Route::Plain | Route::Portable => Box::new(words()?),
+                    Route::Interleaved(count) => Box::new(Interleaved::new(words()?, count)),
+                    Route::DropIn => Libfec::load(self.library_for(row))?.fixed(),
+                };
+                words::sampler(codec, job)
+            }
+            Work::Shards(shape, job) if row.route == Route::DropIn => {
+                let codec =
+                    Isal::load(self.library_for(row))?.codec(shape).context("too many shards")?;
+                shards::sampler(codec, shape, job)
+            }
+            Work::Shards(shape, job) => {
+                let code =
+                    Code::new(self.rsfft, Params::new(row.format, shape.k, shape.r, backend))?;
+                match job {
+                    ShardJob::Check => shards::check_sampler(code, shape),
+                    ShardJob::Correct(_) => shards::sampler(Box::new(Correcting(code)), shape, job),
+                    _ => shards::sampler(Box::new(code), shape, job),
+                }
+            }
+        }
+    }
+
+    /// One sampler for each way in which `peer` can do the work.
+    fn theirs(&self, peer: Peer, work: Work) -> Result<Vec<Sampler>> {
+        match work {
+            Work::Words(shape, job) => self
+                .word_codec(peer, shape)?
+                .into_iter()
+                .map(|codec| words::sampler(codec, job))
+                .collect(),
+            Work::Shards(shape, job) => self
+                .shard_codecs(peer, shape)
+                .into_iter()
+                .map(|codec| shards::sampler(codec, shape, job))
+                .collect(),
+        }
+    }
+
+    fn word_codec(&self, peer: Peer, shape: WordShape) -> Result<Option<Box<dyn WordCodec>>> {
+        let WordShape { n, k, bits, .. } = shape.cyclic();
+        Ok(match peer {
+            Peer::Libfec => Some(self.libfec.general(shape)?),
+            Peer::LibfecFixed if (n, k, bits) == (255, 223, 8) => Some(self.libfec.fixed()),
+            Peer::Fec => fec::codec(shape),
+            Peer::Additive => additive::word_codec(shape),
+            _ => None,
+        })
+    }
+
+    fn shard_codecs(&self, peer: Peer, shape: StripeShape) -> Vec<Box<dyn ShardCodec>> {
+        match peer {
+            Peer::Isal => Vec::from_iter(Isal::LINKED.codec(shape)),
+            Peer::DebianIsal => Vec::from_iter(self.debian_isal.codec(shape)),
+            Peer::Tape => Vec::from_iter(tape::codec(shape)),
+            Peer::Simd => Vec::from_iter(simd::codec(shape)),
+            Peer::Additive => [Decoder::Preserving, Decoder::Clobbering]
+                .into_iter()
+                .filter_map(|decoder| additive::shard_codec(shape, decoder))
+                .collect(),
+            _ => Vec::new(),
+        }
+    }
+}
