@@ -228,7 +228,8 @@ impl<'a> Arena<'a> {
     }
 
     /// `len` bytes of any contents, aligned to the power of two `align`.
-    #[inline(always)]
+    #[cfg_attr(vectors, inline(always))]
+    #[cfg_attr(not(vectors), inline(never))] // to save flash
     pub fn bytes(&mut self, len: usize, align: usize) -> &'a mut [u8] {
         let Some(free) = &mut self.free else {
             self.needed += len + align - 1;

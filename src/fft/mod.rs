@@ -60,23 +60,33 @@ pub fn extended_ifft(f: impl Slots, size: usize) {
 
 /// The ε-point IFFT, Algorithm 8: the polynomial that takes given values at the first `count`
 /// points of a block. Its higher coefficients are given too, in the other slots, as a rule zeros.
+///
+/// Only one half of a block is ever partly known, so this goes down into that half and back up. A
+/// recursion would take much of a microcontroller's stack.
 pub fn ifft_head(f: impl Slots, size: usize, beta: Element, count: usize) {
-    if count == size {
-        return f.ifft(size, beta);
+    let (mut start, mut half, mut known) = (0, size, count);
+    while known != half {
+        half /= 2;
+        let (low, high) = (f.at(start), f.at(start + half));
+        if known < half {
+            low.at(known).add_scaled(high.at(known), half - known, f.twiddle(half, beta + start));
+        } else if known > half {
+            low.ifft(half, beta + start);
+            (start, known) = (start + half, known - half);
+            high.at(known).add(low.at(known), half - known);
+        }
     }
-    let half = size / 2;
-    let (high, twiddle) = (f.at(half), f.twiddle(half, beta));
-    if count < half {
-        f.at(count).add_scaled(high.at(count), half - count, twiddle);
+    f.at(start).ifft(half, beta + start);
+    while half != size {
+        let was_high = start & half != 0;
+        start &= !half;
+        let (low, high) = (f.at(start), f.at(start + half));
+        if was_high {
+            high.add(low, half);
+        }
+        low.add_scaled(high, half, f.twiddle(half, beta + start));
+        half *= 2;
     }
-    ifft_head(f, half, beta, count.min(half));
-    if count > half {
-        let rest = count - half;
-        high.at(rest).add(f.at(rest), half - rest);
-        ifft_head(high, half, beta + half, rest);
-        high.add(f, half);
-    }
-    f.add_scaled(high, half, twiddle);
 }
 
 /// The special ε-point IFFT, Algorithm 9: finds the polynomial g of degree below `count` for which

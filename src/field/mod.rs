@@ -24,6 +24,9 @@ pub type Log = usize;
 pub const MAX_BITS: usize = 16;
 /// The lanes of the widest vector.
 pub const MAX_LANES: usize = 64;
+/// A table of powers that goes twice round spares a sum of logarithms its reduction. Targets
+/// without vectors are mostly microcontrollers, which need the RAM more.
+const DOUBLE_EXPS: bool = cfg!(vectors);
 
 /// Which field, and how its elements are written.
 #[derive(Clone, Copy)]
@@ -56,7 +59,7 @@ pub struct Field<'m, S> {
     pub poly: usize,
     /// The entry for 0 is 0, so that a sum of logarithms skips a factor that vanishes.
     logs: &'m [S],
-    /// Twice round, so that a sum of two logarithms needs no reduction.
+    /// Twice round if [`DOUBLE_EXPS`].
     exps: &'m [S],
     /// s_j(β) / s_j(v_j) at index β + 2^j, for each multiple β of 2^(j+1).
     twiddles: &'m [S],
@@ -77,7 +80,7 @@ impl<'m, S: Symbol> FieldMemory<'m, S> {
     pub fn take(arena: &mut Arena<'m>, bits: usize) -> Self {
         Self {
             logs: arena.take(1 << bits),
-            exps: arena.take(2 << bits),
+            exps: arena.take((1 + usize::from(DOUBLE_EXPS)) << bits),
             // A vector may be wider than a small field, and its spare lanes read twiddles too.
             twiddles: arena.take(MAX_LANES.max(1 << bits)),
         }
@@ -154,7 +157,7 @@ impl<'m, S: Symbol> Field<'m, S> {
     /// Takes a logarithm, or the sum of two.
     #[inline(always)]
     pub fn exp(&self, log: usize) -> Element {
-        self.exps[log].get()
+        self.exps[if DOUBLE_EXPS { log } else { self.add_logs(log, 0) }].get()
     }
 
     /// Any exponent as a [`Log`]. 2^m is 1 modulo the order, so this needs no division.

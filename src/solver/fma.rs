@@ -15,8 +15,9 @@ use crate::simd::{Lanes, vectorized};
 type Matrix<'a, L> = [[Strip<'a, L>; 2]; 2];
 
 /// The block at which the recursion hands over to the FDMA's steps.
+/// Each level above it costs scratch and stack, which a microcontroller is short of.
 fn leaf_size(lanes: usize) -> usize {
-    lanes.max(8)
+    lanes.max(if cfg!(vectors) { 8 } else { 32 })
 }
 
 fn block_size(checks: usize, lanes: usize) -> usize {
@@ -26,7 +27,8 @@ fn block_size(checks: usize, lanes: usize) -> usize {
 /// The symbols that [`fma`] works in: two discrepancies, the result, and a matrix for each level.
 #[inline]
 pub fn memory(checks: usize, lanes: usize) -> usize {
-    (2 + 4 + 8) * block_size(checks, lanes)
+    let size = block_size(checks, lanes);
+    (2 + 4) * size + 8 * size.saturating_sub(leaf_size(lanes))
 }
 
 pub fn fma<'a, L: Lanes>(

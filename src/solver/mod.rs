@@ -16,8 +16,7 @@ mod fma;
 
 use crate::Solver;
 use crate::fft::Strip;
-use crate::field::{Element, Symbol};
-use crate::memory::Arena;
+use crate::field::Element;
 use crate::simd::Lanes;
 
 /// How many times each row has been the pivot.
@@ -47,36 +46,40 @@ pub struct Locator<'a, L> {
     pub known: usize,
 }
 
-/// One of the two fast solvers, and its memory.
-pub struct KeySolver<'a, S> {
+/// One of the two fast solvers.
+#[derive(Clone, Copy)]
+pub struct KeySolver {
     is_fma: bool,
-    memory: &'a mut [S],
+    checks: usize,
 }
 
-impl<'a, S: Symbol> KeySolver<'a, S> {
+impl KeySolver {
     #[inline]
-    pub fn take(arena: &mut Arena<'a>, solver: Solver, checks: usize, lanes: usize) -> Self {
+    pub fn new(solver: Solver, checks: usize, lanes: usize) -> Self {
         let is_fma = match solver {
             Solver::Auto => checks >= fma_threshold(lanes),
             forced => forced == Solver::Fma,
         };
-        let len = if is_fma { fma::memory(checks, lanes) } else { fdma::memory(checks, lanes) };
-        Self { is_fma, memory: arena.take_vectors(len, lanes) }
+        Self { is_fma, checks }
     }
 
-    /// Solves for the values of d at the first `checks` points.
+    /// The symbols that it works in.
     #[inline]
-    pub fn solve<'s, L: Lanes<Symbol = S>>(
-        &'s mut self,
-        lanes: &'s L,
-        d: Strip<'s, L>,
-        checks: usize,
+    pub fn memory(self, lanes: usize) -> usize {
+        if self.is_fma { fma::memory(self.checks, lanes) } else { fdma::memory(self.checks, lanes) }
+    }
+
+    /// Solves for the values of d at the check points.
+    #[inline]
+    pub fn solve<'a, L: Lanes>(
+        self,
+        memory: Strip<'a, L>,
+        d: Strip<'a, L>,
         erasures: usize,
-    ) -> Locator<'s, L> {
-        let memory = Strip::new(lanes, self.memory);
+    ) -> Locator<'a, L> {
         let ranks = Ranks { erasures, pivots: [0, 0] };
         // When erasures use up every check, the locator is 1, which the FDMA finds in no steps.
-        let steps = if erasures == checks { 0 } else { checks };
+        let steps = if erasures == self.checks { 0 } else { self.checks };
         if self.is_fma && steps != 0 {
             fma::fma(memory, d, steps, ranks)
         } else {

@@ -14,13 +14,11 @@ use crate::field::{Vanishing, VanishingMemory};
 use crate::format::Shape;
 use crate::memory::Arena;
 use crate::simd::{Lanes, Width};
-use crate::solver::KeySolver;
 
 /// A place, and what to add there. The place is a point while decoding, and a position after.
 pub type Erratum = [u16; 2];
 
 pub struct Decoder<'a, S> {
-    solver: KeySolver<'a, S>,
     vanishing: VanishingMemory<'a, S>,
     /// u·Γ, and later the derivatives.
     spare: &'a mut [S],
@@ -37,7 +35,6 @@ impl<'a, S: Width> Decoder<'a, S> {
         let (Shape { checks, block, span, .. }, lanes) = (*shape, shape.cpu.lanes());
         let positions = if codec.method == Method::Rows { shape.n() } else { 0 };
         Self {
-            solver: KeySolver::take(arena, shape.params.solver, checks, lanes),
             spare: arena.take_vectors(block, lanes),
             locator: arena.take_vectors(block, lanes),
             evaluator: arena.take_vectors(block, lanes),
@@ -53,6 +50,7 @@ impl<'a, S: Width> Decoder<'a, S> {
         lanes: &L,
         codec: &Codec<S>,
         syndrome: Strip<L>,
+        solver_memory: Strip<L>,
         erased: Erased,
     ) -> Option<usize> {
         let (field, shape, checks) = (lanes.field(), &codec.shape, codec.shape.checks);
@@ -74,7 +72,7 @@ impl<'a, S: Width> Decoder<'a, S> {
         }
 
         count::begin(Stage::KeyEquation);
-        let solution = self.solver.solve(lanes, d, checks, erased.count);
+        let solution = codec.solver().solve(solver_memory, d, erased.count);
         let errors = solution.degree;
         if errors > shape.max_errors(erased.count - (checks - shape.r())) {
             return None;
@@ -98,7 +96,8 @@ impl<'a, S: Width> Decoder<'a, S> {
         }
 
         count::begin(Stage::Forney);
-        if errata.len() <= forney::most_by_cauchy::<L>() {
+        // Targets without vectors are short of flash for a second method.
+        if cfg!(vectors) && errata.len() <= forney::most_by_cauchy::<L>() {
             forney::by_cauchy(field, checks, &|j| syndrome.get(j), errata);
         } else {
             let evaluator = Strip::new(lanes, self.evaluator);

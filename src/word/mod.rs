@@ -20,6 +20,7 @@ use crate::field::Symbol;
 use crate::format::{Points, PointsMemory, Shape};
 use crate::memory::Arena;
 use crate::simd::{Arithmetic, ArithmeticMemory, ColumnKernels, Lanes, Task, Width};
+use crate::solver::KeySolver;
 use errata::{Decoder, Erased};
 use rows::Rows;
 use syndrome::{Method, Syndrome};
@@ -52,10 +53,9 @@ impl<'m, S: Width> CodecMemory<'m, S> {
 
 /// The arrays of one call.
 struct Work<'a, S> {
-    syndrome: Syndrome<'a, S>,
     /// By point while decoding; then the positions that changed.
     erased: &'a mut [u64],
-    changed: &'a mut [u32],
+    syndrome: Syndrome<'a, S>,
     decoder: Decoder<'a, S>,
 }
 
@@ -63,9 +63,8 @@ impl<'a, S: Width> Work<'a, S> {
     #[inline(always)]
     fn take(arena: &mut Arena<'a>, codec: &Codec<S>) -> Self {
         Self {
-            syndrome: Syndrome::take(arena, codec),
             erased: arena.take(bitset::words(codec.shape.span)),
-            changed: arena.take(codec.shape.r()),
+            syndrome: Syndrome::take(arena, codec),
             decoder: Decoder::take(arena, codec),
         }
     }
@@ -107,6 +106,11 @@ impl<'m, S: Width> Codec<'m, S> {
         let points = Points::new(shape, &arithmetic.field, memory.points);
         let rows = memory.rows.fill(shape, &arithmetic, &points);
         Self { shape: *shape, arithmetic, points, method: Method::choose(shape), rows }
+    }
+
+    #[inline]
+    fn solver(&self) -> KeySolver {
+        KeySolver::new(self.shape.params.solver, self.shape.checks, self.shape.cpu.lanes())
     }
 
     pub fn scratch_size(&self) -> usize {
@@ -192,12 +196,16 @@ impl<'m, S: Width> Codec<'m, S> {
         }
         // An erased symbol may be right but for bits beyond the field.
         erasures.iter().for_each(|&index| repair(index as usize, 0));
-        let mut count = 0;
+
+        // The set is the first array of the scratch. The others are spent, and have room for a list.
+        let (words, mut arena) = (changed.len(), Arena::new(scratch));
+        let changed: &[u64] = arena.take(words);
+        let (list, mut count) = (arena.take(parity.len()), 0);
         changed.members().for_each(|index| {
-            work.changed[count] = index as u32;
+            list[count] = index as u32;
             count += 1;
         });
-        Ok(&work.changed[..count])
+        Ok(&list[..count])
     }
 
     /// What a whole word needs added to it, without writing to it.
@@ -289,6 +297,13 @@ impl<S: Width> Task<S> for Decode<'_, '_, S> {
             return Some(0);
         }
         let erased = Erased { points: erased, count: self.erasures };
-        decoder.decode(&lanes, self.codec, syndrome.finish(&lanes, self.codec), erased)
+        let solver_memory = Strip::new(&lanes, syndrome.take_solver_memory());
+        decoder.decode(
+            &lanes,
+            self.codec,
+            syndrome.finish(&lanes, self.codec),
+            solver_memory,
+            erased,
+        )
     }
 }

@@ -44,7 +44,7 @@ impl Method {
 }
 
 pub struct Syndrome<'a, S> {
-    /// By point for a transform, and by position otherwise.
+    /// By point for a transform, and by position otherwise. The solver then works here.
     symbols: &'a mut [S],
     pub values: &'a mut [S],
     spare: &'a mut [S],
@@ -54,12 +54,26 @@ impl<'a, S: Width> Syndrome<'a, S> {
     #[inline(always)]
     pub fn take(arena: &mut Arena<'a>, codec: &Codec<S>) -> Self {
         let (shape, lanes) = (&codec.shape, codec.shape.cpu.lanes());
-        let len = if codec.method == Method::Transform { shape.span } else { shape.n() };
+        let len = Self::symbol_count(codec).max(codec.solver().memory(lanes));
         Self {
             symbols: arena.take_vectors(len, lanes),
             values: arena.take_vectors(shape.block, lanes),
             spare: arena.take_vectors(shape.block, lanes),
         }
+    }
+
+    /// In whole vectors.
+    #[inline(always)]
+    fn symbol_count(codec: &Codec<S>) -> usize {
+        let (shape, lanes) = (&codec.shape, codec.shape.cpu.lanes());
+        let count = if codec.method == Method::Transform { shape.span } else { shape.n() };
+        (count + lanes - 1) & !(lanes - 1)
+    }
+
+    /// Gives up the copy of the word, which is spent after [`Self::compare`].
+    #[inline]
+    pub fn take_solver_memory(&mut self) -> &'a mut [S] {
+        core::mem::take(&mut self.symbols)
     }
 
     /// Takes in a word, less any bits beyond the field. Empty `parity` stands for zeros.
@@ -80,7 +94,7 @@ impl<'a, S: Width> Syndrome<'a, S> {
             copy(self.values, parity);
             return word;
         }
-        self.symbols.fill(S::new(0));
+        self.symbols[..Self::symbol_count(codec)].fill(S::new(0));
         for (first, part) in [(word.first, data), (shape.k(), parity)] {
             if shape.has_native_points() {
                 copy(&mut self.symbols[points.point(first)..], part);
