@@ -585,4 +585,34 @@ rsfft_status rsfft_shards_salvage(const struct rsfft_code *code,
 }  // extern "C"
 #endif  // __cplusplus
 
-#endif  /* RSFFT_H */
+/* For static arrays: constant expressions that are at least what rsfft_code_size and
+ * rsfft_word_scratch_size give for exactly these m, k and r, in any format, with any solver and
+ * backend. They hold for the static library of the same release as this header. */
+#define RSFFT_CODE_SIZE_MAX(m, k, r)                                                           \
+    (RSFFT_WIDTH_(m) * (4 * RSFFT_FIELD_(m) + 2UL * ((k) + (r)) + ((m) < 6 ? 64UL : 0)) +      \
+     RSFFT_FIELD_(m) / 8 + 72 * sizeof(void *) + RSFFT_VECTORS_ * RSFFT_VECTOR_TABLES_(m, k, r))
+#define RSFFT_WORD_SCRATCH_MAX(m, k, r)                                                        \
+    (RSFFT_WIDTH_(m) * (RSFFT_FIELD_(m) + ((m) < 8 || (r) > 32 ? 21 : 7) * RSFFT_BLOCK_(r) +   \
+                        (RSFFT_VECTORS_ ? 4096 : 64)) +                                        \
+     RSFFT_FIELD_(m) / 8 + 4 * RSFFT_BLOCK_(r) + 32 +                                          \
+     RSFFT_SPECTRA_(m, (k) + (r), RSFFT_BLOCK_(r) / 2 * (RSFFT_BLOCK_(r) / 4)))
+
+/* Their parts. Names that end in an underscore are no part of the API. */
+#if defined(__x86_64__) || defined(__i386__) || defined(__aarch64__) || defined(_M_X64) || \
+    defined(_M_IX86) || defined(_M_ARM64)
+#define RSFFT_VECTORS_ 1UL
+#else
+#define RSFFT_VECTORS_ 0UL
+#endif
+#define RSFFT_MIN_(a, b) ((a) < (b) ? (a) : (b))
+#define RSFFT_WIDTH_(m) ((m) > 8 ? 2UL : 1UL)
+#define RSFFT_FIELD_(m) (1UL << (m))
+#define RSFFT_SMEAR_(x, bits) ((x) | (x) >> (bits) | (x) >> 2 * (bits) | (x) >> 3 * (bits))
+#define RSFFT_BLOCK_(r) (RSFFT_SMEAR_(RSFFT_SMEAR_((r) - 1UL, 1), 4) + 1)
+#define RSFFT_VECTOR_TABLES_(m, k, r)                                                          \
+    (((m) > 8 ? 96UL : 16UL) * 1024 +                                                          \
+     RSFFT_WIDTH_(m) * (RSFFT_FIELD_(m) + 64UL * RSFFT_MIN_(r, 256) +                          \
+                        256 * RSFFT_MIN_(((k) + (r)) * (((r) + 63UL) / 64), 512)))
+#define RSFFT_SPECTRA_(m, n, size) ((size) > 0UL + (n) ? 8 * RSFFT_MIN_(RSFFT_FIELD_(m), size) : 0)
+
+#endif /* RSFFT_H */
