@@ -15,6 +15,10 @@ option(RSFFT_BUILD_TESTS "Build the C tests and examples, for CTest" OFF)
 
 include(GNUInstallDirs)
 include(cmake/cargo.cmake)
+if(rsfft_bare_metal)
+    include(cmake/firmware.cmake)
+    return()
+endif()
 include(cmake/library.cmake)
 
 rsfft_add_library(rsfft HEADER_DIR include DESCRIPTION "${PROJECT_DESCRIPTION}")

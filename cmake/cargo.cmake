@@ -34,13 +34,15 @@ else()
 endif()
 _rsfft_require_version("${rsfft_rustc}")
 
+include("${CMAKE_CURRENT_LIST_DIR}/target.cmake")
+
 # Asks rustc what its standard library needs, by building an empty static library.
 function(_rsfft_find_system_libraries result)
     set(probe "${PROJECT_BINARY_DIR}/probe")
     file(WRITE "${probe}/empty.rs" "")
     execute_process(
         COMMAND "${rsfft_rustc}" --crate-type staticlib --print native-static-libs --color never
-            --out-dir "${probe}" "${probe}/empty.rs"
+            ${rsfft_rustc_target} --out-dir "${probe}" "${probe}/empty.rs"
         WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}" ERROR_VARIABLE notes)
     file(REMOVE_RECURSE "${probe}")
     if(NOT notes MATCHES "native-static-libs: ([^\r\n]*)")
@@ -51,14 +53,17 @@ function(_rsfft_find_system_libraries result)
     list(FILTER libraries EXCLUDE REGEX "^(-lc|-lgcc_s|-lSystem|/defaultlib:.*)$")
     set(${result} "${libraries}" PARENT_SCOPE)
 endfunction()
-_rsfft_find_system_libraries(rsfft_system_libraries)
+if(NOT rsfft_bare_metal)
+    _rsfft_find_system_libraries(rsfft_system_libraries)
+endif()
 
 # One run of cargo builds all the libraries, so that the codec is compiled once. It runs on every
 # build, as only cargo knows what is out of date. Make's job server does not reach it.
-set(rsfft_cargo_output "${PROJECT_BINARY_DIR}/cargo/release")
+cmake_path(APPEND rsfft_cargo_output "${PROJECT_BINARY_DIR}" cargo ${RSFFT_RUST_TARGET} ${rsfft_profile})
 add_custom_target(rsfft_cargo
     COMMAND "${CMAKE_COMMAND}" -E env --unset=MAKEFLAGS "RUSTC=${rsfft_rustc}"
-        "${RSFFT_CARGO}" build --release --locked --target-dir "${PROJECT_BINARY_DIR}/cargo"
+        "${RSFFT_CARGO}" ${rsfft_cargo_command} --profile ${rsfft_profile} --locked
+        --target-dir "${PROJECT_BINARY_DIR}/cargo"
         "$<TARGET_PROPERTY:rsfft_cargo,CARGO_ARGUMENTS>"
     WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
     COMMAND_EXPAND_LISTS USES_TERMINAL VERBATIM)
