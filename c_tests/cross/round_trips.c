@@ -1,0 +1,131 @@
+/* Encodes, damages and repairs words and shards of every format, on each backend and solver of this
+ * target, at odd addresses. It prints a digest of each code's parity, for comparison with the host's.
+ * With SMALL_WORDS, it keeps to what fits in 16 KiB: small fields, and no shards. */
+#include "check.h"
+
+#ifndef SMALL_WORDS
+#define SMALL_WORDS 0
+#endif
+#ifndef RAM_KIB
+#define RAM_KIB 16384
+#endif
+
+#define SHAPE(name, m, k, r) \
+    {.format = RSFFT_FORMAT_##name, .symbol_bits = m, .data_count = k, .parity_count = r}
+
+static const rsfft_params shapes[] = {
+    SHAPE(NATIVE, 4, 9, 7),      SHAPE(NATIVE, 8, 10, 4),     SHAPE(CYCLIC, 8, 12, 6),
+    SHAPE(CYCLIC, 9, 30, 10),    SHAPE(CCSDS, 8, 5, 16),      SHAPE(LEOPARD, 8, 10, 5),
+    SHAPE(ISAL_CAUCHY, 8, 8, 3), SHAPE(BACKBLAZE, 8, 12, 4),  SHAPE(JERASURE, 8, 6, 3),
+    SHAPE(ZFEC, 8, 7, 5),
+#if !SMALL_WORDS
+    SHAPE(NATIVE, 8, 128, 128),  SHAPE(CYCLIC, 8, 223, 32),   SHAPE(NATIVE, 12, 700, 300),
+    SHAPE(NATIVE, 16, 300, 40),  SHAPE(CYCLIC, 16, 100, 20),  SHAPE(LEOPARD, 16, 260, 33),
+#endif
+};
+
+enum { ARENA_SIZE = RAM_KIB / 4 * 3 * 1024, SHARD_LEN = 166 };
+
+static _Alignas(16) uint8_t arena[ARENA_SIZE];
+static size_t arena_used;
+
+/* Aligned to `alignment` and no better. */
+static void *take(size_t size, size_t alignment) {
+    size_t start = (arena_used + 15) / 16 * 16 + alignment;
+    CHECK(start + size <= sizeof arena);
+    arena_used = start + size;
+    return arena + start;
+}
+
+static uint32_t mix(uint32_t digest, uint32_t value) { return (digest ^ value) * 16777619; }
+
+/* Symbols are `width` bytes wide, and `digest_of` reads them as numbers, in any byte order. */
+static uint32_t digest_of(const void *symbols, size_t count, size_t width) {
+    uint32_t digest = 1;
+    for (size_t i = 0; i < count; i++) {
+        digest = mix(digest, width == 1 ? ((const uint8_t *)symbols)[i] : ((const uint16_t *)symbols)[i]);
+    }
+    return digest;
+}
+
+/* One erasure at the start, and as many errors at the end as the other parity symbols can repair. */
+static const uint32_t erased[] = {0};
+
+static int is_damaged(const rsfft_params *params, size_t position) {
+    size_t from_end = params->data_count + params->parity_count - 1 - position;
+    return position == erased[0] || (from_end % 2 == 0 && from_end / 2 < (params->parity_count - 1) / 2);
+}
+
+#define DEFINE_WORD_TRIP(name, type, encode, decode)                                              \
+    static uint32_t name(const rsfft_code *code, const rsfft_params *params) {                    \
+        size_t k = params->data_count, n = k + params->parity_count;                              \
+        size_t size = rsfft_word_scratch_size(code);                                              \
+        void *scratch = take(size, 1);                                                            \
+        type *word = take(n * sizeof *word, sizeof *word);                                        \
+        for (size_t i = 0; i < k; i++) word[i] = (type)random_bits(params->symbol_bits);          \
+        CHECK(encode(code, word, k, word + k, scratch, size) == RSFFT_OK);                        \
+        uint32_t digest = digest_of(word, n, sizeof *word);                                       \
+        for (size_t i = 0; i < n; i++) word[i] ^= (type)(is_damaged(params, i) ? 1 + i % 3 : 0);  \
+        CHECK(decode(code, word, k, word + k, erased, 1, NULL, NULL, scratch, size) == RSFFT_OK); \
+        CHECK(digest_of(word, n, sizeof *word) == digest);                                        \
+        return digest;                                                                            \
+    }
+DEFINE_WORD_TRIP(byte_word_trip, uint8_t, rsfft_encode_u8, rsfft_decode_u8)
+DEFINE_WORD_TRIP(wide_word_trip, uint16_t, rsfft_encode_u16, rsfft_decode_u16)
+
+static uint32_t shard_trip(const rsfft_code *code, const rsfft_params *params) {
+    size_t k = params->data_count, n = k + params->parity_count;
+    size_t size = rsfft_shards_scratch_size(code);
+    void *scratch = take(size, 1);
+    uint8_t *bytes = take(n * SHARD_LEN, 1);
+    uint8_t **shards = take(n * sizeof *shards, sizeof *shards);
+    for (size_t i = 0; i < n; i++) shards[i] = bytes + i * SHARD_LEN;
+    for (size_t i = 0; i < k * SHARD_LEN; i++) bytes[i] = (uint8_t)random_bits(8);
+    CHECK(rsfft_shards_encode(code, (const uint8_t *const *)shards, shards + k, SHARD_LEN, scratch,
+                              size) == RSFFT_OK);
+    uint32_t digest = digest_of(bytes, n * SHARD_LEN, 1);
+    for (size_t i = 0; i < n * SHARD_LEN; i++) {
+        if (is_damaged(params, i / SHARD_LEN)) bytes[i] ^= (uint8_t)random_bits(8);
+    }
+    CHECK(rsfft_shards_correct(code, shards, SHARD_LEN, erased, 1, NULL, scratch, size) == RSFFT_OK);
+    CHECK(digest_of(bytes, n * SHARD_LEN, 1) == digest);
+    return digest;
+}
+
+static uint32_t round_trips(const rsfft_params *params, size_t code_size) {
+    random_restart();
+    arena_used = 0;
+    rsfft_code *code;
+    CHECK(rsfft_code_init(params, take(code_size, 1), code_size, &code) == RSFFT_OK);
+    size_t code_end = arena_used;
+
+    uint32_t digest = wide_word_trip(code, params);
+    arena_used = code_end;
+    if (params->symbol_bits <= 8) digest = mix(digest, byte_word_trip(code, params));
+    arena_used = code_end;
+    if (params->symbol_bits % 8 == 0 && !SMALL_WORDS) digest = mix(digest, shard_trip(code, params));
+    return digest;
+}
+
+int main(void) {
+    static rsfft_params params;
+    params_under_test = &params;
+    for (size_t i = 0; i < COUNT(shapes); i++) {
+        params = shapes[i];
+        size_t size;
+        CHECK(rsfft_code_size(&params, &size) == RSFFT_OK);
+        uint32_t digest = round_trips(&params, size);
+        print_shape(&params);
+        print(" digest=", digest);
+        board_print("\n");
+
+        for (params.backend = RSFFT_BACKEND_PORTABLE; params.backend <= RSFFT_BACKEND_NEON; params.backend++) {
+            for (params.solver = RSFFT_SOLVER_FDMA; params.solver <= RSFFT_SOLVER_FMA; params.solver++) {
+                rsfft_status status = rsfft_code_size(&params, &size);
+                if (status == RSFFT_ERR_BACKEND) continue;
+                CHECK(status == RSFFT_OK && round_trips(&params, size) == digest);
+            }
+        }
+    }
+    return 0;
+}
