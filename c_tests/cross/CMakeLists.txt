@@ -1,4 +1,4 @@
-# The programs that scripts/test-cross runs on Linux. CTest runs the one that needs no emulator.
+# scripts/test-cross runs the programs in this folder. CTest also runs this one, on the host.
 
 set(CMAKE_C_STANDARD 11)
 add_library(cross_check STATIC check.c board_hosted.c)
