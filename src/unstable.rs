@@ -43,7 +43,7 @@ struct Product<'a> {
 impl Task<u8> for Product<'_> {
     type Output = ();
 
-    fn run<L: Lanes<Symbol = u8>>(self, lanes: L, _: Option<&impl ColumnKernels>) {
+    fn run<L: Lanes<Symbol = u8>>(self, lanes: L, _: Option<&dyn ColumnKernels>) {
         self.multiply(&lanes);
     }
 }

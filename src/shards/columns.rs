@@ -7,18 +7,23 @@ use super::rebuild::{forney_log, inverse_weight};
 use super::residual::{Erasures, Input};
 use super::scan::Findings;
 use super::stripe::{Stripe, Tiles, Window};
-use crate::bitset::{self, BitSet};
+use crate::bitset::BitSet;
 use crate::fft::{Slots, Tile, interpolate};
 use crate::field::{Element, Vanishing, VanishingMemory};
 use crate::format::Shape;
-use crate::memory::{Arena, RowMut};
+use crate::memory::{Arena, Row, RowMut};
 use crate::simd::{ColumnKernels, Forney, GRANULE, MAX_COLUMN_CHECKS, Width};
 
 /// The columns decoded together: enough to pay for each kernel's call, and no more.
 const WIDTH: usize = 256;
 
+/// A bit for each of those columns.
+type Flags = [u64; WIDTH / GRANULE];
+
 pub struct ColumnDecoder<'a, S> {
     rows: RowMut<'a>,
+    /// By point.
+    roots: &'a mut [Flags],
     vanishing: VanishingMemory<'a, S>,
 }
 
@@ -35,6 +40,7 @@ impl<'a, S: Width> ColumnDecoder<'a, S> {
         };
         Self {
             rows: RowMut::new(arena.bytes(rows * WIDTH, 64)),
+            roots: arena.take(if Self::serves(shape) { shape.span } else { 0 }),
             vanishing: VanishingMemory::take(arena, roots, 0, shape.span),
         }
     }
@@ -75,8 +81,10 @@ impl<'a, S: Width> ColumnDecoder<'a, S> {
                 refused,
                 errors,
             };
-            let has_root = batch.locate(findings);
-            batch.correct(&has_root, repair, findings);
+            batch.locate(self.roots, findings);
+            if repair {
+                batch.repair(self.roots);
+            }
         }
     }
 }
@@ -111,8 +119,8 @@ impl<S: Width> Batch<'_, S> {
         }
     }
 
-    /// Finds the locators and judges each column. Returns the points that are a root of any.
-    fn locate(&self, findings: &mut Findings) -> [u64; bitset::words(256)] {
+    /// Finds the locators, judges each column, and flags the roots in those that decode.
+    fn locate(&self, roots: &mut [Flags], findings: &mut Findings) {
         let Input { stripe, window, tiles: Tiles { sum, work, spare, .. }, .. } = self.input;
         let (field, shape, checks) = (stripe.field(), stripe.shape(), stripe.shape().checks);
         self.input.residual(checks);
@@ -136,25 +144,28 @@ impl<S: Width> Batch<'_, S> {
         interpolate(self.locator, len, len);
         self.evaluate(self.values, self.locator, 0, shape.span);
 
-        let mut has_root = [0; bitset::words(256)];
+        roots.fill(Flags::default());
         self.refused.copy_from(*self.degrees);
         for point in self.missing.present.members() {
-            if self.kernels.count_roots(*self.values.row(point), self.refused) {
-                has_root.insert(point);
-            }
+            self.kernels.count_roots(*self.values.row(point), self.refused, &mut roots[point]);
         }
         let max_errors = shape.max_errors(self.missing.count - (checks - shape.r()));
         for at in 0..window.count {
             let errors = usize::from(self.degrees.load::<u8>(at) / 2);
             let refused = errors > max_errors || self.refused.load::<u8>(at) != 0;
             self.refused.store(at, u8::from(refused));
+            if refused {
+                roots.iter_mut().for_each(|flags| flags.remove(at));
+            }
             findings.record_column(window.first + at, (!refused).then_some(errors));
         }
-        has_root
+        for point in self.missing.present.members() {
+            findings.wrong[stripe.codec.points.position(point)] += roots[point].member_count();
+        }
     }
 
-    /// Finds the errors' values, counts them, and with `repair` writes them.
-    fn correct(&self, has_root: &[u64], repair: bool, findings: &mut Findings) {
+    /// Finds the errors' values, and writes them and the missing shards.
+    fn repair(&self, roots: &[Flags]) {
         let Input { stripe, tiles: Tiles { work: top, spare: z, .. }, .. } = self.input;
         let (Shape { checks, block, span, .. }, points) = (*stripe.shape(), &stripe.codec.points);
         for j in 0..checks {
@@ -166,8 +177,8 @@ impl<S: Width> Batch<'_, S> {
 
         let is_wanted = |&point: &Element| {
             let is_missing = self.missing.erased.has(point) && points.stored.has(point);
-            has_root.has(point)
-                || (repair && is_missing && stripe.has_buffer(points.position(point)))
+            roots[point] != Flags::default()
+                || (is_missing && stripe.has_buffer(points.position(point)))
         };
         for beta in
             (0..span).step_by(block).filter(|&beta| (beta..beta + block).any(|x| is_wanted(&x)))
@@ -178,12 +189,12 @@ impl<S: Width> Batch<'_, S> {
             top.evaluate(if beta == 0 { top } else { z }, block, beta);
             self.evaluate(self.bottom, self.slope, beta, block);
             for point in (beta..beta + block).filter(is_wanted) {
-                self.correct_shard(point, point - beta, repair, findings);
+                self.repair_shard(point, point - beta, &roots[point]);
             }
         }
     }
 
-    fn correct_shard(&self, point: Element, slot: usize, repair: bool, findings: &mut Findings) {
+    fn repair_shard(&self, point: Element, slot: usize, roots: &Flags) {
         let Input { stripe, window, tiles: Tiles { sum, work: top, staging, zeros, .. }, .. } =
             self.input;
         let (field, shape, errors) = (stripe.field(), stripe.shape(), self.errors);
@@ -196,22 +207,33 @@ impl<S: Width> Batch<'_, S> {
             bottom: if is_missing { value } else { *self.bottom.row(slot) },
             extra: if point < shape.checks { *sum.row(point) } else { zeros },
         };
-        self.kernels.forney(errors, &rows);
+        let (position, unweigh) =
+            (stripe.codec.points.position(point), inverse_weight(stripe, point));
 
-        let position = stripe.codec.points.position(point);
-        let mut flags = [0; WIDTH / GRANULE];
+        if !is_missing
+            && roots.member_count() * self.kernels.columns_per_scalar_error() < window.count
+        {
+            let (factor, unweigh) = (field.log(rows.factor), field.log(unweigh));
+            roots.members().for_each(|at| {
+                let (byte, column) =
+                    (|row: Row| usize::from(row.load::<u8>(at)), window.first + at);
+                let error = field.div(field.mul_log(byte(rows.top), factor), byte(rows.bottom))
+                    ^ byte(rows.extra);
+                stripe.set_symbol(
+                    position,
+                    column,
+                    stripe.symbol(position, column) ^ field.mul_log(error, unweigh),
+                );
+            });
+            return;
+        }
+        self.kernels.forney(errors, &rows);
+        if unweigh != field.one() {
+            stripe.kernels.scale(errors, *errors, unweigh);
+        }
         if !is_missing {
-            stripe.kernels.flag_differences(*errors, zeros, &mut flags[..window.granules()]);
-            findings.wrong[position] += flags.member_count();
+            stripe.kernels.add(errors, *errors, stripe.read(position, window, staging));
         }
-        if repair && (is_missing || flags.first_from(0).is_some()) {
-            if !stripe.shape().has_native_points() {
-                stripe.kernels.scale(errors, *errors, inverse_weight(stripe, point));
-            }
-            if !is_missing {
-                stripe.kernels.add(errors, *errors, stripe.read(position, window, staging));
-            }
-            stripe.write(position, window, *errors);
-        }
+        stripe.write(position, window, *errors);
     }
 }

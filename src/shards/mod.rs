@@ -175,9 +175,9 @@ impl<S: Width> Task<S> for Run<'_, '_, S> {
     fn run<L: Lanes<Symbol = S>>(
         self,
         lanes: L,
-        columns: Option<&impl ColumnKernels>,
+        columns: Option<&dyn ColumnKernels>,
     ) -> Self::Output {
-        self.perform(&lanes, columns.map(|kernels| kernels as _))
+        self.perform(&lanes, columns)
     }
 }
 

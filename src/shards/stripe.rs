@@ -225,6 +225,7 @@ impl<'a, S: Width> Stripe<'a, S> {
         self.packing.get::<S>(self.shards[position].row(), column)
     }
 
+    #[inline]
     pub fn set_symbol(&self, position: usize, column: usize, symbol: Element) {
         self.packing.set::<S>(self.shards[position].row_mut(), column, symbol);
     }

@@ -3,7 +3,6 @@
 use super::isa::{Isa, Mapper};
 use super::planes::Planes;
 use super::{ColumnKernels, Forney, Lanes, MAX_COLUMN_CHECKS, vectorized};
-use crate::bitset::ones;
 use crate::memory::{Row, RowMut};
 
 /// Discrepancies at every check point, then the locator's values.
@@ -60,17 +59,19 @@ impl<M: Mapper> ColumnKernels for Planes<'_, M, u8, 1> {
         });
     }
 
-    fn count_roots(&self, locator: Row, degrees: RowMut) -> bool {
+    fn count_roots(&self, locator: Row, degrees: RowMut, flags: &mut [u64]) {
         let isa = self.isa();
         vectorized!(*self, {
-            let mut found = 0;
             for i in 0..degrees.len() / Self::LANES {
                 let roots = isa.is_zero(locator.load(i));
                 degrees.store(i, isa.add(degrees.load(i), isa.add(roots, roots)));
-                found |= isa.bits(roots);
+                flags[i * Self::LANES / 64] |= isa.bits(roots) << (i * Self::LANES % 64);
             }
-            found != 0
-        })
+        });
+    }
+
+    fn columns_per_scalar_error(&self) -> usize {
+        if M::MULTIPLIES { Self::LANES } else { 4 }
     }
 
     fn multiply(&self, target: RowMut, other: Row) {
@@ -85,23 +86,10 @@ impl<M: Mapper> ColumnKernels for Planes<'_, M, u8, 1> {
     fn forney(&self, errors: RowMut, rows: &Forney<'_>) {
         let (lanes, isa) = (*self, self.isa());
         vectorized!(lanes, {
-            let (field, [zero]) = (lanes.field(), lanes.zero());
-            let (factor, factor_log) = (lanes.factor(rows.factor), field.log(rows.factor));
-            let has_product = lanes.mapper.multiply(lanes.byte_field, zero, zero).is_some();
+            let factor = lanes.factor(rows.factor);
             for i in 0..errors.len() / Self::LANES {
                 let wrong =
                     isa.and(isa.is_zero(rows.locator.load(i)), isa.is_zero(rows.refused.load(i)));
-                let flags = isa.bits(wrong);
-                // Without an instruction for products, a few roots are cheaper one by one.
-                if !has_product && flags.count_ones() as usize <= Self::LANES / 4 {
-                    errors.store(i, lanes.zero());
-                    for at in ones(flags).map(|lane| i * Self::LANES + lane) {
-                        let top = field.mul_log(Self::get(rows.top, at), factor_log);
-                        let error = field.div(top, Self::get(rows.bottom, at));
-                        Self::set(errors, at, error ^ Self::get(rows.extra, at));
-                    }
-                    continue;
-                }
                 let top = lanes.multiplier(lanes.scale(rows.top.load(i), &factor));
                 let inverse = lanes.mapper.invert(lanes.byte_field, rows.bottom.load(i));
                 let [error] = lanes.add(lanes.product(&top, [inverse]), rows.extra.load(i));

@@ -97,7 +97,7 @@ pub trait Task<S> {
     fn run<L: Lanes<Symbol = S>>(
         self,
         lanes: L,
-        columns: Option<&impl ColumnKernels>,
+        columns: Option<&dyn ColumnKernels>,
     ) -> Self::Output;
 }
 
@@ -175,14 +175,12 @@ macro_rules! width {
                             Planes::<_, _, $planes>::new(mapper, field, &arithmetic.tables);
                         task.run($lanes, $columns)
                     },
-                    task.run(Portable(field), NO_COLUMNS)
+                    task.run(Portable(field), None)
                 )
             }
         }
     };
 }
 
-const NO_COLUMNS: Option<&core::convert::Infallible> = None;
-
 width!(u8, 1, |field| (field.bits == 8).then_some(field), |lanes| Some(&lanes));
-width!(u16, 2, |_| None, |lanes| NO_COLUMNS);
+width!(u16, 2, |_| None, |lanes| None);

@@ -84,6 +84,8 @@ pub trait Mapper: Copy {
 
     /// A group has 2^`GROUP_BITS` lanes.
     const GROUP_BITS: usize;
+    /// Whether [`Mapper::multiply`] gives a product.
+    const MULTIPLIES: bool;
 
     fn isa(self) -> Self::Isa;
     fn enter<R>(self, body: impl FnOnce() -> R) -> R;

@@ -24,6 +24,7 @@ impl<I: Shuffle> Mapper for Nibbles<I> {
     type ByteField = [[u8; 16]; 16];
 
     const GROUP_BITS: usize = 4;
+    const MULTIPLIES: bool = false;
 
     #[inline(always)]
     fn isa(self) -> I {

@@ -202,6 +202,12 @@ impl<'a, M: Mapper, S: Symbol, const N: usize> Planes<'a, M, S, N> {
         planes!(|plane| self.isa().and(vector[plane], mask))
     }
 
+    /// The bits of an element that may be set, or a constant bound if that saves little.
+    #[inline(always)]
+    fn bits(self) -> usize {
+        if N == 1 { 8 } else { self.field.bits }
+    }
+
     /// The product by an instruction, where the backend has one for this field.
     #[inline(always)]
     fn direct_product(self, a: Bytes<M>, b: Bytes<M>) -> Option<Bytes<M>> {
@@ -274,7 +280,10 @@ impl<M: Mapper, S: Symbol, const N: usize> Lanes for Planes<'_, M, S, N> {
         let mut sum = self.scale_operand(operand, &base);
         for (bit, step) in within[..M::GROUP_BITS].iter().enumerate() {
             if bit >= ramp.first_bit() {
-                sum = self.add(sum, self.keep_upper(self.scale_operand(operand, step), bit));
+                // Only the points have a step at bit 0, and in all bases but one it is the unit.
+                let is_unit = bit == 0 && self.field.one() == 1;
+                let term = if is_unit { vector } else { self.scale_operand(operand, step) };
+                sum = self.add(sum, self.keep_upper(term, bit));
             }
         }
         sum
@@ -284,7 +293,9 @@ impl<M: Mapper, S: Symbol, const N: usize> Lanes for Planes<'_, M, S, N> {
     fn multiplier(self, vector: Self::Vector) -> Self::Multiplier {
         let mut multiples = [[vector; 8]; N];
         if self.direct_product(vector[0], vector[0]).is_none() {
-            for (bit, multiple) in multiples.as_flattened_mut().iter_mut().enumerate() {
+            for (bit, multiple) in
+                multiples.as_flattened_mut()[..self.bits()].iter_mut().enumerate()
+            {
                 let tables = &self.constants[bit / 8][1 << (bit % 8)];
                 *multiple = self.scale(vector, &load(self.mapper, tables));
             }
@@ -299,9 +310,13 @@ impl<M: Mapper, S: Symbol, const N: usize> Lanes for Planes<'_, M, S, N> {
         }
         let isa = self.isa();
         let mut sum = self.zero();
-        for (multiples, mut bits) in multiples.iter().zip(vector) {
-            for &multiple in multiples.iter().rev() {
-                sum = self.add(sum, self.keep(multiple, isa.greater(isa.splat(0), bits)));
+        for plane in 0..N {
+            let mut bits = vector[plane];
+            for bit in (0..8).rev() {
+                if plane == 0 || 8 + bit < self.bits() {
+                    let mask = isa.greater(isa.splat(0), bits);
+                    sum = self.add(sum, self.keep(multiples[plane][bit], mask));
+                }
                 bits = isa.add(bits, bits);
             }
         }

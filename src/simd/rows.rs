@@ -125,30 +125,13 @@ pub trait ColumnKernels {
     /// Runs the FDMA on the rows of `syndromes`, each as long as `degrees`. Leaves the locator's
     /// values in the rows of `locator`, and twice its degree in `degrees`.
     fn solve(&self, syndromes: Row, erasures: usize, locator: RowMut, degrees: RowMut);
-    /// Takes 2 from `degrees` wherever `locator` is zero, and returns whether it is anywhere.
-    fn count_roots(&self, locator: Row, degrees: RowMut) -> bool;
+    /// Wherever `locator` is zero, takes 2 from `degrees` and sets the column's flag.
+    fn count_roots(&self, locator: Row, degrees: RowMut, flags: &mut [u64]);
+    /// How many columns [`ColumnKernels::forney`] does while scalar code finds one error's value.
+    fn columns_per_scalar_error(&self) -> usize;
     /// Multiplies `target` by `other`, column by column.
     fn multiply(&self, target: RowMut, other: Row);
     fn forney(&self, errors: RowMut, rows: &Forney<'_>);
-}
-
-/// Stands for the backends that have none.
-impl ColumnKernels for core::convert::Infallible {
-    fn solve(&self, _: Row, _: usize, _: RowMut, _: RowMut) {
-        match *self {}
-    }
-
-    fn count_roots(&self, _: Row, _: RowMut) -> bool {
-        match *self {}
-    }
-
-    fn multiply(&self, _: RowMut, _: Row) {
-        match *self {}
-    }
-
-    fn forney(&self, _: RowMut, _: &Forney<'_>) {
-        match *self {}
-    }
 }
 
 impl<L: Lanes> RowKernels<L::Symbol> for L {

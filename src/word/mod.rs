@@ -272,7 +272,7 @@ impl<S: Width> Task<S> for Compare<'_, '_, S> {
     type Output = bool;
 
     #[inline(never)]
-    fn run<L: Lanes<Symbol = S>>(self, lanes: L, _: Option<&impl ColumnKernels>) -> bool {
+    fn run<L: Lanes<Symbol = S>>(self, lanes: L, _: Option<&dyn ColumnKernels>) -> bool {
         let is_codeword = self.syndrome.compare(&lanes, self.codec, self.word);
         Strip::new(&lanes, self.syndrome.values).repack::<false>(self.codec.shape.r());
         is_codeword
@@ -291,7 +291,7 @@ impl<S: Width> Task<S> for Decode<'_, '_, S> {
     type Output = Option<usize>;
 
     #[inline(never)]
-    fn run<L: Lanes<Symbol = S>>(self, lanes: L, _: Option<&impl ColumnKernels>) -> Option<usize> {
+    fn run<L: Lanes<Symbol = S>>(self, lanes: L, _: Option<&dyn ColumnKernels>) -> Option<usize> {
         let Work { syndrome, erased, decoder, .. } = self.work;
         if syndrome.compare(&lanes, self.codec, self.word) {
             return Some(0);

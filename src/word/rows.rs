@@ -136,7 +136,7 @@ struct Prepare<'a, S>([&'a mut [S]; 2]);
 impl<S: Width> Task<S> for Prepare<'_, S> {
     type Output = ();
 
-    fn run<L: Lanes<Symbol = S>>(self, lanes: L, _: Option<&impl ColumnKernels>) {
+    fn run<L: Lanes<Symbol = S>>(self, lanes: L, _: Option<&dyn ColumnKernels>) {
         vectorized!(lanes, {
             for table in self.0 {
                 let table = RowMut::new(table);
