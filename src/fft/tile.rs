@@ -79,9 +79,16 @@ impl<'a, S: Symbol> Tile<'a, S> {
     }
 
     /// The rows in a transform's top pass. The passes are few and even, the lowest largest.
+    #[inline]
     fn top_radix(self, size: usize) -> usize {
-        let passes = size.ilog2().div_ceil(self.kernels.max_radix().ilog2());
-        1 << (size.ilog2() / passes.max(1))
+        let layers = size.ilog2();
+        match self.kernels.max_radix() {
+            _ if layers <= 1 => size,
+            8 if layers.is_multiple_of(3) => 8,
+            8 => 4,
+            4 if layers.is_multiple_of(2) => 4,
+            _ => 2,
+        }
     }
 
     /// Sets `result` to the IFFT of a block of `source`, or adds that to it. It works in this

@@ -53,7 +53,7 @@ impl<S: Width> Source for Input<'_, S> {
         self.present.meets_block(beta, size)
     }
 
-    #[inline]
+    #[inline(always)]
     fn row<'r>(&'r self, point: Element, spare: RowMut<'r>) -> Row<'r> {
         if !self.present.has(point) {
             return self.tiles.zeros;
@@ -71,6 +71,9 @@ impl<S: Width> Source for Input<'_, S> {
     /// After the last point comes the next window.
     #[inline]
     fn upcoming(&self, point: Element, distance: usize) -> Option<*const u8> {
+        if !self.stripe.is_cold {
+            return None;
+        }
         let (mut point, mut column, span) =
             (point + distance, self.window.first, self.stripe.shape().span);
         if point >= span {

@@ -35,10 +35,12 @@ impl Window {
 
 /// The bytes in a row of tiles of so many rows.
 fn pitch(shape: &Shape, rows: usize) -> usize {
-    // Two tiles fit the first-level cache, or else rows are just long enough to pay for a call,
-    // which costs more with two planes.
-    let shortest = if shape.n() > 256 { 1024 } else { 512 };
-    (8192 / rows).clamp(shortest, MAX_PITCH).min((8 << 20) / rows)
+    // Long rows win until two tiles overflow the second-level cache: each kernel call costs as much
+    // as several vectors, and the recursion keeps the lower layers in the first level anyway.
+    let longest = if rows <= 4 { MAX_PITCH } else { MAX_PITCH / 2 };
+    // Three tiles must fit the scratch that is promised: 512 KiB, or 32 MiB for a long code.
+    let tile = if shape.n() <= 256 { 128 << 10 } else { 8 << 20 };
+    longest.min(tile >> rows.ilog2())
 }
 
 /// The same for transforms of the code's whole block.
@@ -89,6 +91,8 @@ pub struct Stripe<'a, S> {
     pub columns: usize,
     shards: &'a [Shard<'a>],
     buffers: Buffers<'a>,
+    /// Whether it is too large to be in a cache. Prefetching gains a tenth then, and else loses it.
+    pub is_cold: bool,
     packing: Packing,
     in_place: bool,
 }
@@ -106,7 +110,8 @@ impl<'a, S: Width> Stripe<'a, S> {
         let used = len.min(MAX_PITCH).next_multiple_of(GRANULE * size_of::<S>());
         buffers.zeros.slice(0, used).clear();
         let (columns, in_place) = (len / size_of::<S>(), kernels.works_in_place(packing));
-        Self { codec, kernels, columns, shards, buffers, packing, in_place }
+        let is_cold = len.saturating_mul(codec.shape.n()) > 2 << 20;
+        Self { codec, kernels, columns, shards, buffers, is_cold, packing, in_place }
     }
 
     #[inline]

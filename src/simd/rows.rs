@@ -14,9 +14,6 @@ pub const MAX_RADIX: usize = 8;
 /// Above this, a rank in [`ColumnKernels::solve`] does not fit a byte.
 pub const MAX_COLUMN_CHECKS: usize = 63;
 
-/// How far ahead the matrix kernel asks for its sources, in bytes.
-const PREFETCH_DISTANCE: usize = 256;
-
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Direction {
     Forward,
@@ -136,15 +133,15 @@ pub trait ColumnKernels {
 
 impl<L: Lanes> RowKernels<L::Symbol> for L {
     fn max_radix(&self) -> usize {
-        const { MAX_RADIX / size_of::<L::Symbol>() }
+        max_radix::<L>()
     }
 
     fn butterflies(&self, pass: &Butterflies<'_>) {
         match pass.sources.len() {
             1 => butterflies::<L, 1, false, false>(*self, pass),
             2 => choose_butterflies::<L, 2>(*self, pass),
-            4 => choose_butterflies::<L, 4>(*self, pass),
-            8 if const { size_of::<L::Symbol>() == 1 } => choose_butterflies::<L, 8>(*self, pass),
+            4 if const { max_radix::<L>() >= 4 } => choose_butterflies::<L, 4>(*self, pass),
+            8 if const { max_radix::<L>() == 8 } => choose_butterflies::<L, 8>(*self, pass),
             _ => unreachable!(),
         }
     }
@@ -263,6 +260,16 @@ fn repack<L: Lanes, const TO_ROW: bool>(
     len
 }
 
+/// With shuffles on two planes, one factor takes half the registers, and more layers at once cost
+/// more in spills than they save in passes. One lane gains nothing from them.
+const fn max_radix<L: Lanes>() -> usize {
+    match size_of::<L::Factor>() / size_of::<L::Vector>() {
+        _ if L::LANES == 1 => 2,
+        4.. => 2,
+        _ => MAX_RADIX / size_of::<L::Symbol>(),
+    }
+}
+
 fn choose_butterflies<L: Lanes, const N: usize>(lanes: L, pass: &Butterflies<'_>) {
     match pass.direction {
         Direction::Forward if pass.beta == 0 => butterflies::<L, N, true, true>(lanes, pass),
@@ -365,7 +372,7 @@ fn combine_by<L: Lanes, const N: usize, const STEP: usize>(
             let mut entry = 0;
             for source in sources {
                 let vectors: [L::Vector; STEP] = source.load(at);
-                lanes.prefetch(source.address(at * size_of_val(&vectors) + PREFETCH_DISTANCE));
+
                 let constants = &matrix[entry..entry + N];
                 entry += pitch;
                 for i in 0..N {

@@ -20,14 +20,16 @@ pub fn memory(checks: usize, lanes: usize) -> usize {
     2 * (checks.next_multiple_of(lanes) + (checks / 2 + 1).next_multiple_of(lanes))
 }
 
+/// `None` if so many `steps` are not enough, or the locator's degree is too high for them.
 pub fn fdma<'a, L: Lanes>(
     memory: Strip<'a, L>,
     d: Strip<'a, L>,
     checks: usize,
+    steps: usize,
     mut ranks: Ranks,
-) -> Locator<'a, L> {
+) -> Option<Locator<'a, L>> {
     // Only W is tracked, and only at enough points to fix one that can be accepted.
-    let known = (checks.saturating_sub(ranks.erasures) / 2 + 1).next_multiple_of(L::LANES);
+    let known = (steps.saturating_sub(ranks.erasures) / 2 + 1).next_multiple_of(L::LANES);
     let len = checks.next_multiple_of(L::LANES);
     let row = |start: Strip<'a, L>| BasisRow { discrepancies: start, entries: [start.at(len)] };
     let rows = [row(memory), row(memory.at(len + known))];
@@ -36,18 +38,21 @@ pub fn fdma<'a, L: Lanes>(
     memory.at(len).fill(known + len, one);
     rows[1].entries[0].fill(known, 0);
 
-    eliminate(rows, checks, known, &mut ranks);
-    Locator { degree: ranks.pivots[0], values: rows[0].entries[0], known }
+    eliminate(rows, checks, steps, known, &mut ranks);
+    let [degree, others] = ranks.pivots;
+    let is_done = steps == checks || degree + others < steps;
+    (is_done && degree < known).then_some(Locator { degree, values: rows[0].entries[0], known })
 }
 
-/// Makes the rows meet the first `count` points of an aligned block, and keeps `known` values of
-/// their entries. Only differences of points matter, so any block will do.
+/// Makes the rows meet the first `steps` of `count` points of an aligned block, and keeps `known`
+/// values of their entries. Only differences of points matter, so any block will do.
 ///
 /// With one entry, only the first row is wanted. That never changes once it meets every point left,
 /// so e errors take 2e steps.
 pub fn eliminate<L: Lanes, const ENTRIES: usize>(
     rows: [BasisRow<'_, L, ENTRIES>; 2],
     count: usize,
+    steps: usize,
     known: usize,
     ranks: &mut Ranks,
 ) {
@@ -61,7 +66,7 @@ pub fn eliminate<L: Lanes, const ENTRIES: usize>(
         for (i, entry) in entries.iter_mut().enumerate() {
             *entry = [first.entries[i].vectors(known), second.entries[i].vectors(known)];
         }
-        for j in 0..count {
+        for j in 0..steps {
             let [d, g] = [L::get(*discrepancies[0], j), L::get(*discrepancies[1], j)];
             // Points already met have discrepancy zero, so the test can begin at a whole vector.
             let met = j - j % L::LANES;

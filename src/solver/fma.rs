@@ -75,7 +75,7 @@ fn solve<'a, L: Lanes>(
             entry.fill(block.size, if i % 3 == 0 { entry.lanes().field().one() } else { 0 });
         }
         let row = |i: usize| BasisRow { discrepancies: discrepancies[i], entries: basis[i] };
-        eliminate([row(0), row(1)], block.count, block.size, ranks);
+        eliminate([row(0), row(1)], block.count, block.count, block.size, ranks);
     } else {
         divide(block, discrepancies, basis, spare, ranks);
     }

@@ -49,46 +49,62 @@ pub struct Locator<'a, L> {
 /// One of the two fast solvers.
 #[derive(Clone, Copy)]
 pub struct KeySolver {
-    is_fma: bool,
+    /// Automatic only where the FMA is the faster.
+    solver: Solver,
     checks: usize,
 }
 
 impl KeySolver {
     #[inline]
     pub fn new(solver: Solver, checks: usize, lanes: usize) -> Self {
-        let is_fma = match solver {
-            Solver::Auto => checks >= fma_threshold(lanes),
-            forced => forced == Solver::Fma,
-        };
-        Self { is_fma, checks }
+        let is_small = solver == Solver::Auto && checks < fma_threshold(lanes);
+        Self { solver: if is_small { Solver::Fdma } else { solver }, checks }
     }
 
     /// The symbols that it works in.
     #[inline]
     pub fn memory(self, lanes: usize) -> usize {
-        if self.is_fma { fma::memory(self.checks, lanes) } else { fdma::memory(self.checks, lanes) }
+        match self.solver {
+            Solver::Fdma => fdma::memory(self.checks, lanes),
+            _ => fma::memory(self.checks, lanes),
+        }
     }
 
-    /// Solves for the values of d at the check points.
+    /// Solves for the values of d at the check points. `None` means too many errors.
     #[inline]
     pub fn solve<'a, L: Lanes>(
         self,
         memory: Strip<'a, L>,
         d: Strip<'a, L>,
         erasures: usize,
-    ) -> Locator<'a, L> {
+    ) -> Option<Locator<'a, L>> {
+        let checks = self.checks;
         let ranks = Ranks { erasures, pivots: [0, 0] };
-        // When erasures use up every check, the locator is 1, which the FDMA finds in no steps.
-        let steps = if erasures == self.checks { 0 } else { self.checks };
-        if self.is_fma && steps != 0 {
-            fma::fma(memory, d, steps, ranks)
-        } else {
-            fdma::fdma(memory, d, steps, ranks)
+        let fdma = |checks, steps| fdma::fdma(memory, d, checks, steps, ranks);
+        if self.solver == Solver::Fdma || erasures == checks {
+            // When erasures use up every check, the locator is 1, which takes no steps.
+            let steps = if erasures == checks { 0 } else { checks };
+            return fdma(steps, steps);
         }
+        // The FMA takes as long for a few errors as for many. If a first stretch of points is
+        // met with some to spare, the FDMA will most likely stop as early on all of them.
+        if self.solver == Solver::Auto && erasures + 2 < TRIAL_STEPS {
+            let trial = fdma(TRIAL_STEPS, TRIAL_STEPS);
+            if trial.is_some_and(|trial| erasures + 2 * trial.degree + 2 <= TRIAL_STEPS)
+                && let Some(locator) = fdma(checks, TRIAL_STEPS)
+            {
+                return Some(locator);
+            }
+        }
+        Some(fma::fma(memory, d, checks, ranks))
     }
 }
 
-/// The fewest checks at which the FMA beats the FDMA.
+/// Below every threshold, and cheap beside the FMA there.
+const TRIAL_STEPS: usize = 24;
+
+/// The fewest checks at which the FMA beats the FDMA on a word at capacity, as the `solver`
+/// benchmark measures it: they draw level at 224 on AVX2, and just above 192 in portable code.
 fn fma_threshold(lanes: usize) -> usize {
-    if lanes == 1 { 64 } else { 8 * lanes }
+    if lanes == 1 { 200 } else { 7 * lanes }
 }

@@ -72,7 +72,7 @@ impl<'a, S: Width> Decoder<'a, S> {
         }
 
         count::begin(Stage::KeyEquation);
-        let solution = codec.solver().solve(solver_memory, d, erased.count);
+        let solution = codec.solver().solve(solver_memory, d, erased.count)?;
         let errors = solution.degree;
         if errors > shape.max_errors(erased.count - (checks - shape.r())) {
             return None;
