@@ -155,6 +155,27 @@ impl<'a> Deref for RowMut<'a> {
     }
 }
 
+/// Rows that are known to be long enough, so that reading across them needs a single check.
+#[derive(Clone, Copy)]
+pub struct Rows<'a> {
+    rows: &'a [Row<'a>],
+    len: usize,
+}
+
+impl<'a> Rows<'a> {
+    #[inline(always)]
+    pub fn new(rows: &'a [Row<'a>], len: usize) -> Self {
+        assert!(rows.iter().all(|row| row.len >= len));
+        Self { rows, len }
+    }
+
+    /// Each row, cut to the common length.
+    #[inline(always)]
+    pub fn iter(self) -> impl Iterator<Item = Row<'a>> + Clone {
+        self.rows.iter().map(move |&row| Row { len: self.len, ..row })
+    }
+}
+
 /// One of the caller's shards. No reference to its bytes is ever made, since from C they may be
 /// uninitialised, read-only in spite of their type, or shared with another shard.
 #[derive(Clone, Copy)]

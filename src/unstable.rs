@@ -3,7 +3,7 @@
 use crate::Code;
 use crate::code::AnyCodec;
 use crate::memory::{Row, RowMut};
-use crate::simd::{ColumnKernels, GRANULE, Lanes, Packing, RowKernels, Task, Width};
+use crate::simd::{ColumnKernels, Entries, GRANULE, Lanes, Packing, RowKernels, Task};
 
 /// The most sources in one product.
 pub const MAX_SOURCES: usize = 32;
@@ -30,7 +30,7 @@ pub fn matrix_product(
     let mut targets = [RowMut::EMPTY; MAX_OUTPUTS];
     let targets = &mut targets[..outputs.len()];
     targets.iter_mut().zip(outputs).for_each(|(target, output)| *target = RowMut::new(output));
-    u8::dispatch(&codec.arithmetic, Product { matrix, sources, targets, accumulate });
+    codec.arithmetic.dispatch(Product { matrix, sources, targets, accumulate });
 }
 
 struct Product<'a> {
@@ -68,7 +68,12 @@ impl Product<'_> {
                 .iter_mut()
                 .zip(self.targets)
                 .for_each(|(row, all)| *row = all.slice(start, count));
-            kernels.combine(self.matrix, targets.len(), sources, targets, self.accumulate);
+            kernels.combine(
+                Entries { all: self.matrix, pitch: targets.len(), first: 0 },
+                sources,
+                targets,
+                self.accumulate,
+            );
         }
         if whole == len {
             return;
@@ -88,7 +93,12 @@ impl Product<'_> {
             *row = spare;
         }
         let (sources, targets) = (&sources[..self.sources.len()], &targets[..self.targets.len()]);
-        kernels.combine(self.matrix, targets.len(), sources, targets, self.accumulate);
+        kernels.combine(
+            Entries { all: self.matrix, pitch: targets.len(), first: 0 },
+            sources,
+            targets,
+            self.accumulate,
+        );
         for (all, row) in self.targets.iter().zip(targets) {
             kernels.export(all.skip(whole), **row, Packing::LittleEndian);
         }

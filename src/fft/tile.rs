@@ -204,8 +204,7 @@ impl<S: Symbol> Slots for Tile<'_, S> {
 
     fn add_scaled(self, source: Self, count: usize, constant: Element) {
         if constant != 0 {
-            let (source, target) = (*source.rows(0, count), self.rows(0, count));
-            self.kernels.combine(&[S::new(constant)], 1, &[source], &[target], true);
+            self.kernels.multiply(self.rows(0, count), *source.bytes, constant, true);
         }
     }
 

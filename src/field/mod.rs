@@ -162,9 +162,12 @@ impl<'m, S: Symbol> Field<'m, S> {
 
     /// Any exponent as a [`Log`]. 2^m is 1 modulo the order, so this needs no division.
     #[inline(always)]
-    pub fn reduce(&self, mut exponent: usize) -> Log {
+    pub fn reduce(&self, exponent: usize) -> Log {
+        let fold = |exponent: usize| (exponent & self.order) + (exponent >> self.bits);
+        // Two folds are nearly always enough, and cheaper than finding out.
+        let mut exponent = fold(fold(exponent));
         while exponent > self.order {
-            exponent = (exponent & self.order) + (exponent >> self.bits);
+            exponent = fold(exponent);
         }
         exponent
     }

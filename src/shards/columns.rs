@@ -214,17 +214,16 @@ impl<S: Width> Batch<'_, S> {
             && roots.member_count() * self.kernels.columns_per_scalar_error() < window.count
         {
             let (factor, unweigh) = (field.log(rows.factor), field.log(unweigh));
-            roots.members().for_each(|at| {
-                let (byte, column) =
-                    (|row: Row| usize::from(row.load::<u8>(at)), window.first + at);
-                let error = field.div(field.mul_log(byte(rows.top), factor), byte(rows.bottom))
-                    ^ byte(rows.extra);
-                stripe.set_symbol(
-                    position,
-                    column,
-                    stripe.symbol(position, column) ^ field.mul_log(error, unweigh),
-                );
-            });
+            let shard = stripe.bytes(position, window);
+            for at in roots.members() {
+                let byte = |row: Row| usize::from(row.load::<u8>(at));
+                let mut error = field.div(field.mul_log(byte(rows.top), factor), byte(rows.bottom));
+                error ^= byte(rows.extra);
+                if unweigh != 0 {
+                    error = field.mul_log(error, unweigh);
+                }
+                shard.store(at, (byte(*shard) ^ error) as u8);
+            }
             return;
         }
         self.kernels.forney(errors, &rows);

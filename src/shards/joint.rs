@@ -98,13 +98,7 @@ impl<'a, S: Width> Span<'a, S> {
             for j in lead + 1..self.checks() {
                 let entry: S = vector.load(j);
                 if entry.get() != 0 {
-                    columns.kernels.combine(
-                        &[entry],
-                        1,
-                        &[*columns.row(lead)],
-                        &[columns.row(j)],
-                        true,
-                    );
+                    columns.kernels.multiply(columns.row(j), *columns.row(lead), entry.get(), true);
                 }
             }
             columns.row(lead).clear();

@@ -14,7 +14,7 @@ use super::stripe::MAX_SOURCES;
 use crate::field::{Element, Field, Log, Symbol, Vanishing};
 use crate::format::Shape;
 use crate::memory::{Arena, Row, RowMut};
-use crate::simd::RowKernels;
+use crate::simd::{Entries, RowKernels};
 
 /// The most targets in one call of the kernel.
 const MAX_TARGETS: usize = 16;
@@ -118,8 +118,7 @@ impl<'a, S: Symbol> Matrix<'a, S> {
                 let targets = &mut targets[..MAX_TARGETS.min(range.end - start)];
                 targets.iter_mut().zip(start..).for_each(|(row, index)| *row = target(index));
                 kernels.combine(
-                    &self.entries[first * pitch + start..],
-                    pitch,
+                    Entries { all: &self.entries[first * pitch..], pitch, first: start },
                     sources,
                     targets,
                     add || first != 0,

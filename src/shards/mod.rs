@@ -159,7 +159,7 @@ impl<'a, S: Width> Call<'a, S> {
         if let Job::Salvage { errors: Some(errors), .. } = &job {
             require(errors.len() == len / size_of::<S>(), Error::Length)?;
         }
-        S::dispatch(&self.codec.arithmetic, Run { call: self, job, len })
+        self.codec.arithmetic.dispatch(Run { call: self, job, len })
     }
 }
 
@@ -171,6 +171,7 @@ struct Run<'a, 'j, S> {
 
 impl<S: Width> Task<S> for Run<'_, '_, S> {
     type Output = Result<(), Error>;
+    const ON_SHARDS: bool = true;
 
     fn run<L: Lanes<Symbol = S>>(
         self,

@@ -9,7 +9,7 @@ use crate::fft::{Sink, Slots, Source, Tile};
 use crate::field::{Element, Field, Log, Symbol, Vanishing, VanishingMemory};
 use crate::format::Shape;
 use crate::memory::{Arena, Row, RowMut};
-use crate::simd::Width;
+use crate::simd::{Entries, Width};
 
 /// Takes the rebuilt rows of one window, in the same order each time.
 pub trait Output<'s> {
@@ -321,7 +321,12 @@ impl<S: Width> Sink<'static> for Unscaled<'_, '_, '_, S> {
         let factor = *self.factors.next().expect("one factor for each target");
         if point < self.size {
             let factors = [factor, S::new(inverse_weight(self.sink.stripe, point))];
-            kernels.combine(&factors, 1, &[*row, *self.residual.row(point)], &[target], false);
+            kernels.combine(
+                Entries { all: &factors, pitch: 1, first: 0 },
+                &[*row, *self.residual.row(point)],
+                &[target],
+                false,
+            );
         } else {
             kernels.scale(target, *row, factor.get());
         }

@@ -38,8 +38,13 @@ fn pitch(shape: &Shape, rows: usize) -> usize {
     // Long rows win until two tiles overflow the second-level cache: each kernel call costs as much
     // as several vectors, and the recursion keeps the lower layers in the first level anyway.
     let longest = if rows <= 4 { MAX_PITCH } else { MAX_PITCH / 2 };
-    // Three tiles must fit the scratch that is promised: 512 KiB, or 32 MiB for a long code.
-    let tile = if shape.n() <= 256 { 128 << 10 } else { 8 << 20 };
+    // Three tiles, and for few checks the column decoder, must fit the scratch that is promised:
+    // 512 KiB, or 32 MiB for a long code.
+    let tile = match (shape.n(), shape.block) {
+        (..=256, ..=64) => 64 << 10,
+        (..=256, _) => 128 << 10,
+        _ => 8 << 20,
+    };
     longest.min(tile >> rows.ilog2())
 }
 
@@ -182,8 +187,9 @@ impl<'a, S: Width> Stripe<'a, S> {
         self.in_place && window.count.is_multiple_of(GRANULE)
     }
 
+    /// A shard's own bytes.
     #[inline]
-    fn part_mut(&self, position: usize, window: Window) -> RowMut<'a> {
+    pub fn bytes(&self, position: usize, window: Window) -> RowMut<'a> {
         self.shards[position]
             .row_mut()
             .slice(window.first * size_of::<S>(), window.count * size_of::<S>())
@@ -207,13 +213,13 @@ impl<'a, S: Width> Stripe<'a, S> {
     /// A shard's row, if it can be written in place.
     #[inline]
     pub fn place(&self, position: usize, window: Window) -> Option<RowMut<'a>> {
-        self.is_row(window).then(|| self.part_mut(position, window))
+        self.is_row(window).then(|| self.bytes(position, window))
     }
 
     /// Stores `row` in a shard, unless it is there already.
     #[inline]
     pub fn write(&self, position: usize, window: Window, row: Row<'_>) {
-        let part = self.part_mut(position, window);
+        let part = self.bytes(position, window);
         if !row.starts_at(*part) {
             self.kernels.export(part, row, self.packing);
         }

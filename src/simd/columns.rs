@@ -71,7 +71,7 @@ impl<M: Mapper> ColumnKernels for Planes<'_, M, u8, 1> {
     }
 
     fn columns_per_scalar_error(&self) -> usize {
-        if M::MULTIPLIES { Self::LANES } else { 4 }
+        if M::SHUFFLES { 4 } else { Self::LANES }
     }
 
     fn multiply(&self, target: RowMut, other: Row) {

@@ -92,8 +92,10 @@ impl Cpu {
 /// Work that is generic over the backend, as a closure cannot be.
 pub trait Task<S> {
     type Output;
+    /// Whether it works on shards, whose symbols are whole bytes.
+    const ON_SHARDS: bool = false;
 
-    /// `columns` is there for bytes on a vector backend.
+    /// `columns` is there for shards of bytes on a vector backend.
     fn run<L: Lanes<Symbol = S>>(
         self,
         lanes: L,
@@ -104,83 +106,119 @@ pub trait Task<S> {
 /// A field, with a backend's tables for it.
 pub struct Arithmetic<'m, S> {
     pub field: Field<'m, S>,
-    pub cpu: Cpu,
+    cpu: Cpu,
     #[cfg(vectors)]
     tables: Tables<&'m [u8]>,
 }
 
 pub struct ArithmeticMemory<'m, S> {
     field: FieldMemory<'m, S>,
+    cpu: Cpu,
     #[cfg(vectors)]
     tables: Tables<&'m mut [u8]>,
 }
 
 /// The integer in which a code keeps its symbols: `u8` up to 8 bits, and `u16` above.
 pub trait Width: Symbol {
-    fn take<'m>(arena: &mut Arena<'m>, bits: usize, cpu: Cpu) -> ArithmeticMemory<'m, Self>;
-    fn build(spec: FieldSpec, cpu: Cpu, memory: ArithmeticMemory<'_, Self>)
-    -> Arithmetic<'_, Self>;
-    fn dispatch<T: Task<Self>>(arithmetic: &Arithmetic<'_, Self>, task: T) -> T::Output;
+    #[cfg(vectors)]
+    fn take_tables<'m, M: Mapper>(mapper: M, arena: &mut Arena<'m>) -> Tables<&'m mut [u8]>;
+    #[cfg(vectors)]
+    fn fill_tables<'m, M: Mapper>(
+        mapper: M,
+        field: &Field<Self>,
+        tables: Tables<&'m mut [u8]>,
+    ) -> Tables<&'m [u8]>;
+    #[cfg(vectors)]
+    fn run<M: Mapper, T: Task<Self>>(
+        mapper: M,
+        arithmetic: &Arithmetic<Self>,
+        task: T,
+    ) -> T::Output;
 }
 
-macro_rules! width {
-    ($symbol:ty, $planes:literal, |$field:pat_param| $byte_field:expr, |$lanes:ident| $columns:expr) => {
-        impl Width for $symbol {
-            fn take<'m>(
-                arena: &mut Arena<'m>,
-                bits: usize,
-                _cpu: Cpu,
-            ) -> ArithmeticMemory<'m, Self> {
-                #[cfg(vectors)]
-                fn take<'m, M: Mapper>(_: M, arena: &mut Arena<'m>) -> Tables<&'m mut [u8]> {
-                    Tables::take::<M, $planes>(arena)
-                }
-                ArithmeticMemory {
-                    field: FieldMemory::take(arena, bits),
-                    #[cfg(vectors)]
-                    tables: with_mapper!(_cpu, |mapper| take(mapper, arena), Tables::default()),
-                }
-            }
+#[cfg(not(vectors))]
+impl Width for u8 {}
+#[cfg(not(vectors))]
+impl Width for u16 {}
 
-            fn build(
-                spec: FieldSpec,
-                cpu: Cpu,
-                memory: ArithmeticMemory<'_, Self>,
-            ) -> Arithmetic<'_, Self> {
-                let field = Field::new(spec, memory.field);
-                #[cfg(vectors)]
-                let tables = {
-                    let $field = &field;
-                    with_mapper!(
-                        cpu,
-                        |mapper| memory.tables.fill::<_, _, $planes>(mapper, &field, $byte_field),
-                        Tables::default()
-                    )
-                };
-                Arithmetic {
-                    field,
-                    cpu,
-                    #[cfg(vectors)]
-                    tables,
-                }
-            }
+#[cfg(vectors)]
+impl Width for u8 {
+    fn take_tables<'m, M: Mapper>(_: M, arena: &mut Arena<'m>) -> Tables<&'m mut [u8]> {
+        Tables::take::<M, 1>(arena)
+    }
 
-            #[inline]
-            fn dispatch<T: Task<Self>>(arithmetic: &Arithmetic<'_, Self>, task: T) -> T::Output {
-                let field = &arithmetic.field;
-                with_mapper!(
-                    arithmetic.cpu,
-                    |mapper| {
-                        let $lanes =
-                            Planes::<_, _, $planes>::new(mapper, field, &arithmetic.tables);
-                        task.run($lanes, $columns)
-                    },
-                    task.run(Portable(field), None)
-                )
-            }
+    fn fill_tables<'m, M: Mapper>(
+        mapper: M,
+        field: &Field<u8>,
+        tables: Tables<&'m mut [u8]>,
+    ) -> Tables<&'m [u8]> {
+        tables.fill::<M, u8, 1>(mapper, field, (field.bits == 8).then_some(field))
+    }
+
+    #[inline]
+    fn run<M: Mapper, T: Task<u8>>(mapper: M, arithmetic: &Arithmetic<u8>, task: T) -> T::Output {
+        let lanes = Planes::<M, u8, 1>::new(mapper, &arithmetic.field, &arithmetic.tables);
+        task.run(lanes, if const { T::ON_SHARDS } { Some(&lanes) } else { None })
+    }
+}
+
+#[cfg(vectors)]
+impl Width for u16 {
+    fn take_tables<'m, M: Mapper>(_: M, arena: &mut Arena<'m>) -> Tables<&'m mut [u8]> {
+        Tables::take::<M, 2>(arena)
+    }
+
+    fn fill_tables<'m, M: Mapper>(
+        mapper: M,
+        field: &Field<u16>,
+        tables: Tables<&'m mut [u8]>,
+    ) -> Tables<&'m [u8]> {
+        tables.fill::<M, u16, 2>(mapper, field, None)
+    }
+
+    #[inline]
+    fn run<M: Mapper, T: Task<u16>>(mapper: M, arithmetic: &Arithmetic<u16>, task: T) -> T::Output {
+        let Arithmetic { field, tables, .. } = arithmetic;
+        if const { M::SHUFFLES && !T::ON_SHARDS } && field.bits <= 12 {
+            task.run(Planes::<M, u16, 2, true>::new(mapper, field, tables), None)
+        } else {
+            task.run(Planes::<M, u16, 2>::new(mapper, field, tables), None)
         }
-    };
+    }
 }
 
-width!(u8, 1, |field| (field.bits == 8).then_some(field), |lanes| Some(&lanes));
-width!(u16, 2, |_| None, |lanes| None);
+impl<'m, S: Width> ArithmeticMemory<'m, S> {
+    pub fn take(arena: &mut Arena<'m>, bits: usize, cpu: Cpu) -> Self {
+        Self {
+            field: FieldMemory::take(arena, bits),
+            cpu,
+            #[cfg(vectors)]
+            tables: with_mapper!(cpu, |mapper| S::take_tables(mapper, arena), Tables::default()),
+        }
+    }
+}
+
+impl<'m, S: Width> Arithmetic<'m, S> {
+    pub fn new(spec: FieldSpec, memory: ArithmeticMemory<'m, S>) -> Self {
+        let (field, cpu) = (Field::new(spec, memory.field), memory.cpu);
+        Self {
+            #[cfg(vectors)]
+            tables: with_mapper!(
+                cpu,
+                |mapper| S::fill_tables(mapper, &field, memory.tables),
+                Tables::default()
+            ),
+            field,
+            cpu,
+        }
+    }
+
+    #[inline]
+    pub fn dispatch<T: Task<S>>(&self, task: T) -> T::Output {
+        with_mapper!(
+            self.cpu,
+            |mapper| S::run(mapper, self, task),
+            task.run(Portable(&self.field), None)
+        )
+    }
+}

@@ -84,8 +84,8 @@ pub trait Mapper: Copy {
 
     /// A group has 2^`GROUP_BITS` lanes.
     const GROUP_BITS: usize;
-    /// Whether [`Mapper::multiply`] gives a product.
-    const MULTIPLIES: bool;
+    /// Whether it looks up each nibble apart, and has no instruction for [`Mapper::multiply`].
+    const SHUFFLES: bool;
 
     fn isa(self) -> Self::Isa;
     fn enter<R>(self, body: impl FnOnce() -> R) -> R;
@@ -98,6 +98,12 @@ pub trait Mapper: Copy {
     fn mask_map(self, map: Self::Map, mask: Bytes<Self>) -> Self::Map;
     fn operand(self, bytes: Bytes<Self>) -> Self::Operand;
     fn apply(self, map: Self::Map, operand: Self::Operand) -> Bytes<Self>;
+
+    /// The same for bytes below 16.
+    #[inline(always)]
+    fn apply_to_nibbles(self, map: Self::Map, operand: Self::Operand) -> Bytes<Self> {
+        self.apply(map, operand)
+    }
 
     fn byte_field(field: &Field<u8>) -> Self::ByteField;
     /// Zero stays zero.

@@ -24,8 +24,8 @@ mod x86;
 
 pub use dispatch::{Arithmetic, ArithmeticMemory, Cpu, Task, Width};
 pub use rows::{
-    Butterflies, ColumnKernels, Direction, Forney, GRANULE, MAX_COLUMN_CHECKS, MAX_RADIX, Packing,
-    RowKernels,
+    Butterflies, ColumnKernels, Direction, Entries, Forney, GRANULE, MAX_COLUMN_CHECKS, MAX_RADIX,
+    Packing, RowKernels,
 };
 
 use crate::field::{Element, Field, Symbol};

@@ -24,7 +24,7 @@ impl<I: Shuffle> Mapper for Nibbles<I> {
     type ByteField = [[u8; 16]; 16];
 
     const GROUP_BITS: usize = 4;
-    const MULTIPLIES: bool = false;
+    const SHUFFLES: bool = true;
 
     #[inline(always)]
     fn isa(self) -> I {
@@ -70,6 +70,11 @@ impl<I: Shuffle> Mapper for Nibbles<I> {
     #[inline(always)]
     fn apply(self, map: Self::Map, [low, high]: Self::Operand) -> I::Bytes {
         self.0.xor(self.0.look_up(map[0], low), self.0.look_up(map[1], high))
+    }
+
+    #[inline(always)]
+    fn apply_to_nibbles(self, map: Self::Map, [low, _]: Self::Operand) -> I::Bytes {
+        self.0.look_up(map[0], low)
     }
 
     fn byte_field(field: &Field<u8>) -> Self::ByteField {

@@ -159,8 +159,9 @@ fn factor<M: Mapper, const N: usize>(
     add_factors(mapper, low, &load(mapper, &high[constant >> 8 & 255]))
 }
 
+/// With `SHORT`, symbols have at most twelve bits, which saves a quarter of the shuffles.
 #[derive(Clone, Copy)]
-pub struct Planes<'a, M: Mapper, S, const N: usize> {
+pub struct Planes<'a, M: Mapper, S, const N: usize, const SHORT: bool = false> {
     pub(super) mapper: M,
     pub(super) byte_field: &'a M::ByteField,
     field: &'a Field<'a, S>,
@@ -181,7 +182,7 @@ macro_rules! planes {
     }};
 }
 
-impl<'a, M: Mapper, S: Symbol, const N: usize> Planes<'a, M, S, N> {
+impl<'a, M: Mapper, S: Symbol, const N: usize, const SHORT: bool> Planes<'a, M, S, N, SHORT> {
     #[inline(always)]
     pub fn new(mapper: M, field: &'a Field<'a, S>, tables: &Tables<&'a [u8]>) -> Self {
         #[inline(always)]
@@ -202,11 +203,7 @@ impl<'a, M: Mapper, S: Symbol, const N: usize> Planes<'a, M, S, N> {
         planes!(|plane| self.isa().and(vector[plane], mask))
     }
 
-    /// The bits of an element that may be set, or a constant bound if that saves little.
-    #[inline(always)]
-    fn bits(self) -> usize {
-        if N == 1 { 8 } else { self.field.bits }
-    }
+    const BITS: usize = if SHORT { 12 } else { 8 * N };
 
     /// The product by an instruction, where the backend has one for this field.
     #[inline(always)]
@@ -222,7 +219,7 @@ impl<'a, M: Mapper, S: Symbol, const N: usize> Planes<'a, M, S, N> {
     }
 }
 
-impl<M: Mapper, S: Symbol, const N: usize> Lanes for Planes<'_, M, S, N> {
+impl<M: Mapper, S: Symbol, const N: usize, const SHORT: bool> Lanes for Planes<'_, M, S, N, SHORT> {
     type Symbol = S;
     type Vector = [Bytes<M>; N];
     type Operand = [M::Operand; N];
@@ -267,7 +264,11 @@ impl<M: Mapper, S: Symbol, const N: usize> Lanes for Planes<'_, M, S, N> {
         if N == 1 {
             return low;
         }
-        self.add(low, planes!(|plane| mapper.apply(factor[plane][N - 1], operands[N - 1])))
+        let high = planes!(|plane| match SHORT {
+            true => mapper.apply_to_nibbles(factor[plane][N - 1], operands[N - 1]),
+            false => mapper.apply(factor[plane][N - 1], operands[N - 1]),
+        });
+        self.add(low, high)
     }
 
     /// One product serves the offset and all groups. Each bit within a group costs another, which
@@ -275,9 +276,13 @@ impl<M: Mapper, S: Symbol, const N: usize> Lanes for Planes<'_, M, S, N> {
     #[inline(always)]
     fn scale_by_ramp(self, vector: Self::Vector, ramp: Ramp, offset: Element) -> Self::Vector {
         let [within @ .., groups] = &self.ramps[ramp.index()];
-        let (operand, base) =
-            (self.operand(vector), add_factors(self.mapper, self.factor(offset), groups));
-        let mut sum = self.scale_operand(operand, &base);
+        // A point is mostly a single byte, and predictably so.
+        let base = match (ramp, self.constants[0].get(offset)) {
+            (Ramp::Points, Some(tables)) => load(self.mapper, tables),
+            _ => self.factor(offset),
+        };
+        let operand = self.operand(vector);
+        let mut sum = self.scale_operand(operand, &add_factors(self.mapper, base, groups));
         for (bit, step) in within[..M::GROUP_BITS].iter().enumerate() {
             if bit >= ramp.first_bit() {
                 // Only the points have a step at bit 0, and in all bases but one it is the unit.
@@ -293,8 +298,7 @@ impl<M: Mapper, S: Symbol, const N: usize> Lanes for Planes<'_, M, S, N> {
     fn multiplier(self, vector: Self::Vector) -> Self::Multiplier {
         let mut multiples = [[vector; 8]; N];
         if self.direct_product(vector[0], vector[0]).is_none() {
-            for (bit, multiple) in
-                multiples.as_flattened_mut()[..self.bits()].iter_mut().enumerate()
+            for (bit, multiple) in multiples.as_flattened_mut()[..Self::BITS].iter_mut().enumerate()
             {
                 let tables = &self.constants[bit / 8][1 << (bit % 8)];
                 *multiple = self.scale(vector, &load(self.mapper, tables));
@@ -313,7 +317,7 @@ impl<M: Mapper, S: Symbol, const N: usize> Lanes for Planes<'_, M, S, N> {
         for plane in 0..N {
             let mut bits = vector[plane];
             for bit in (0..8).rev() {
-                if plane == 0 || 8 + bit < self.bits() {
+                if 8 * plane + bit < Self::BITS {
                     let mask = isa.greater(isa.splat(0), bits);
                     sum = self.add(sum, self.keep(multiples[plane][bit], mask));
                 }

@@ -5,7 +5,7 @@
 
 use super::{Lanes, vectorized};
 use crate::field::{Element, MAX_LANES, Symbol};
-use crate::memory::{Row, RowMut};
+use crate::memory::{Row, RowMut, Rows};
 
 /// Rows hold a multiple of this many symbols: whole vectors on any backend, and a word of flags.
 pub const GRANULE: usize = MAX_LANES;
@@ -80,9 +80,11 @@ pub trait RowKernels<S> {
     /// The most rows whose butterflies fit the registers.
     fn max_radix(&self) -> usize;
     fn butterflies(&self, pass: &Butterflies<'_>);
-    /// Sets target i, or adds to it, the sum of `matrix[j * pitch + i]` times source j. A lone
-    /// target may be a source.
-    fn combine(&self, matrix: &[S], pitch: usize, sources: &[Row], targets: &[RowMut], add: bool);
+    /// Sets each target, or adds to it, the sum of its entries times the sources. A lone target may
+    /// be a source.
+    fn combine(&self, matrix: Entries<S>, sources: &[Row], targets: &[RowMut], add: bool);
+    /// Sets `target`, or adds to it, `constant` times `source`, which may be the same row.
+    fn multiply(&self, target: RowMut, source: Row, constant: Element, add: bool);
     /// Sets `target` to the sum of `a` and `b`.
     fn add(&self, target: RowMut, a: Row, b: Row);
     /// Sets the flag of each column in which the rows differ.
@@ -97,12 +99,17 @@ pub trait RowKernels<S> {
     fn export(&self, shard: RowMut, row: Row, packing: Packing);
 
     /// Sets `target` to `constant` times `source`, which may be the same row.
-    fn scale(&self, target: RowMut, source: Row, constant: Element)
-    where
-        S: Symbol,
-    {
-        self.combine(&[S::new(constant)], 1, &[source], &[target], false);
+    fn scale(&self, target: RowMut, source: Row, constant: Element) {
+        self.multiply(target, source, constant, false);
     }
+}
+
+/// Part of a matrix: source j's entry for target i is `all[j * pitch + first + i]`.
+#[derive(Clone, Copy)]
+pub struct Entries<'a, S> {
+    pub all: &'a [S],
+    pub pitch: usize,
+    pub first: usize,
 }
 
 /// The rows of Forney's formula at one point.
@@ -146,27 +153,41 @@ impl<L: Lanes> RowKernels<L::Symbol> for L {
         }
     }
 
-    fn combine(
-        &self,
-        matrix: &[L::Symbol],
-        pitch: usize,
-        sources: &[Row],
-        targets: &[RowMut],
-        add: bool,
-    ) {
+    fn combine(&self, matrix: Entries<L::Symbol>, sources: &[Row], targets: &[RowMut], add: bool) {
+        if let [source] = *sources {
+            for (&target, entry) in targets.iter().zip(&matrix.all[matrix.first..]) {
+                RowKernels::multiply(self, target, source, entry.get(), add);
+            }
+            return;
+        }
         // Four sums fit sixteen registers. Groups of equal size beat a short last one.
         let mut done = 0;
         for groups_left in (1..=targets.len().div_ceil(4)).rev() {
-            let (matrix, targets) = (&matrix[done..], &targets[done..]);
+            let (matrix, targets) =
+                (Entries { first: matrix.first + done, ..matrix }, &targets[done..]);
             let count = targets.len().div_ceil(groups_left);
             match count {
-                1 => combine::<L, 1>(*self, matrix, pitch, sources, targets, add),
-                2 => combine::<L, 2>(*self, matrix, pitch, sources, targets, add),
-                3 => combine::<L, 3>(*self, matrix, pitch, sources, targets, add),
-                _ => combine::<L, 4>(*self, matrix, pitch, sources, targets, add),
+                1 => combine::<L, 1>(*self, matrix, sources, targets, add),
+                2 => combine::<L, 2>(*self, matrix, sources, targets, add),
+                3 => combine::<L, 3>(*self, matrix, sources, targets, add),
+                _ => combine::<L, 4>(*self, matrix, sources, targets, add),
             }
             done += count;
         }
+    }
+
+    fn multiply(&self, target: RowMut, source: Row, constant: Element, add: bool) {
+        let lanes = *self;
+        vectorized!(lanes, {
+            let (source, factor) = (source.slice(0, target.len()), lanes.factor(constant));
+            for i in 0..target.count::<L::Vector>() {
+                let product = Lanes::scale(lanes, source.load(i), &factor);
+                target.store(
+                    i,
+                    if add { Lanes::add(lanes, product, target.load(i)) } else { product },
+                );
+            }
+        });
     }
 
     fn add(&self, target: RowMut, a: Row, b: Row) {
@@ -337,44 +358,44 @@ fn butterflies<L: Lanes, const N: usize, const FORWARD: bool, const AT_ZERO: boo
 /// [`RowKernels::combine`] for the first `N` targets.
 fn combine<L: Lanes, const N: usize>(
     lanes: L,
-    matrix: &[L::Symbol],
-    pitch: usize,
+    matrix: Entries<L::Symbol>,
     sources: &[Row],
     targets: &[RowMut],
     add: bool,
 ) {
     // A cache line at a time where registers allow, so that each factor serves two vectors.
     if const { size_of::<L::Symbol>() == 1 && L::LANES < GRANULE } {
-        combine_by::<L, N, 2>(lanes, matrix, pitch, sources, targets, add);
+        combine_by::<L, N, 2>(lanes, matrix, sources, targets, add);
     } else {
-        combine_by::<L, N, 1>(lanes, matrix, pitch, sources, targets, add);
+        combine_by::<L, N, 1>(lanes, matrix, sources, targets, add);
     }
 }
 
 #[inline(always)]
 fn combine_by<L: Lanes, const N: usize, const STEP: usize>(
     lanes: L,
-    matrix: &[L::Symbol],
-    pitch: usize,
+    matrix: Entries<L::Symbol>,
     sources: &[Row],
     targets: &[RowMut],
     add: bool,
 ) {
     vectorized!(lanes, {
-        let targets = &targets[..N];
-        for at in 0..targets[0].count::<[L::Vector; STEP]>() {
+        let len = targets[0].len();
+        let (sources, mut rows) = (Rows::new(sources, len), [RowMut::EMPTY; N]);
+        for i in 0..N {
+            rows[i] = targets[i].slice(0, len);
+        }
+        let entries = sources.iter().zip(matrix.all.chunks_exact(matrix.pitch));
+        for at in 0..len / size_of::<[L::Vector; STEP]>() {
             let mut sums = [[lanes.zero(); STEP]; N];
             if add {
                 for i in 0..N {
-                    sums[i] = targets[i].load(at);
+                    sums[i] = rows[i].load(at);
                 }
             }
-            let mut entry = 0;
-            for source in sources {
+            for (source, constants) in entries.clone() {
                 let vectors: [L::Vector; STEP] = source.load(at);
-
-                let constants = &matrix[entry..entry + N];
-                entry += pitch;
+                let constants = &constants[matrix.first..][..N];
                 for i in 0..N {
                     let factor = lanes.factor(constants[i].get());
                     for step in 0..STEP {
@@ -384,7 +405,7 @@ fn combine_by<L: Lanes, const N: usize, const STEP: usize>(
                 }
             }
             for i in 0..N {
-                targets[i].store(at, sums[i]);
+                rows[i].store(at, sums[i]);
             }
         }
     });

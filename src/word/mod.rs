@@ -44,7 +44,7 @@ pub struct CodecMemory<'m, S> {
 impl<'m, S: Width> CodecMemory<'m, S> {
     pub fn take(arena: &mut Arena<'m>, shape: &Shape) -> Self {
         Self {
-            arithmetic: S::take(arena, shape.params.symbol_bits as usize, shape.cpu),
+            arithmetic: ArithmeticMemory::take(arena, shape.params.symbol_bits as usize, shape.cpu),
             points: PointsMemory::take(arena, shape),
             rows: Rows::take(arena, shape),
         }
@@ -102,7 +102,7 @@ impl Shortening {
 
 impl<'m, S: Width> Codec<'m, S> {
     pub fn new(shape: &Shape, memory: CodecMemory<'m, S>) -> Self {
-        let arithmetic = S::build(shape.field(), shape.cpu, memory.arithmetic);
+        let arithmetic = Arithmetic::new(shape.field(), memory.arithmetic);
         let points = Points::new(shape, &arithmetic.field, memory.points);
         let rows = memory.rows.fill(shape, &arithmetic, &points);
         Self { shape: *shape, arithmetic, points, method: Method::choose(shape), rows }
@@ -131,7 +131,7 @@ impl<'m, S: Width> Codec<'m, S> {
         }
         let mut syndrome = Syndrome::take(&mut arena, self);
         let word = syndrome.load(self, data, &[]);
-        S::dispatch(&self.arithmetic, Compare { codec: self, word, syndrome: &mut syndrome });
+        self.arithmetic.dispatch(Compare { codec: self, word, syndrome: &mut syndrome });
         for (symbol, value) in parity.iter_mut().zip(&*syndrome.values) {
             *symbol = T::new(value.get());
         }
@@ -146,7 +146,7 @@ impl<'m, S: Width> Codec<'m, S> {
         }
         let word = work.syndrome.load(self, data, &[]);
         let task = Decode { codec: self, word, erasures: self.shape.r(), work: &mut work };
-        let count = S::dispatch(&self.arithmetic, task);
+        let count = self.arithmetic.dispatch(task);
         parity.fill(T::new(0));
         for &[position, value] in &work.decoder.errata[..count.expect("r erasures always decode")] {
             parity[usize::from(position) - self.shape.k()] = T::new(value.into());
@@ -163,7 +163,7 @@ impl<'m, S: Width> Codec<'m, S> {
         let mut syndrome = Syndrome::take(&mut Arena::new(scratch), self);
         let word = syndrome.load(self, data, parity);
         let task = Compare { codec: self, word, syndrome: &mut syndrome };
-        require(S::dispatch(&self.arithmetic, task), Error::Corrupt)
+        require(self.arithmetic.dispatch(task), Error::Corrupt)
     }
 
     pub fn decode<'s, T: Symbol>(
@@ -247,7 +247,7 @@ impl<'m, S: Width> Codec<'m, S> {
             work.erased.insert(unstored);
         }
         let erasures = erasures.len() + self.shape.checks - self.shape.r();
-        let count = S::dispatch(&self.arithmetic, Decode { codec: self, word, erasures, work });
+        let count = self.arithmetic.dispatch(Decode { codec: self, word, erasures, work });
         Ok((word, count.ok_or(Error::Uncorrectable)?))
     }
 

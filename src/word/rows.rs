@@ -64,7 +64,7 @@ impl<'m, S: Width> Rows<&'m mut [S]> {
             basis.memory.fill(S::new(0));
             fill_generator(shape, &arithmetic.field, points, generator.memory, generator.pitch);
             fill_basis(shape, &arithmetic.field, points, basis.memory, basis.pitch);
-            S::dispatch(arithmetic, Prepare([generator.memory, basis.memory]));
+            arithmetic.dispatch(Prepare([generator.memory, basis.memory]));
         }
         Rows {
             generator: Table { memory: generator.memory, pitch: generator.pitch },

@@ -33,7 +33,7 @@ impl<G: Gfni> Mapper for Matrices<G> {
     type ByteField = [u64; 2];
 
     const GROUP_BITS: usize = 3;
-    const MULTIPLIES: bool = true;
+    const SHUFFLES: bool = false;
 
     #[inline(always)]
     fn isa(self) -> G::Isa {
