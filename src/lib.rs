@@ -47,6 +47,8 @@ mod params;
 mod shards;
 mod simd;
 mod solver;
+#[cfg(test)]
+mod testing;
 mod word;
 
 #[cfg(feature = "capi")]

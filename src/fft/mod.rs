@@ -13,6 +13,8 @@
 //! vectors, and a [`Tile`] holds a row of many words in each slot.
 
 mod strip;
+#[cfg(test)]
+mod tests;
 mod tile;
 
 pub use strip::Strip;

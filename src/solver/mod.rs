@@ -13,6 +13,10 @@
 
 mod fdma;
 mod fma;
+#[cfg(test)]
+mod modular;
+#[cfg(test)]
+mod tests;
 
 use crate::Solver;
 use crate::fft::Strip;
