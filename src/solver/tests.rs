@@ -8,7 +8,6 @@ use super::modular::{Constraint, evaluate, modular_approach};
 use crate::Solver;
 use crate::fft::Strip;
 use crate::field::{Element, Field, Symbol};
-use crate::memory::Arena;
 use crate::simd::{ColumnKernels, Lanes, Task};
 use crate::testing::on_every_backend;
 
@@ -76,14 +75,9 @@ impl<S: Symbol> Task<S> for FastAgainstPlain {
             let mut symbols = vec![S::new(0); d.len().next_power_of_two().max(L::LANES)];
             let strip = Strip::new(&lanes, &mut symbols);
             d.iter().enumerate().for_each(|(j, &value)| strip.set(j, value));
-            let mut memory =
-                vec![
-                    0;
-                    Arena::measure(|arena| KeySolver::<S>::take(arena, solver, d.len(), L::LANES))
-                ];
-            let mut solver =
-                KeySolver::take(&mut Arena::new(&mut memory), solver, d.len(), L::LANES);
-            let locator = solver.solve(&lanes, strip, d.len(), erasures)?;
+            let solver = KeySolver::new(solver, d.len(), L::LANES);
+            let mut memory = vec![S::new(0); solver.memory(L::LANES)];
+            let locator = solver.solve(Strip::new(&lanes, &mut memory), strip, erasures)?;
             let accepted = erasures + 2 * locator.degree <= d.len();
             accepted.then(|| (0..=locator.degree).map(|x| locator.values.get(x)).collect())
         });
