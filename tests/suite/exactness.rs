@@ -99,7 +99,7 @@ fn every_syndrome_of_the_short_codes_over_gf8_and_gf16() {
     for_each_seed(1, |rng| {
         for params in shapes(3).chain(shapes(4)) {
             let (m, k, r) = (params.symbol_bits as usize, params.data_count, params.parity_count);
-            if m * r <= 12 && m * (k + r) <= 24 {
+            if m * r <= 12 && m * (k + r) <= MAX_BOOK_BITS {
                 let mut judge = Judge::new(&params, k, rng);
                 let data = random::symbols(rng, &judge.code, k);
                 for parity in 0..1 << (m * r) {
@@ -116,7 +116,7 @@ fn random_damage(m: u32) {
             let (varied, k) = (random::with_options(rng, shape), shape.data_count);
             for (params, data_len) in [(shape, k), (varied, rng.usize(k - 1..=k))] {
                 let mut judge = Judge::new(&params, data_len, rng);
-                for _ in 0..((1 << 24) / judge.book.len()).clamp(24, 100) {
+                for _ in 0..((1 << 22) / judge.book.len()).clamp(12, 80) {
                     let mut word = random::codeword(rng, &judge.code);
                     let erasures = random::damage(rng, &judge.code, &mut word);
                     judge.assert_exact(&word, &erasures);

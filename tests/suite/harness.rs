@@ -1,5 +1,6 @@
 //! What every test shares: seeds, failure notes, guarded buffers and the codes under test.
 
+use std::collections::HashSet;
 use std::io::{self, Write};
 use std::ops::Range;
 use std::{env, iter, thread};
@@ -200,8 +201,23 @@ impl<'m> Subjects<'m> {
         Self { codes: codes.into_iter().map(with_scratch).collect(), rng }
     }
 
-    pub fn for_each(&mut self, mut call: impl FnMut(&Code<'m>, &mut [u8], &mut Rng)) {
-        for (code, scratch) in &mut self.codes {
+    pub fn for_each(&mut self, call: impl FnMut(&Code<'m>, &mut [u8], &mut Rng)) {
+        self.for_those(|_| true, call);
+    }
+
+    /// For calls that locate no error, and so use no solver. A backend's variants take turns.
+    pub fn for_each_backend(&mut self, call: impl FnMut(&Code<'m>, &mut [u8], &mut Rng)) {
+        self.codes.rotate_left(1);
+        let mut seen = HashSet::new();
+        self.for_those(|code| seen.insert(code.backend() as u32), call);
+    }
+
+    fn for_those(
+        &mut self,
+        mut is_chosen: impl FnMut(&Code) -> bool,
+        mut call: impl FnMut(&Code<'m>, &mut [u8], &mut Rng),
+    ) {
+        for (code, scratch) in self.codes.iter_mut().filter(|(code, _)| is_chosen(code)) {
             let note = || format!("backend {}, {:?}", code.backend(), code.params());
             noting(note, || {
                 call(code, scratch.as_mut(), &mut self.rng);

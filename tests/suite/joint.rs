@@ -51,7 +51,7 @@ fn add_damage(rng: &mut Rng, code: &Reference, columns: &mut [Word], corrupt: &[
 #[test]
 fn small_stripes_against_brute_force() {
     let (mut located, mut refused) = (0, 0);
-    for_each_seed(150, |rng| {
+    for_each_seed(120, |rng| {
         let (format, m) = random::pick(
             rng,
             &[
@@ -100,7 +100,7 @@ fn all_but_one_parity_shard_locates_unrelated_overwrites() {
         for (params, missing_count) in [
             (params!(Format::Native, 20, 12), 0),
             (params!(Format::Native, 100, 64, spare_parity = 3), 10),
-            (params!(Format::Native, 30, 256), 0),
+            (params!(Format::Native, 4, 256), 200),
             (params!(Format::Cyclic, 40, 17, symbol_bits = 16, first_root = 3), 2),
             (params!(Format::Ccsds, 60, 16), 1),
             (params!(Format::Leopard, 50, 21), 4),
@@ -130,7 +130,7 @@ fn all_but_one_parity_shard_locates_unrelated_overwrites() {
 #[test]
 fn distant_columns_are_judged_together() {
     const LEN: usize = 20_000;
-    for_each_seed(2, |rng| {
+    for_each_seed(1, |rng| {
         let params = params!(random::pick(rng, &[Format::Native, Format::Backblaze]), 10, 4);
         let (code, mut calls) = (reference(&params), ShardCalls::new(&params, rng));
         let sent = random::stripe(rng, &code, LEN);

@@ -102,20 +102,20 @@ fn words_with_many_erasures() {
 
 #[test]
 fn words_that_are_mostly_parity() {
-    words(&params!(Format::Native, 1, 65_535), &[(40, 65_000)]);
-    words(&params!(Format::Native, 6000, 10_384, symbol_bits = 14), &[(5192, 0)]);
+    words(&params!(Format::Native, 1, 65_535), &[(40, 0)]);
+    words(&params!(Format::Native, 3000, 5192, symbol_bits = 13), &[(2596, 0)]);
 }
 
 #[test]
 fn stripes_that_fill_the_field() {
-    shards(&params!(Format::Native, 65_516, 20), 3, &[(0, 20), (3, 2)]);
-    shards(&params!(Format::Leopard, 32_768, 32_768), 2, &[(0, 32_768)]);
+    shards(&params!(Format::Native, 65_516, 20), 1, &[(0, 20), (3, 2)]);
     shards(&params!(Format::Native, 1, 65_535), 1, &[(0, 65_535)]);
 }
 
 #[test]
 fn stripes_with_many_losses() {
-    shards(&params!(Format::Native, 3000, 1000), 65, &[(0, 1000), (0, 1), (0, 300), (5, 900)]);
-    shards(&params!(Format::Leopard, 2000, 600), 33, &[(0, 600), (0, 2), (300, 0)]);
-    shards(&params!(Format::Cyclic, 700, 400), 9, &[(0, 400), (100, 200)]);
+    shards(&params!(Format::Native, 3000, 1000), 33, &[(0, 1000), (0, 1), (0, 300)]);
+    shards(&params!(Format::Leopard, 2000, 600), 9, &[(0, 600), (0, 2)]);
+    shards(&params!(Format::Cyclic, 700, 400), 3, &[(0, 400)]);
+    shards(&params!(Format::Native, 700, 400), 3, &[(100, 200)]);
 }

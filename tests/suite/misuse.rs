@@ -248,8 +248,8 @@ impl Arguments {
 #[track_caller]
 fn assert_shard_error(calls: &[Call], error: Error, spoil: impl Fn(&mut Arguments)) {
     let (rng, caller) = (&mut Rng::with_seed(0), std::panic::Location::caller());
-    for params in [params!(IsalCauchy, 6, 4), params!(Native, 6, 4, symbol_bits = 16)] {
-        let columns = 70 * 8 / params.symbol_bits as usize;
+    for (format, m, columns) in [(IsalCauchy, 8, 70), (Native, 16, 35)] {
+        let params = params!(format, 6, 4, symbol_bits = m);
         let valid = Arguments {
             shards: random::stripe(rng, &reference(&params), columns),
             data_count: 6,
@@ -314,7 +314,7 @@ fn buffers_of_the_wrong_length() {
 
 #[test]
 fn an_absent_shard_that_is_needed() {
-    assert_shard_error(&SHARD_CALLS, Error::NoBuffer, |a| a.shards[1].clear());
+    assert_shard_error(&SHARD_CALLS, Error::NoBuffer, |a| a.shards[..2].fill(vec![]));
     assert_shard_error(&SHARD_CALLS[2..], Error::NoBuffer, |a| a.shards[9].clear());
 }
 

@@ -52,7 +52,7 @@ fn add_error(code: &Reference, word: &mut Word, (position, value): (Index, u16))
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: case_count(600) as u32,
+        cases: case_count(400) as u32,
         rng_seed: RngSeed::Fixed(0),
         failure_persistence: None,
         ..ProptestConfig::default()

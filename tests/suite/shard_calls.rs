@@ -40,6 +40,12 @@ fn assert_hold(buffers: &[Guarded], expected: &[impl AsRef<[u8]>]) {
     }
 }
 
+/// What a call is repeated for. Only one that locates errors uses the solver.
+enum Each {
+    Backend,
+    Variant,
+}
+
 pub struct ShardCalls<'m>(pub Subjects<'m>);
 
 impl ShardCalls<'_> {
@@ -47,8 +53,9 @@ impl ShardCalls<'_> {
         Self(Subjects::new(params, Code::shards_scratch_size, rng))
     }
 
-    fn for_each(
+    fn on(
         &mut self,
+        each: Each,
         name: &str,
         stripe: &[Vec<u8>],
         missing: &[u32],
@@ -56,12 +63,15 @@ impl ShardCalls<'_> {
     ) {
         let len = stripe[0].len();
         let note = || format!("{name} of {len} bytes, missing {:.300}", format!("{missing:?}"));
-        noting(note, || self.0.for_each(call));
+        noting(note, || match each {
+            Each::Variant => self.0.for_each(call),
+            Each::Backend => self.0.for_each_backend(call),
+        });
     }
 
     /// The parity of `stripe` is what its data encodes to, and passes the check.
     pub fn assert_encodes(&mut self, stripe: &[Vec<u8>]) {
-        self.for_each("encode_shards", stripe, &[], |code, scratch, rng| {
+        self.on(Each::Backend, "encode_shards", stripe, &[], |code, scratch, rng| {
             let k = code.params().data_count;
             let mut shards = buffers(stripe, &Vec::from_iter(k as u32..stripe.len() as u32), rng);
             let (data, parity) = shards.split_at_mut(k);
@@ -72,7 +82,7 @@ impl ShardCalls<'_> {
     }
 
     pub fn assert_checks(&mut self, stripe: &[Vec<u8>], result: Result<(), Error>) {
-        self.for_each("check_shards", stripe, &[], |code, scratch, rng| {
+        self.on(Each::Backend, "check_shards", stripe, &[], |code, scratch, rng| {
             assert_eq!(code.check_shards(&buffers(stripe, &[], rng), scratch), result);
         });
     }
@@ -84,7 +94,7 @@ impl ShardCalls<'_> {
         let delta = iter::zip(before, after).map(|(a, b)| a ^ b).collect();
         for (before, after) in [(Some(before), after), (None, &delta)] {
             let name = format!("update_shards at {index} (delta: {})", before.is_none());
-            self.for_each(&name, old, &[], |code, scratch, rng| {
+            self.on(Each::Backend, &name, old, &[], |code, scratch, rng| {
                 let k = code.params().data_count;
                 let mut parity = buffers(&old[k..], &[], rng);
                 if rng.u8(..4) == 0 {
@@ -103,13 +113,13 @@ impl ShardCalls<'_> {
 
     /// The `missing` shards of `stripe` are rebuilt, in place and into other buffers.
     pub fn assert_reconstructs(&mut self, stripe: &[Vec<u8>], missing: &[u32]) {
-        self.for_each("reconstruct_shards", stripe, missing, |code, scratch, rng| {
+        self.on(Each::Backend, "reconstruct_shards", stripe, missing, |code, scratch, rng| {
             let mut shards = buffers(stripe, missing, rng);
             assert_eq!(code.reconstruct_shards(&mut shards, missing, scratch), Ok(()));
             assert_hold(&shards, stripe);
         });
         let lost: Vec<Vec<u8>> = missing.iter().map(|&i| stripe[i as usize].clone()).collect();
-        self.for_each("reconstruct_shards_into", stripe, missing, |code, scratch, rng| {
+        self.on(Each::Backend, "reconstruct_shards_into", stripe, missing, |code, scratch, rng| {
             let shards = buffers(stripe, missing, rng);
             let mut rebuilt = buffers(&lost, &Vec::from_iter(0..lost.len() as u32), rng);
             let before = shards.clone();
@@ -131,7 +141,7 @@ impl ShardCalls<'_> {
     ) {
         let result = expected.map(|_| ()).ok_or(Error::Uncorrectable);
         let counts = expected.map_or(vec![0; stripe.len()], |repair| repair.wrong.clone());
-        self.for_each("locate_shards", stripe, missing, |code, scratch, rng| {
+        self.on(Each::Variant, "locate_shards", stripe, missing, |code, scratch, rng| {
             let (shards, mut wrong) =
                 (buffers(stripe, missing, rng), vec![STALE_COUNT; stripe.len()]);
             let before = shards.clone();
@@ -139,7 +149,7 @@ impl ShardCalls<'_> {
             assert_same("wrong", &wrong, &counts);
             assert_hold(&shards, &before);
         });
-        self.for_each("correct_shards", stripe, missing, |code, scratch, rng| {
+        self.on(Each::Variant, "correct_shards", stripe, missing, |code, scratch, rng| {
             let mut shards = buffers(stripe, missing, rng);
             let before = shards.clone();
             let mut wrong = (rng.u8(..4) > 0).then(|| vec![STALE_COUNT; stripe.len()]);
@@ -157,7 +167,7 @@ impl ShardCalls<'_> {
 
     pub fn assert_salvages(&mut self, stripe: &[Vec<u8>], missing: &[u32], expected: &Repair) {
         let result = if expected.errors.contains(&-1) { Err(Error::Uncorrectable) } else { Ok(()) };
-        self.for_each("salvage_shards", stripe, missing, |code, scratch, rng| {
+        self.on(Each::Variant, "salvage_shards", stripe, missing, |code, scratch, rng| {
             let mut shards = buffers(stripe, missing, rng);
             let mut wrong = (rng.u8(..4) > 0).then(|| vec![STALE_COUNT; stripe.len()]);
             let stale = vec![STALE_COUNT as i32; expected.errors.len()];

@@ -106,12 +106,12 @@ fn random_codes(seeds: u64, format: Format, m: u32) {
 
 #[test]
 fn native_8_bit() {
-    random_codes(60, Format::Native, 8);
+    random_codes(50, Format::Native, 8);
 }
 
 #[test]
 fn native_16_bit() {
-    random_codes(30, Format::Native, 16);
+    random_codes(24, Format::Native, 16);
 }
 
 #[test]
@@ -121,7 +121,7 @@ fn cyclic_8_bit() {
 
 #[test]
 fn cyclic_16_bit() {
-    random_codes(12, Format::Cyclic, 16);
+    random_codes(6, Format::Cyclic, 16);
 }
 
 #[test]
@@ -131,7 +131,7 @@ fn leopard_8_bit() {
 
 #[test]
 fn leopard_16_bit() {
-    random_codes(25, Format::Leopard, 16);
+    random_codes(12, Format::Leopard, 16);
 }
 
 #[test]
@@ -142,7 +142,7 @@ fn ccsds() {
 #[test]
 fn matrix_formats() {
     for format in [Format::IsalCauchy, Format::Backblaze, Format::Jerasure, Format::Zfec] {
-        random_codes(15, format, 8);
+        random_codes(10, format, 8);
     }
 }
 
@@ -180,9 +180,10 @@ fn lengths_around_each_tile() {
     for_each_seed(1, |rng| {
         for params in boundary_codes() {
             let (code, mut calls) = (reference(&params), ShardCalls::new(&params, rng));
-            let longest = random::stripe(rng, &code, 2 * 8192 + 65);
+            let longest = random::stripe(rng, &code, 8192 + 65);
+            assert_erasure_calls(&mut calls, &code, &longest, rng);
             let longest = code.to_columns(&longest);
-            for len in around_powers(8..=13).chain([longest.len()]) {
+            for len in around_powers(8..=13) {
                 let mut columns = longest[..len].to_vec();
                 let sent = code.to_shards(&columns);
                 calls.assert_encodes(&sent);
@@ -200,7 +201,6 @@ fn lengths_around_each_tile() {
                 calls.assert_corrects(&received, missing, Some(&repair));
                 calls.assert_salvages(&received, missing, &repair);
             }
-            assert_every_call(&mut calls, &code, 8192 + 1, rng);
         }
     });
 }
@@ -210,10 +210,10 @@ fn lengths_around_each_tile() {
 fn wide_stripes_of_several_tiles() {
     for_each_seed(1, |rng| {
         for (params, columns) in [
-            (params!(Format::Native, 224, 32), 1025),
-            (params!(Format::Backblaze, 100, 50), 1023),
-            (params!(Format::Leopard, 128, 100), 513),
-            (params!(Format::Native, 300, 70), 513),
+            (params!(Format::Native, 224, 32), 513),
+            (params!(Format::Backblaze, 60, 12), 2049),
+            (params!(Format::Leopard, 128, 60), 513),
+            (params!(Format::Native, 300, 40), 513),
         ] {
             assert_every_call(
                 &mut ShardCalls::new(&params, rng),

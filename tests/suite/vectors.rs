@@ -119,7 +119,8 @@ fn word_vector(line: &Line, params: &Params, rng: &mut Rng) {
     let (k, r) = (params.data_count, params.parity_count);
     let (data, mut parity) = (line.input(k), vec![0; r]);
     let mut calls = WordCalls::new(params, rng);
-    calls.subjects.for_each(|code, scratch, _| {
+    calls.subjects.for_each_backend(|code, scratch, _| {
+        parity.fill(0);
         code.encode(&data, &mut parity, scratch).unwrap();
         line.assert_parity(&parity);
     });
@@ -145,7 +146,7 @@ fn shard_vector(line: &Line, params: &Params, rng: &mut Rng) {
     let data = line.data_shards();
     let mut parity = vec![vec![0; data[0].len()]; r];
     let mut calls = ShardCalls::new(params, rng);
-    calls.0.for_each(|code, scratch, _| {
+    calls.0.for_each_backend(|code, scratch, _| {
         parity.iter_mut().for_each(|shard| shard.fill(0xEE));
         code.encode_shards(&data, &mut parity, scratch).unwrap();
         line.assert_parity(&Vec::from_iter(parity.concat().into_iter().map(u16::from)));

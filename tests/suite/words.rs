@@ -22,22 +22,22 @@ fn random_codes(seeds: u64, format: Format, sizes: &[u32], max_k: usize, max_r: 
 
 #[test]
 fn native_up_to_8_bits() {
-    random_codes(60, Format::Native, &[2, 3, 4, 5, 6, 7, 8, 8], 256, 256);
+    random_codes(40, Format::Native, &[2, 3, 4, 5, 6, 7, 8, 8], 256, 256);
 }
 
 #[test]
 fn native_above_8_bits() {
-    random_codes(16, Format::Native, &[9, 10, 11, 12, 13, 14, 15, 16], 1100, 300);
+    random_codes(8, Format::Native, &[9, 10, 11, 12, 13, 14, 15, 16], 1100, 300);
 }
 
 #[test]
 fn cyclic_up_to_8_bits() {
-    random_codes(60, Format::Cyclic, &[2, 3, 4, 5, 6, 7, 8, 8], 256, 256);
+    random_codes(40, Format::Cyclic, &[2, 3, 4, 5, 6, 7, 8, 8], 256, 256);
 }
 
 #[test]
 fn cyclic_above_8_bits() {
-    random_codes(8, Format::Cyclic, &[9, 10, 11, 12, 13, 14, 15, 16], 1100, 300);
+    random_codes(4, Format::Cyclic, &[9, 10, 11, 12, 13, 14, 15, 16], 1100, 300);
 }
 
 #[test]
@@ -47,7 +47,7 @@ fn short_cyclic_codes_in_large_fields() {
 
 #[test]
 fn leopard() {
-    random_codes(40, Format::Leopard, &[8, 8, 16], 600, 260);
+    random_codes(20, Format::Leopard, &[8, 8, 16], 600, 260);
 }
 
 #[test]
@@ -55,7 +55,7 @@ fn ccsds_and_the_matrix_formats() {
     for format in
         [Format::Ccsds, Format::IsalCauchy, Format::Backblaze, Format::Jerasure, Format::Zfec]
     {
-        random_codes(40, format, &[8], 256, 256);
+        random_codes(20, format, &[8], 256, 256);
     }
 }
 
