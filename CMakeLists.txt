@@ -27,6 +27,7 @@ add_subdirectory(compat)
 if(RSFFT_BUILD_TESTS)
     include(cmake/testing.cmake)
     add_subdirectory(c_tests)
+    add_subdirectory(c_tests/cross)
     add_subdirectory(examples_c)
 endif()
 
