@@ -61,8 +61,12 @@ impl BitSet for [u64] {
 
     #[inline]
     fn meets_block(&self, start: usize, size: usize) -> bool {
-        let mask = u64::MAX >> 64usize.saturating_sub(size) << (start % 64);
-        self.iter().skip(start / 64).take(words(size)).any(|word| word & mask != 0)
+        if size < 64 {
+            return self
+                .get(start / 64)
+                .is_some_and(|word| word >> (start % 64) & ((1 << size) - 1) != 0);
+        }
+        self.iter().skip(start / 64).take(size / 64).any(|&word| word != 0)
     }
 
     #[inline]

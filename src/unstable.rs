@@ -58,8 +58,10 @@ impl Product<'_> {
             (&mut sources[..self.sources.len()], &mut targets[..self.targets.len()]);
 
         let whole = len - len % GRANULE;
-        for start in (0..whole).step_by(PIECE) {
-            let count = PIECE.min(whole - start);
+        // A ragged end is a last granule that overlaps the one before, unless that would add twice.
+        let overlaps = whole != len && whole != 0 && !self.accumulate;
+        let pieces = (0..whole).step_by(PIECE).map(|start| (start, PIECE.min(whole - start)));
+        for (start, count) in pieces.chain(overlaps.then(|| (len - GRANULE, GRANULE))) {
             sources
                 .iter_mut()
                 .zip(self.sources)
@@ -68,17 +70,19 @@ impl Product<'_> {
                 .iter_mut()
                 .zip(self.targets)
                 .for_each(|(row, all)| *row = all.slice(start, count));
-            kernels.combine(
-                Entries { all: self.matrix, pitch: targets.len(), first: 0 },
-                sources,
-                targets,
-                self.accumulate,
-            );
+            kernels.combine(self.entries(), sources, targets, self.accumulate);
         }
-        if whole == len {
-            return;
+        if whole != len && !overlaps {
+            self.multiply_end(kernels, whole);
         }
+    }
 
+    fn entries(&self) -> Entries<'_, u8> {
+        Entries { all: self.matrix, pitch: self.targets.len(), first: 0 }
+    }
+
+    /// Does the part of a granule that starts at `whole`, on copies.
+    fn multiply_end(&self, kernels: &dyn RowKernels<u8>, whole: usize) {
         let mut staged = [[0u8; GRANULE]; MAX_SOURCES + MAX_OUTPUTS];
         let mut staged = staged.iter_mut().map(|row| RowMut::new(row));
         let (mut sources, mut targets) = ([Row::EMPTY; MAX_SOURCES], [RowMut::EMPTY; MAX_OUTPUTS]);
@@ -93,12 +97,7 @@ impl Product<'_> {
             *row = spare;
         }
         let (sources, targets) = (&sources[..self.sources.len()], &targets[..self.targets.len()]);
-        kernels.combine(
-            Entries { all: self.matrix, pitch: targets.len(), first: 0 },
-            sources,
-            targets,
-            self.accumulate,
-        );
+        kernels.combine(self.entries(), sources, targets, self.accumulate);
         for (all, row) in self.targets.iter().zip(targets) {
             kernels.export(all.skip(whole), **row, Packing::LittleEndian);
         }

@@ -5,6 +5,7 @@
 //! writes the caller's shards in place.
 
 use super::Slots;
+use crate::bitset::ones;
 use crate::field::{Element, Field, Symbol};
 use crate::memory::{Row, RowMut};
 use crate::simd::{Butterflies, Direction, MAX_RADIX, RowKernels};
@@ -68,19 +69,19 @@ pub struct Tile<'a, S> {
 
 impl<'a, S: Symbol> Tile<'a, S> {
     #[inline]
-    pub fn row(self, slot: usize) -> RowMut<'a> {
+    pub fn row(&self, slot: usize) -> RowMut<'a> {
         self.rows(slot, 1)
     }
 
     /// Several rows as one.
     #[inline]
-    pub fn rows(self, first: usize, count: usize) -> RowMut<'a> {
+    pub fn rows(&self, first: usize, count: usize) -> RowMut<'a> {
         self.bytes.slice(first * self.pitch, count * self.pitch)
     }
 
     /// The rows in a transform's top pass. The passes are few and even, the lowest largest.
     #[inline]
-    fn top_radix(self, size: usize) -> usize {
+    fn top_radix(&self, size: usize) -> usize {
         let layers = size.ilog2();
         match self.kernels.max_radix() {
             _ if layers <= 1 => size,
@@ -94,42 +95,39 @@ impl<'a, S: Symbol> Tile<'a, S> {
     /// Sets `result` to the IFFT of a block of `source`, or adds that to it. It works in this
     /// tile, which may be `result` if it does not `accumulate`.
     pub fn ifft_from(
-        self,
+        &self,
         source: &impl Source,
         size: usize,
         beta: Element,
-        result: Self,
+        result: &Self,
         accumulate: bool,
     ) {
         let radix = self.top_radix(size);
-        let stride = size / radix;
-        let (mut sources, mut targets) = ([Row::EMPTY; MAX_RADIX], [RowMut::EMPTY; MAX_RADIX]);
-        let (mut upcoming, mut prefetch) = ([core::ptr::null(); MAX_RADIX], false);
-        for i in 0..radix {
-            let (part, point) = (self.at(i * stride), beta + i * stride);
-            sources[i] = *part.rows(0, stride);
-            targets[i] = result.rows(i * stride, stride);
+        let stride = size >> radix.ilog2();
+        let (mut sources, mut upcoming) = ([Row::EMPTY; MAX_RADIX], [core::ptr::null(); MAX_RADIX]);
+        let mut prefetch = false;
+        for (i, (row, upcoming)) in sources[..radix].iter_mut().zip(&mut upcoming).enumerate() {
+            let point = beta + i * stride;
+            *row = *self.rows(i * stride, stride);
             if stride == 1 {
-                sources[i] = source.row(point, part.row(0));
+                *row = source.row(point, self.row(i));
                 let next = source.upcoming(point, radix);
-                (upcoming[i], prefetch) =
-                    (next.unwrap_or(sources[i].address(0)), prefetch || next.is_some());
+                (*upcoming, prefetch) =
+                    (next.unwrap_or(row.address(0)), prefetch || next.is_some());
             } else if source.has_any(point, stride) {
-                part.ifft_from(source, stride, point, part, false);
+                let part = self.at(i * stride);
+                part.ifft_from(source, stride, point, &part, false);
             } else {
-                part.clear(stride);
+                self.rows(i * stride, stride).clear();
             }
         }
-        let (sources, targets) = (&sources[..radix], &targets[..radix]);
-        let (direction, upcoming) =
-            (Direction::Inverse, if prefetch { &upcoming[..] } else { &[] });
         self.kernels.butterflies(&Butterflies {
-            direction,
+            direction: Direction::Inverse,
             beta,
             stride,
-            sources,
-            targets,
-            upcoming,
+            sources: &sources[..radix],
+            targets: &result.blocks(radix, stride)[..radix],
+            upcoming: if prefetch { &upcoming } else { &[] },
             accumulate,
         });
     }
@@ -137,46 +135,59 @@ impl<'a, S: Symbol> Tile<'a, S> {
     /// Gives `sink` the values of `polynomial` on a block. It works in this tile, which may be
     /// `polynomial`.
     pub fn fft_into<'s>(
-        self,
-        polynomial: Self,
+        &self,
+        polynomial: &Self,
         size: usize,
         beta: Element,
         sink: &mut impl Sink<'s>,
     ) {
         let radix = self.top_radix(size);
-        let stride = size / radix;
-        let (mut sources, mut targets) = ([Row::EMPTY; MAX_RADIX], [RowMut::EMPTY; MAX_RADIX]);
-        for i in 0..radix {
-            sources[i] = *polynomial.rows(i * stride, stride);
-            targets[i] = self.rows(i * stride, stride);
-            if stride == 1 && sink.wants_any(beta + i, 1) {
-                targets[i] = sink.place(beta + i).unwrap_or(targets[i]);
+        let stride = size >> radix.ilog2();
+        let (mut sources, mut targets) = ([Row::EMPTY; MAX_RADIX], self.blocks(radix, stride));
+        let mut wanted = 0;
+        for (i, (source, target)) in sources[..radix].iter_mut().zip(&mut targets).enumerate() {
+            *source = *polynomial.rows(i * stride, stride);
+            if sink.wants_any(beta + i * stride, stride) {
+                wanted |= 1 << i;
+                if stride == 1
+                    && let Some(place) = sink.place(beta + i)
+                {
+                    *target = place;
+                }
             }
         }
-        let (sources, targets) = (&sources[..radix], &targets[..radix]);
-        let (direction, upcoming, accumulate) = (Direction::Forward, &[], false);
         self.kernels.butterflies(&Butterflies {
-            direction,
+            direction: Direction::Forward,
             beta,
             stride,
-            sources,
-            targets,
-            upcoming,
-            accumulate,
+            sources: &sources[..radix],
+            targets: &targets[..radix],
+            upcoming: &[],
+            accumulate: false,
         });
-        for (i, &target) in targets.iter().enumerate() {
-            let (part, point) = (self.at(i * stride), beta + i * stride);
-            match stride {
-                _ if !sink.wants_any(point, stride) => {}
-                1 => sink.deliver(point, target),
-                _ => part.fft_into(part, stride, point, sink),
+        for i in ones(wanted) {
+            if stride == 1 {
+                sink.deliver(beta + i, targets[i]);
+            } else {
+                let part = self.at(i * stride);
+                part.fft_into(&part, stride, beta + i * stride, sink);
             }
         }
     }
 
+    /// The first `count` blocks of `size` rows, each as one row.
+    #[inline(always)]
+    fn blocks(&self, count: usize, size: usize) -> [RowMut<'a>; MAX_RADIX] {
+        let mut blocks = [RowMut::EMPTY; MAX_RADIX];
+        for (i, block) in blocks[..count].iter_mut().enumerate() {
+            *block = self.rows(i * size, size);
+        }
+        blocks
+    }
+
     /// Sets this tile to the values of `polynomial` on a block.
     pub fn evaluate(self, polynomial: Self, size: usize, beta: Element) {
-        self.fft_into(polynomial, size, beta, &mut InPlace);
+        self.fft_into(&polynomial, size, beta, &mut InPlace);
     }
 }
 
@@ -213,7 +224,7 @@ impl<S: Symbol> Slots for Tile<'_, S> {
     }
 
     fn ifft(self, size: usize, beta: Element) {
-        self.ifft_from(&InPlace, size, beta, self, false);
+        self.ifft_from(&InPlace, size, beta, &self, false);
     }
 
     /// By the product rule on low + X̄_half · high.

@@ -220,6 +220,7 @@ impl<'m, S: Symbol> Field<'m, S> {
     /// exp(`top`) / `bottom`, which must not be zero.
     #[inline(always)]
     pub fn quotient(&self, top: Log, bottom: Element) -> Element {
+        count::one(Operation::Divide);
         self.exp(top + self.order - self.log(bottom))
     }
 

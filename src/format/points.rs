@@ -104,13 +104,17 @@ fn point<S: Symbol>(shape: &Shape, field: &Field<S>, position: usize) -> Element
     }
 }
 
+/// ISA-L's weight is 1 / V(parity points, x), and Backblaze's and zfec's 1 / V(all points, x).
 fn weight_log<S: Symbol>(shape: &Shape, field: &Field<S>, points: &[S], position: usize) -> Log {
     let (x, parity) = (points[position].get(), &points[shape.k()..]);
     let over =
         |top: Element, roots: &[S]| field.log_div(field.log(top), field.vanishing_log(roots, x));
     match shape.params.format {
         Format::Cyclic | Format::Ccsds => field.reduce(field.log(x) * roots(shape).0),
-        Format::IsalCauchy => over(1, parity),
+        Format::IsalCauchy => {
+            field.log_div(field.prefix_log(shape.k(), x), field.prefix_log(shape.n(), x))
+        }
+        Format::Backblaze => field.log_div(0, field.prefix_log(shape.n(), x)),
         Format::Jerasure if position < shape.k() => over(x ^ parity[0].get(), parity),
         Format::Jerasure => {
             let first = points[0].get();

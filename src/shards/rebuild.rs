@@ -172,7 +172,7 @@ impl<'a, S: Width> Rebuilder<'a, S> {
             Method::Encode => {
                 let size = self.erasures.count.next_power_of_two();
                 input.sum_blocks(size);
-                sum.fft_into(sum, size, 0, &mut sink);
+                sum.fft_into(&sum, size, 0, &mut sink);
             }
             Method::Direct => {
                 let read = |point, slot| {
@@ -227,7 +227,7 @@ impl<'a, S: Width> Rebuilder<'a, S> {
         let Tiles { sum, work, spare: z, .. } = input.tiles;
         let (gamma, factors) = self.matrix.entries.split_at(size);
         input.residual(size);
-        z.ifft_from(&Scaled { tiles: input.tiles, gamma }, size, 0, z, false);
+        z.ifft_from(&Scaled { tiles: input.tiles, gamma }, size, 0, &z, false);
 
         let mut sink = Unscaled { sink, residual: sum, size, factors: factors.iter() };
         let mut next = 0;
@@ -236,7 +236,7 @@ impl<'a, S: Width> Rebuilder<'a, S> {
             if beta == 0 {
                 work.differentiate(z, size);
             }
-            work.fft_into(if beta == 0 { work } else { z }, size, beta, &mut sink);
+            work.fft_into(if beta == 0 { &work } else { &z }, size, beta, &mut sink);
             next = beta + size;
         }
     }

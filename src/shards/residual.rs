@@ -94,7 +94,7 @@ impl<'a, S: Width> Input<'a, S> {
 
     /// Sets `sum` to the sum of the IFFTs of every block of `size` but the first.
     pub fn sum_blocks(&self, size: usize) {
-        let Tiles { sum, work, .. } = self.tiles;
+        let Tiles { sum, work, .. } = &self.tiles;
         let (mut next, mut accumulate) = (size, false);
         while let Some(point) = self.present.first_from(next) {
             let beta = point & !(size - 1);

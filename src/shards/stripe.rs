@@ -139,7 +139,8 @@ impl<'a, S: Width> Stripe<'a, S> {
         pitch(self.shape(), rows.next_power_of_two()) / size_of::<S>()
     }
 
-    /// A part of a granule at the end gets a window of its own, so that the rest stays in place.
+    /// A part of a granule at the end gets a window of its own, so that the rest stays in place,
+    /// unless the rest is cheaper to copy than a window is to schedule.
     pub fn windows_of(
         &self,
         width: usize,
@@ -148,7 +149,7 @@ impl<'a, S: Width> Stripe<'a, S> {
         let (Range { start: mut first, end }, in_place) = (columns, self.in_place);
         core::iter::from_fn(move || {
             let mut count = width.min(end - first);
-            if in_place && count > GRANULE {
+            if in_place && count > 8 * GRANULE {
                 count -= count % GRANULE;
             }
             first += count;

@@ -6,6 +6,7 @@
 use super::Codec;
 use super::forney::{self, Forney};
 use super::polynomial::{Polynomial, Values, min_cell};
+use super::rows::MAX_LOCATOR;
 use super::syndrome::Method;
 use crate::bitset::{self, BitSet};
 use crate::count::{self, Stage};
@@ -130,7 +131,7 @@ fn find_roots<S: Width, L: Lanes<Symbol = S>>(
         roots[count] = [point as u16, 0];
         count += 1;
     };
-    if L::LANES > 1 && codec.method == Method::Rows {
+    if L::LANES > 1 && codec.method == Method::Rows && locator.len <= MAX_LOCATOR {
         let (n, lanes) = (codec.shape.n(), &cell.lanes());
         let coefficients = Strip::new(lanes, spare);
         coefficients.vectors(locator.len).copy_from(*locator.coefficients.vectors(locator.len));

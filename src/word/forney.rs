@@ -116,7 +116,7 @@ pub fn by_cauchy<S: Symbol>(
     syndrome: &dyn Fn(usize) -> Element,
     errata: &mut [Erratum],
 ) {
-    let [mut beyond, mut nodes, mut terms] = [[S::new(0); MAX_BY_CAUCHY]; 3];
+    let [mut beyond, mut nodes, mut logs, mut masks] = [[S::new(0); MAX_BY_CAUCHY]; 4];
     // The nodes are among the first points, since each erratum either needs one or rules one out.
     let (mut count, mut ruled_out) = (0, [0]);
     for x in errata.iter().map(|&[x, _]| usize::from(x)) {
@@ -131,17 +131,23 @@ pub fn by_cauchy<S: Symbol>(
         *node = S::new(j);
     }
     let (beyond, nodes) = (&beyond[..count], &nodes[..count]);
-    let ratio_log =
-        |x| field.log_div(field.vanishing_log(beyond, x), field.vanishing_log(nodes, x));
 
-    for (term, node) in terms.iter_mut().zip(nodes) {
-        *term = S::new(field.mul_log(syndrome(node.get()), ratio_log(node.get())));
+    // A term that is zero keeps the logarithm 0, and a mask that clears its share.
+    for ((log, mask), node) in logs.iter_mut().zip(&mut masks).zip(nodes) {
+        let (j, term) = (node.get(), syndrome(node.get()));
+        let ratio = field.log_div(field.vanishing_log(beyond, j), field.vanishing_log(nodes, j));
+        *log = S::new(field.log_mul(field.log(term), ratio));
+        *mask = S::new(if term == 0 { 0 } else { field.order });
     }
     for [x, value] in errata {
         let x = usize::from(*x);
-        let shares =
-            terms.iter().zip(nodes).map(|(term, node)| field.div(term.get(), x ^ node.get()));
-        let mut sum = field.div_log(shares.fold(0, |sum, share| sum ^ share), ratio_log(x));
+        let (mut sum, mut nodes_log) = (0, 0);
+        for ((log, mask), node) in logs.iter().zip(&masks).zip(nodes) {
+            nodes_log += field.log(x ^ node.get());
+            sum ^= field.quotient(log.get(), x ^ node.get()) & mask.get();
+        }
+        sum = field
+            .mul_log(sum, field.log_div(field.reduce(nodes_log), field.vanishing_log(beyond, x)));
         if x < checks {
             sum ^= syndrome(x);
         }

@@ -10,8 +10,12 @@ use crate::format::{Points, Shape};
 use crate::memory::{Arena, Row, RowMut};
 use crate::simd::{Arithmetic, ColumnKernels, Lanes, Task, Width, vectorized};
 
-/// Codes with rows have fewer parity symbols than this.
+/// The most parity symbols in a code with rows.
 const MAX_PARITY: usize = 256;
+/// The same for the formats that mostly serve shards. More rows take over 0.1 ms to make.
+const MAX_STORAGE_PARITY: usize = 32;
+/// A locator with more coefficients is evaluated faster by FFTs.
+pub const MAX_LOCATOR: usize = 24;
 /// Beyond this many symbols, the rows leave the cache and the transforms catch up.
 const MAX_SYMBOLS: usize = 1 << 15;
 /// A prepared vector takes at most this many times its own room.
@@ -39,7 +43,12 @@ pub struct Rows<M> {
 pub fn suit(shape: &Shape) -> bool {
     let lanes = shape.cpu.lanes();
     let fits = || shape.n() * shape.r().next_multiple_of(lanes) <= MAX_SYMBOLS;
-    lanes > 1 && !shape.has_native_points() && shape.r() < MAX_PARITY && fits()
+    let limit = if shape.is_cyclic() { MAX_PARITY } else { MAX_STORAGE_PARITY };
+    lanes > 1 && !shape.has_native_points() && shape.r() <= limit && fits()
+}
+
+fn locator_len(shape: &Shape) -> usize {
+    MAX_LOCATOR.min(shape.r() / 2 + 1)
 }
 
 impl<'m, S: Width> Rows<&'m mut [S]> {
@@ -49,7 +58,7 @@ impl<'m, S: Width> Rows<&'m mut [S]> {
             let pitch = if suit(shape) { columns.next_multiple_of(lanes) } else { 0 };
             Table { memory: arena.take_vectors(GROWTH * rows * pitch, lanes), pitch }
         };
-        Self { generator: table(shape.n(), shape.r()), basis: table(shape.r() / 2 + 1, shape.n()) }
+        Self { generator: table(shape.n(), shape.r()), basis: table(locator_len(shape), shape.n()) }
     }
 
     pub fn fill(
@@ -115,7 +124,7 @@ fn fill_basis<S: Symbol>(
     pitch: usize,
 ) {
     rows[..shape.n()].fill(S::new(field.one()));
-    for i in 1..=shape.r() / 2 {
+    for i in 1..locator_len(shape) {
         let (lower, row) = rows.split_at_mut(i * pitch);
         let half = 1 << i.ilog2();
         for (position, entry) in row[..shape.n()].iter_mut().enumerate() {
