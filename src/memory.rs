@@ -157,12 +157,12 @@ impl<'a> Deref for RowMut<'a> {
 
 /// Rows that are known to be long enough, so that reading across them needs a single check.
 #[derive(Clone, Copy)]
-pub struct Rows<'a> {
+pub struct RowSet<'a> {
     rows: &'a [Row<'a>],
     len: usize,
 }
 
-impl<'a> Rows<'a> {
+impl<'a> RowSet<'a> {
     #[inline(always)]
     pub fn new(rows: &'a [Row<'a>], len: usize) -> Self {
         assert!(rows.iter().all(|row| row.len >= len));

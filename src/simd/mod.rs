@@ -5,6 +5,8 @@
 //! and `Portable` is the same trait one lane wide.
 
 mod dispatch;
+mod kernels;
+mod packing;
 mod portable;
 mod rows;
 
@@ -23,10 +25,11 @@ mod neon;
 mod x86;
 
 pub use dispatch::{Arithmetic, ArithmeticMemory, Cpu, Task, Width};
-pub use rows::{
+pub use kernels::{
     Butterflies, ColumnKernels, Direction, Entries, Forney, GRANULE, MAX_COLUMN_CHECKS, MAX_RADIX,
-    Packing, RowKernels,
+    RowKernels,
 };
+pub use packing::Packing;
 
 use crate::field::{Element, Field, Symbol};
 use crate::memory::{Plain, Row, RowMut};

@@ -1,142 +1,10 @@
 //! The kernels that do the bulk work on shards: butterflies, and a matrix times rows.
-//!
-//! A row is whole granules of vectors. The kernels sit behind a trait object, so the code that
-//! schedules them is compiled once and not for every backend.
 
+use super::kernels::{Butterflies, Direction, Entries, GRANULE, MAX_RADIX, RowKernels};
+use super::packing::{Packing, repack};
 use super::{Lanes, vectorized};
-use crate::field::{Element, MAX_LANES, Symbol};
-use crate::memory::{Row, RowMut, Rows};
-
-/// Rows hold a multiple of this many symbols: whole vectors on any backend, and a word of flags.
-pub const GRANULE: usize = MAX_LANES;
-/// The most rows in one pass of butterflies.
-pub const MAX_RADIX: usize = 8;
-/// Above this, a rank in [`ColumnKernels::solve`] does not fit a byte.
-pub const MAX_COLUMN_CHECKS: usize = 63;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Direction {
-    Forward,
-    Inverse,
-}
-
-/// As many FFT layers as join the rows, held in registers.
-pub struct Butterflies<'a> {
-    pub direction: Direction,
-    /// The first row's point, and the points from each row to the next.
-    pub beta: Element,
-    pub stride: usize,
-    pub sources: &'a [Row<'a>],
-    pub targets: &'a [RowMut<'a>],
-    /// The rows that the next pass will read from memory, to prefetch meanwhile; or none.
-    pub upcoming: &'a [*const u8],
-    /// Whether an inverse pass adds to the targets.
-    pub accumulate: bool,
-}
-
-/// How a shard stores its symbols.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Packing {
-    /// One after another.
-    LittleEndian,
-    /// Each block of 32 symbols, and a shorter last one, has its low bytes and then its high bytes.
-    Blocks,
-}
-
-impl Packing {
-    const BLOCK: usize = 32;
-
-    /// Where a shard of `count` 16-bit symbols keeps the two bytes of one.
-    #[inline(always)]
-    fn offsets(self, index: usize, count: usize) -> [usize; 2] {
-        let start = index - index % Self::BLOCK;
-        match self {
-            Self::LittleEndian => [2 * index, 2 * index + 1],
-            Self::Blocks => [start + index, start + index + Self::BLOCK.min(count - start)],
-        }
-    }
-
-    #[inline(always)]
-    pub fn get<S: Symbol>(self, shard: Row<'_>, index: usize) -> Element {
-        if size_of::<S>() == 1 {
-            return shard.load::<u8>(index).into();
-        }
-        let [low, high] = self.offsets(index, shard.count::<S>());
-        u16::from_le_bytes([shard.load(low), shard.load(high)]).into()
-    }
-
-    #[inline(always)]
-    pub fn set<S: Symbol>(self, shard: RowMut<'_>, index: usize, element: Element) {
-        if size_of::<S>() == 1 {
-            return shard.store(index, element as u8);
-        }
-        let [low, high] = self.offsets(index, shard.count::<S>());
-        shard.store(low, element as u8);
-        shard.store(high, (element >> 8) as u8);
-    }
-}
-
-pub trait RowKernels<S> {
-    /// The most rows whose butterflies fit the registers.
-    fn max_radix(&self) -> usize;
-    fn butterflies(&self, pass: &Butterflies<'_>);
-    /// Sets each target, or adds to it, the sum of its entries times the sources. A lone target may
-    /// be a source.
-    fn combine(&self, matrix: Entries<S>, sources: &[Row], targets: &[RowMut], add: bool);
-    /// Sets `target`, or adds to it, `constant` times `source`, which may be the same row.
-    fn multiply(&self, target: RowMut, source: Row, constant: Element, add: bool);
-    /// Sets `target` to the sum of `a` and `b`.
-    fn add(&self, target: RowMut, a: Row, b: Row);
-    /// Sets the flag of each column in which the rows differ.
-    fn flag_differences(&self, a: Row, b: Row, flags: &mut [u64]);
-
-    fn get(&self, row: Row, column: usize) -> Element;
-    fn set(&self, row: RowMut, column: usize, element: Element);
-    /// Whether whole granules of a shard are already a row.
-    fn works_in_place(&self, packing: Packing) -> bool;
-    /// Copies part of a shard to a row, and pads that with zeros.
-    fn import(&self, row: RowMut, shard: Row, packing: Packing);
-    fn export(&self, shard: RowMut, row: Row, packing: Packing);
-
-    /// Sets `target` to `constant` times `source`, which may be the same row.
-    fn scale(&self, target: RowMut, source: Row, constant: Element) {
-        self.multiply(target, source, constant, false);
-    }
-}
-
-/// Part of a matrix: source j's entry for target i is `all[j * pitch + first + i]`.
-#[derive(Clone, Copy)]
-pub struct Entries<'a, S> {
-    pub all: &'a [S],
-    pub pitch: usize,
-    pub first: usize,
-}
-
-/// The rows of Forney's formula at one point.
-pub struct Forney<'a> {
-    /// The error is zero wherever either of these is not.
-    pub locator: Row<'a>,
-    pub refused: Row<'a>,
-    /// Elsewhere it is `factor` × `top` / `bottom` + `extra`.
-    pub factor: Element,
-    pub top: Row<'a>,
-    pub bottom: Row<'a>,
-    pub extra: Row<'a>,
-}
-
-/// The kernels that decode a word of bytes in each lane.
-pub trait ColumnKernels {
-    /// Runs the FDMA on the rows of `syndromes`, each as long as `degrees`. Leaves the locator's
-    /// values in the rows of `locator`, and twice its degree in `degrees`.
-    fn solve(&self, syndromes: Row, erasures: usize, locator: RowMut, degrees: RowMut);
-    /// Wherever `locator` is zero, takes 2 from `degrees` and sets the column's flag.
-    fn count_roots(&self, locator: Row, degrees: RowMut, flags: &mut [u64]);
-    /// How many columns [`ColumnKernels::forney`] does while scalar code finds one error's value.
-    fn columns_per_scalar_error(&self) -> usize;
-    /// Multiplies `target` by `other`, column by column.
-    fn multiply(&self, target: RowMut, other: Row);
-    fn forney(&self, errors: RowMut, rows: &Forney<'_>);
-}
+use crate::field::{Element, Symbol};
+use crate::memory::{Row, RowMut, RowSet};
 
 impl<L: Lanes> RowKernels<L::Symbol> for L {
     fn max_radix(&self) -> usize {
@@ -243,44 +111,6 @@ impl<L: Lanes> RowKernels<L::Symbol> for L {
     }
 }
 
-/// Converts as many of `len` bytes as it can in bulk, to a row or from one, and returns how many.
-fn repack<L: Lanes, const TO_ROW: bool>(
-    lanes: L,
-    target: RowMut,
-    source: Row,
-    packing: Packing,
-    len: usize,
-) -> usize {
-    if size_of::<L::Symbol>() == 1 {
-        target.copy_from(source.slice(0, len));
-        return len;
-    }
-    let len = if L::LANES == 1 { 0 } else { len - len % (2 * GRANULE) };
-    vectorized!(lanes, {
-        let (target, source) = (target.slice(0, len), source.slice(0, len));
-        if packing == Packing::LittleEndian {
-            for i in 0..target.count::<L::Vector>() {
-                let vector = source.load(i);
-                target.store(i, if TO_ROW { lanes.pack(vector) } else { lanes.unpack(vector) });
-            }
-            return;
-        }
-        // Both are planes, of different lengths: move runs of sixteen bytes.
-        let run = |symbol: usize, plane: usize, planes: usize| {
-            (symbol / planes * 2 * planes + plane * planes + symbol % planes) / 16
-        };
-        let (from, to) =
-            if TO_ROW { (Packing::BLOCK, L::LANES) } else { (L::LANES, Packing::BLOCK) };
-        for symbol in (0..len / 2).step_by(16) {
-            for plane in 0..2 {
-                let bytes: [u8; 16] = source.load(run(symbol, plane, from));
-                target.store(run(symbol, plane, to), bytes);
-            }
-        }
-    });
-    len
-}
-
 /// With shuffles on two planes, one factor takes half the registers, and more layers at once cost
 /// more in spills than they save in passes. One lane gains nothing from them.
 const fn max_radix<L: Lanes>() -> usize {
@@ -381,7 +211,7 @@ fn combine_by<L: Lanes, const N: usize, const STEP: usize>(
 ) {
     vectorized!(lanes, {
         let len = targets[0].len();
-        let (sources, mut rows) = (Rows::new(sources, len), [RowMut::EMPTY; N]);
+        let (sources, mut rows) = (RowSet::new(sources, len), [RowMut::EMPTY; N]);
         for i in 0..N {
             rows[i] = targets[i].slice(0, len);
         }

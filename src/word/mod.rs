@@ -70,7 +70,7 @@ impl<'a, S: Width> Work<'a, S> {
     }
 }
 
-/// How a word with less than k data symbols lies among the code's positions.
+/// How a word with fewer than k data symbols lies among the code's positions.
 #[derive(Clone, Copy)]
 struct Shortening {
     /// The position of the first data symbol, and how many there are.
