@@ -14,6 +14,9 @@ pub struct Points<'m, S> {
     weight_logs: &'m [S],
     /// By point.
     positions: &'m [S],
+    /// By point, where there is room: in a short word, working them out is a twentieth of a decode.
+    #[cfg(vectors)]
+    checks_logs: &'m [S],
     /// The points that have a position.
     pub stored: &'m [u64],
 }
@@ -22,6 +25,8 @@ pub struct PointsMemory<'m, S> {
     points: &'m mut [S],
     weight_logs: &'m mut [S],
     positions: &'m mut [S],
+    #[cfg(vectors)]
+    checks_logs: &'m mut [S],
     stored: &'m mut [u64],
 }
 
@@ -33,13 +38,15 @@ impl<'m, S: Symbol> PointsMemory<'m, S> {
             points: arena.take(n),
             weight_logs: arena.take(n),
             positions: arena.take(span),
+            #[cfg(vectors)]
+            checks_logs: arena.take(if shape.span <= 1024 { shape.span } else { 0 }),
         }
     }
 }
 
 impl<'m, S: Symbol> Points<'m, S> {
     pub fn new(shape: &Shape, field: &Field<S>, memory: PointsMemory<'m, S>) -> Self {
-        let PointsMemory { points, weight_logs, positions, stored } = memory;
+        let PointsMemory { points, weight_logs, positions, stored, .. } = memory;
         for position in 0..points.len() {
             points[position] = S::new(point(shape, field, position));
             positions[points[position].get()] = S::new(position);
@@ -48,7 +55,20 @@ impl<'m, S: Symbol> Points<'m, S> {
             *log = S::new(weight_log(shape, field, points, position));
         }
         let (k, checks) = (shape.k(), shape.checks);
-        let this = Self { k, checks, points, weight_logs, positions, stored: &[] };
+        #[cfg(vectors)]
+        for (x, log) in memory.checks_logs.iter_mut().enumerate() {
+            *log = S::new(field.checks_log(checks, x));
+        }
+        let this = Self {
+            k,
+            checks,
+            points,
+            weight_logs,
+            positions,
+            #[cfg(vectors)]
+            checks_logs: memory.checks_logs,
+            stored: &[],
+        };
         stored.fill(0);
         for position in 0..shape.n() {
             stored.insert(this.point(position));
@@ -73,6 +93,16 @@ impl<'m, S: Symbol> Points<'m, S> {
             None if point < self.checks => point + self.k,
             None => point - self.checks,
         }
+    }
+
+    /// [`Field::checks_log`] for this code.
+    #[inline(always)]
+    pub fn checks_log(&self, field: &Field<S>, x: Element) -> Log {
+        #[cfg(vectors)]
+        if let Some(log) = self.checks_logs.get(x) {
+            return log.get();
+        }
+        field.checks_log(self.checks, x)
     }
 
     #[inline(always)]

@@ -99,10 +99,10 @@ impl<'a, S: Width> Decoder<'a, S> {
         count::begin(Stage::Forney);
         // Targets without vectors are short of flash for a second method.
         if cfg!(vectors) && errata.len() <= forney::most_by_cauchy::<L>() {
-            forney::by_cauchy(field, checks, &|j| syndrome.get(j), errata);
+            forney::by_cauchy(codec, &|j| syndrome.get(j), errata);
         } else {
             let evaluator = Strip::new(lanes, self.evaluator);
-            let forney = Forney { shape, syndrome, d, gamma: gamma.as_ref(), locator, cell };
+            let forney = Forney { codec, syndrome, d, gamma: gamma.as_ref(), locator, cell };
             forney.by_transforms(&solution, evaluator, spare, errata);
         }
         Some(to_positions(codec, errata))

@@ -9,18 +9,18 @@
 //! At a check point z and V both vanish. Their derivatives take their places there, and the
 //! residual is added. The paper leaves those symbols, its parity, unrepaired.
 
+use super::Codec;
 use super::errata::Erratum;
 use super::polynomial::{Polynomial, Values, min_cell};
 use crate::bitset::BitSet;
 use crate::count::{self, Operation, Stage};
 use crate::fft::Strip;
-use crate::field::{Element, Field, Symbol, Vanishing};
-use crate::format::Shape;
+use crate::field::{Element, Symbol, Vanishing};
 use crate::simd::Lanes;
 use crate::solver::Locator;
 
 pub struct Forney<'a, L: Lanes> {
-    pub shape: &'a Shape,
+    pub codec: &'a Codec<'a, L::Symbol>,
     pub syndrome: Strip<'a, L>,
     /// The syndrome times Γ.
     pub d: Strip<'a, L>,
@@ -42,7 +42,7 @@ impl<'a, L: Lanes> Forney<'a, L> {
         // z has fewer coefficients than there are errata.
         let z = Polynomial { coefficients: evaluator, len: errata.len() };
         let (known, locator, mut values) =
-            (z.points_used(self.shape.checks), self.locator, solution.values);
+            (z.points_used(self.codec.shape.checks), self.locator, solution.values);
         if known > solution.known {
             values = evaluator;
             values.evaluate(locator.coefficients, locator.size(), z.size(), 0);
@@ -55,7 +55,7 @@ impl<'a, L: Lanes> Forney<'a, L> {
         self.sample(self.derivative(locator, spare), errors);
         self.sample(locator, erasures);
         self.divide(z, errata, false);
-        if errata.iter().any(|&[x, _]| usize::from(x) < self.shape.checks) {
+        if errata.iter().any(|&[x, _]| usize::from(x) < self.codec.shape.checks) {
             self.divide(self.derivative(z, spare), errata, true);
         }
     }
@@ -68,7 +68,7 @@ impl<'a, L: Lanes> Forney<'a, L> {
     }
 
     fn sample(&self, polynomial: Polynomial<'a, L>, errata: &mut [Erratum]) {
-        let mut values = Values::new(polynomial, self.cell, min_cell(self.shape));
+        let mut values = Values::new(polynomial, self.cell, min_cell(&self.codec.shape));
         for [x, value] in errata {
             *value = values.at((*x).into()) as u16;
         }
@@ -76,8 +76,8 @@ impl<'a, L: Lanes> Forney<'a, L> {
 
     /// Finishes the errata at check points, or else the others.
     fn divide(&self, top: Polynomial<'a, L>, errata: &mut [Erratum], at_checks: bool) {
-        let (lanes, checks) = (self.cell.lanes(), self.shape.checks);
-        let cell_len = if at_checks { L::LANES } else { min_cell(self.shape) };
+        let (lanes, checks) = (self.cell.lanes(), self.codec.shape.checks);
+        let cell_len = if at_checks { L::LANES } else { min_cell(&self.codec.shape) };
         let (field, mut top) = (lanes.field(), Values::new(top, self.cell, cell_len));
         for [x, value] in errata {
             let x = usize::from(*x);
@@ -93,8 +93,9 @@ impl<'a, L: Lanes> Forney<'a, L> {
                 count::one(Operation::Add);
                 numerator ^= field.mul_log(self.syndrome.get(x), slope);
             }
-            *value =
-                field.div_log(numerator, field.log_mul(slope, field.checks_log(checks, x))) as u16;
+            *value = field
+                .div_log(numerator, field.log_mul(slope, self.codec.points.checks_log(field, x)))
+                as u16;
         }
     }
 }
@@ -111,11 +112,11 @@ pub const fn most_by_cauchy<L: Lanes>() -> usize {
 /// Let E be the errata beyond the check points, and N as many check points that are not errata.
 /// The syndrome on N is a Cauchy matrix times the values on E, and its inverse has a closed form.
 pub fn by_cauchy<S: Symbol>(
-    field: &Field<S>,
-    checks: usize,
+    codec: &Codec<S>,
     syndrome: &dyn Fn(usize) -> Element,
     errata: &mut [Erratum],
 ) {
+    let (field, checks) = (&codec.arithmetic.field, codec.shape.checks);
     let [mut beyond, mut nodes, mut logs, mut masks] = [[S::new(0); MAX_BY_CAUCHY]; 4];
     // The nodes are among the first points, since each erratum either needs one or rules one out.
     let (mut count, mut ruled_out) = (0, [0]);
@@ -151,6 +152,6 @@ pub fn by_cauchy<S: Symbol>(
         if x < checks {
             sum ^= syndrome(x);
         }
-        *value = field.div_log(sum, field.checks_log(checks, x)) as u16;
+        *value = field.div_log(sum, codec.points.checks_log(field, x)) as u16;
     }
 }

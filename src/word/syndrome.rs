@@ -154,7 +154,7 @@ impl<'a, S: Width> Syndrome<'a, S> {
         let values = Strip::new(lanes, self.values);
         if codec.method == Method::Transform && shape.checks < shape.block {
             for j in 0..shape.checks {
-                values.set(j, field.mul_log(values.get(j), field.checks_log(shape.checks, j)));
+                values.set(j, field.mul_log(values.get(j), codec.points.checks_log(field, j)));
             }
         }
         values
