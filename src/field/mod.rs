@@ -265,7 +265,7 @@ impl<'m, S: Symbol> Field<'m, S> {
     }
 
     /// The logarithm of V(0..count, x): the product of x + p over the points p < count but x.
-    #[inline(always)]
+    #[inline]
     pub fn prefix_log(&self, count: usize, x: Element) -> Log {
         // The points fall into one aligned block for each bit of `count`.
         let (mut rest, mut log) = (count, 0);

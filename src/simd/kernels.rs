@@ -71,6 +71,7 @@ pub struct Entries<'a, S> {
 }
 
 /// The rows of Forney's formula at one point.
+#[cfg_attr(not(vectors), expect(dead_code, reason = "only vector backends have the kernel"))]
 pub struct Forney<'a> {
     /// The error is zero wherever either of these is not.
     pub locator: Row<'a>,

@@ -48,6 +48,7 @@ pub(crate) use vectorized;
 
 /// A multiplier that differs from lane to lane, and is additive in the lane's number.
 #[derive(Clone, Copy)]
+#[cfg_attr(not(vectors), expect(dead_code, reason = "with one lane, every ramp is zero"))]
 pub enum Ramp {
     /// The lane's number itself.
     Points,

@@ -92,7 +92,8 @@ impl KeySolver {
         }
         // The FMA takes as long for a few errors as for many. If a first stretch of points is
         // met with some to spare, the FDMA will most likely stop as early on all of them.
-        if self.solver == Solver::Auto && erasures + 2 < TRIAL_STEPS {
+        // Targets without vectors are short of flash for that.
+        if cfg!(vectors) && self.solver == Solver::Auto && erasures + 2 < TRIAL_STEPS {
             let trial = fdma(TRIAL_STEPS, TRIAL_STEPS);
             if trial.is_some_and(|trial| erasures + 2 * trial.degree + 2 <= TRIAL_STEPS)
                 && let Some(locator) = fdma(checks, TRIAL_STEPS)
