@@ -29,7 +29,7 @@ pub trait Sink<'s> {
     fn wants_any(&self, beta: Element, size: usize) -> bool;
     /// The final place of the row at `point`, if it can be written there at once.
     fn place(&self, point: Element) -> Option<RowMut<'s>>;
-    /// Takes the row, wherever it was written, and may change it.
+    /// Takes a row that has no such place, and may change it.
     fn deliver(&mut self, point: Element, row: RowMut<'_>);
 }
 
@@ -144,15 +144,16 @@ impl<'a, S: Symbol> Tile<'a, S> {
         let radix = self.top_radix(size);
         let stride = size >> radix.ilog2();
         let (mut sources, mut targets) = ([Row::EMPTY; MAX_RADIX], self.blocks(radix, stride));
-        let mut wanted = 0;
+        let mut pending = 0;
         for (i, (source, target)) in sources[..radix].iter_mut().zip(&mut targets).enumerate() {
             *source = *polynomial.rows(i * stride, stride);
             if sink.wants_any(beta + i * stride, stride) {
-                wanted |= 1 << i;
                 if stride == 1
                     && let Some(place) = sink.place(beta + i)
                 {
                     *target = place;
+                } else {
+                    pending |= 1 << i;
                 }
             }
         }
@@ -165,7 +166,7 @@ impl<'a, S: Symbol> Tile<'a, S> {
             upcoming: &[],
             accumulate: false,
         });
-        for i in ones(wanted) {
+        for i in ones(pending) {
             if stride == 1 {
                 sink.deliver(beta + i, targets[i]);
             } else {

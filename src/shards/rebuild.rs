@@ -15,7 +15,7 @@ use crate::simd::{Entries, Width};
 pub trait Output<'s> {
     /// The final place of a shard's row, if it can be written there at once.
     fn place(&self, position: usize) -> Option<RowMut<'s>>;
-    /// Takes the row, wherever it was written, and may change it.
+    /// Takes a row, and may change it. One that was written to its place may be left out.
     fn deliver(&mut self, position: usize, row: RowMut<'_>);
 }
 

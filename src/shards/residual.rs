@@ -1,8 +1,10 @@
 //! The residual of every column in a window, with some shards taken as zeros.
 
+use core::ops::Range;
+
 use super::stripe::{Stripe, Tiles, Window};
 use crate::bitset::{self, BitSet};
-use crate::fft::{Slots, Source, ifft_tail};
+use crate::fft::{Slots, Source, Tile, ifft_tail};
 use crate::field::Element;
 use crate::format::Shape;
 use crate::memory::{Arena, Row, RowMut};
@@ -110,17 +112,25 @@ impl<'a, S: Width> Input<'a, S> {
     /// fewer checks too, and those cost less.
     pub fn residual(&self, checks: usize) {
         let Tiles { sum, work, staging, .. } = self.tiles;
+        if self.present.first_from(checks).is_none() {
+            // A word that lies on the check points is its own residual.
+            return self.copy_rows(0..checks, sum);
+        }
         let size = checks.next_power_of_two();
         self.sum_blocks(size);
-        for point in checks..size {
-            let row = self.row(point, work.row(point));
-            if !row.starts_at(*work.row(point)) {
-                work.row(point).copy_from(row);
-            }
-        }
+        self.copy_rows(checks..size, work);
         ifft_tail(sum, work, size, 0, size - checks);
         for point in self.present.members().take_while(|&point| point < checks) {
             self.stripe.kernels.add(sum.row(point), *sum.row(point), self.row(point, staging));
+        }
+    }
+
+    fn copy_rows(&self, points: Range<Element>, tile: Tile<S>) {
+        for point in points {
+            let row = self.row(point, tile.row(point));
+            if !row.starts_at(*tile.row(point)) {
+                tile.row(point).copy_from(row);
+            }
         }
     }
 }
