@@ -37,7 +37,8 @@ impl Window {
 fn pitch(shape: &Shape, rows: usize) -> usize {
     // Long rows win until two tiles overflow the second-level cache: each kernel call costs as much
     // as several vectors, and the recursion keeps the lower layers in the first level anyway.
-    let longest = if rows <= 4 { MAX_PITCH } else { MAX_PITCH / 2 };
+    // A long code's tiles overflow it at any length.
+    let longest = if rows <= 4 || shape.n() > 256 { MAX_PITCH } else { MAX_PITCH / 2 };
     // Three tiles, and for few checks the column decoder, must fit the scratch that is promised:
     // 512 KiB, or 32 MiB for a long code.
     let tile = match (shape.n(), shape.block) {
