@@ -51,7 +51,8 @@ mod solver;
 mod testing;
 mod word;
 
-#[cfg(feature = "capi")]
+// Its tests are in link/. Exports would make the unit tests compile the whole library again.
+#[cfg(all(feature = "capi", not(test)))]
 #[doc(hidden)]
 pub mod capi;
 #[cfg(feature = "unstable")]

@@ -202,7 +202,7 @@ impl<'a> Shard<'a> {
     /// # Safety
     /// For `'a`, `len` bytes must be readable if the job reads this shard, and writable and used by
     /// no other thread if it is `writable` and the job writes it.
-    #[cfg(feature = "capi")]
+    #[cfg(all(feature = "capi", not(test)))]
     pub unsafe fn from_raw(bytes: *mut u8, len: usize, writable: bool) -> Self {
         if bytes.is_null() {
             return Self::ABSENT;

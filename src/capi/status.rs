@@ -104,21 +104,11 @@ unsafe extern "C" {
 
 /// Runs the body of an exported function and gives its status.
 #[inline(always)]
-pub(super) fn guard(body: impl FnOnce() -> Result<(), Error>) -> Status {
+pub fn guard(body: impl FnOnce() -> Result<(), Error>) -> Status {
     let run = || body().map_or_else(|error| error as Status, |()| RSFFT_OK);
     #[cfg(target_os = "none")]
     return run();
     // A code is immutable, so a panic can leave nothing half-written but the caller's buffers.
     #[cfg(not(target_os = "none"))]
     std::panic::catch_unwind(core::panic::AssertUnwindSafe(run)).unwrap_or(RSFFT_ERR_INTERNAL)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_panic_becomes_a_status() {
-        assert_eq!(guard(|| panic!("a bug")), RSFFT_ERR_INTERNAL);
-    }
 }
