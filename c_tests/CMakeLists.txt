@@ -23,5 +23,4 @@ rsfft_add_c_test(allocations allocations.c rsfft::rsfft)
 add_test(NAME abi_surface
     COMMAND "${CMAKE_COMMAND}" -E env "CC=${CMAKE_C_COMPILER}" "CXX=${CMAKE_CXX_COMPILER}"
         "${CMAKE_CURRENT_SOURCE_DIR}/abi/check.sh" "${PROJECT_BINARY_DIR}")
-add_test(NAME example_protect
-    COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/protect.sh" $<TARGET_FILE:example_protect> $<TARGET_FILE:rsfft::static>)
+add_test(NAME example_protect COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/protect.sh" $<TARGET_FILE:example_protect>)

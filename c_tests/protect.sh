@@ -1,10 +1,9 @@
 #!/usr/bin/env bash
 # Drives examples_c/protect.c through every kind of damage.
-# usage: protect.sh PROTECT SAMPLE, where SAMPLE is any file of several megabytes
+# usage: protect.sh PROTECT
 set -euo pipefail
 
 protect=$1
-sample=$2
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 trap 'echo "failed at line $LINENO: $BASH_COMMAND"; cat log' ERR
@@ -13,10 +12,11 @@ cd "$work"
 
 stripe=655360
 header=32
+seq 400000 >sample
 
 encode() {
     rm -rf 'the shards' repaired
-    head -c "$1" "$sample" >'the file'
+    head -c "$1" sample >'the file'
     [[ $(wc -c <'the file') == "$1" ]]
     "$protect" encode 'the file' 'the shards' >log
 }

@@ -32,10 +32,10 @@ function(rsfft_add_library name)
     list(TRANSFORM linked_files PREPEND "${lib}/")
     set(copy "${CMAKE_COMMAND}" -E copy_if_different)
     set(gather ${copy} ${from_cargo} "${lib}")
-    if(CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF" AND NOT name STREQUAL "rsfft")
+    if(CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
         set(gather "${CMAKE_COMMAND}" "-DARCHIVE=${from_cargo}" "-DOUTPUT=${lib}/${static_file}"
             "-DSHARED=${rsfft_cargo_output}/${shared_file}" "-DLINKER=${CMAKE_LINKER}" "-DNM=${CMAKE_NM}"
-            "-DOBJCOPY=${CMAKE_OBJCOPY}" "-DAR=${CMAKE_AR}" -P "${PROJECT_SOURCE_DIR}/compat/seal-archive.cmake")
+            "-DOBJCOPY=${CMAKE_OBJCOPY}" "-DAR=${CMAKE_AR}" -P "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/seal-archive.cmake")
     endif()
     add_custom_target(${name}_files ALL
         COMMAND ${gather}

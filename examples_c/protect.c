@@ -159,7 +159,7 @@ static void lay_out(struct coder *coder, size_t len) {
 
 static void report(const char *verb, uint64_t length, const struct coder *coder, double started) {
     double megabytes = (double)length / 1e6;
-    printf("%s %llu bytes on the %s backend: %.0f MB/s in rsfft, %.0f MB/s with checksum and disk\n",
+    printf("%s %llu bytes on the %s backend: %.1f MB/s in rsfft, %.1f MB/s with checksum and disk\n",
            verb, (unsigned long long)length, rsfft_backend_name(rsfft_code_backend(coder->code)),
            length ? megabytes / coder->coding_seconds : 0, megabytes / (now() - started));
 }

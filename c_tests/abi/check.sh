@@ -31,9 +31,13 @@ echo "ok: constants and signatures keep their frozen definitions"
 names_in() {
     "$CC" -E -dD "$1" | grep -oE '\<(RSFFT_[A-Z0-9_]+|rsfft_[a-z0-9_]+\()' | tr -d '(' | sort -u
 }
+defined_in() {
+    nm --defined-only --format=just-symbols "$@" | sort
+}
 expect "no frozen name is lost" "" "$(comm -23 <(names_in "$here/rsfft.h") <(names_in "$include/rsfft.h"))"
-expect "exports" "$(names_in "$here/rsfft.h" | grep ^rsfft_)" \
-    "$(nm --dynamic --defined-only --format=just-symbols "$build/lib/librsfft.so" | sort)"
+functions=$(names_in "$here/rsfft.h" | grep ^rsfft_)
+expect "shared exports" "$functions" "$(defined_in --dynamic "$build/lib/librsfft.so")"
+expect "static exports" "$functions" "$(defined_in --extern-only "$build/lib/librsfft.a")"
 expect "soname" librsfft.so.0 "$(objdump -p "$build/lib/librsfft.so" | awk '$1 == "SONAME" { print $2 }')"
 
 # docs/installing.md gives this line to those who link by hand.
