@@ -1,11 +1,11 @@
 //! A matrix of any size times the caller's buffers, in pieces that rsfft's kernel can take.
 
-use std::array;
 use std::ops::Range;
+use std::{array, iter};
 
 use rsfft::Params;
 use rsfft::unstable::{MAX_OUTPUTS, MAX_SOURCES, matrix_product};
-use rsfft_compat_support::c_memory::{input, output, overlap};
+use rsfft_compat_support::c_memory::{input, output};
 use rsfft_compat_support::fixed_code;
 
 use crate::{FIELD_POLY, Table};
@@ -74,9 +74,12 @@ impl Product<'_> {
 
     /// ISA-L's kernels read a column before they write it, so programs do multiply in place.
     fn outputs_overlap(&self, len: usize) -> bool {
-        self.outputs.iter().enumerate().any(|(row, &output)| {
-            self.sources.iter().any(|&source| overlap(output, len, source, len))
-                || self.outputs[..row].iter().any(|&other| overlap(output, len, other, len))
+        self.outputs.iter().enumerate().any(|(row, output)| {
+            // Whether the two start less than `len` apart, without a branch.
+            let last = output.addr() + (len - 1);
+            let near = |other: usize| last.wrapping_sub(other) <= 2 * (len - 1);
+            self.sources.iter().fold(false, |any, source| any | near(source.addr()))
+                || self.outputs[..row].iter().any(|other| near(other.addr()))
         })
     }
 
@@ -152,5 +155,8 @@ impl Product<'_> {
 
 /// Cuts `0..len` into ranges of `size`, the last of which may be shorter.
 fn pieces(len: usize, size: usize) -> impl Iterator<Item = Range<usize>> {
-    (0..len).step_by(size).map(move |start| start..len.min(start + size))
+    // `step_by` would begin with a division, which a call on short buffers can feel.
+    iter::successors(Some(0usize), move |start| start.checked_add(size))
+        .take_while(move |&start| start < len)
+        .map(move |start| start..len.min(start + size))
 }

@@ -88,6 +88,7 @@ mod sealed {
     pub trait Integer {}
     impl Integer for u16 {}
     impl Integer for u32 {}
+    impl Integer for u64 {}
 }
 
 /// The most that [`carve`] takes for `count` integers.

@@ -10,6 +10,7 @@ use super::word::{Codec, FAILURE, PositionList};
 pub const FIELD_POLY: u32 = 0x187;
 pub const FIRST_ROOT: u32 = 112;
 pub const ROOT_STEP: u32 = 11;
+const ROOT_STEP_INVERSE: u32 = 116;
 pub const PARITY_LEN: usize = 32;
 const DATA_LEN: usize = 223;
 
@@ -30,7 +31,14 @@ fixed_code!(fn dual() = {
 
 fn shortened(code: &'static Code<'static>, pad: c_int) -> Option<Codec<'static>> {
     let pad = u32::try_from(pad).ok().filter(|&pad| (pad as usize) < DATA_LEN)?;
-    Some(Codec { code, full_len: 255, parity_len: PARITY_LEN, root_step: ROOT_STEP, pad })
+    Some(Codec {
+        code,
+        symbol_bits: 8,
+        parity_len: PARITY_LEN,
+        root_step: ROOT_STEP,
+        root_step_inverse: ROOT_STEP_INVERSE,
+        pad,
+    })
 }
 
 /// Exports the two calls for one basis.

@@ -45,8 +45,16 @@ impl Handle {
         params.root_step = root_step;
         let code = Code::new(&params).ok()?;
 
-        let codec =
-            Codec { code: &code, full_len, parity_len: parity_len as usize, root_step, pad };
+        let root_step_inverse =
+            (1..full_len).find(|inverse| inverse * root_step % full_len == 1)?;
+        let codec = Codec {
+            code: &code,
+            symbol_bits,
+            parity_len: parity_len as usize,
+            root_step,
+            root_step_inverse,
+            pad,
+        };
         Some(Self {
             symbol_bits,
             full_len,
@@ -54,7 +62,7 @@ impl Handle {
             parity_len,
             first_root,
             root_step,
-            root_step_inverse: (1..full_len).find(|inverse| inverse * root_step % full_len == 1)?,
+            root_step_inverse,
             pad,
             scratch: Scratch::new(codec.scratch_size())?,
             code,
@@ -64,9 +72,10 @@ impl Handle {
     fn codec(&self) -> Codec<'_> {
         Codec {
             code: &self.code,
-            full_len: self.full_len,
+            symbol_bits: self.symbol_bits,
             parity_len: self.parity_len as usize,
             root_step: self.root_step,
+            root_step_inverse: self.root_step_inverse,
             pad: self.pad,
         }
     }

@@ -15,10 +15,11 @@ pub const FAILURE: c_int = -1;
 #[derive(Clone, Copy)]
 pub struct Codec<'a> {
     pub code: &'a Code<'static>,
-    /// 2^m - 1, which is also the largest symbol.
-    pub full_len: u32,
+    pub symbol_bits: u32,
     pub parity_len: usize,
     pub root_step: u32,
+    /// Modulo 2^m - 1.
+    pub root_step_inverse: u32,
     pub pad: u32,
 }
 
@@ -54,7 +55,7 @@ impl Element for u8 {
         erasures: Option<&[u32]>,
         scratch: &'s mut [u8],
     ) -> Option<&'s [u32]> {
-        if codec.full_len < u8::MAX.into() && !codec.holds(word) {
+        if codec.symbol_bits < u8::BITS && !codec.holds(word) {
             return None;
         }
         codec.repair(word, erasures, scratch)
@@ -88,10 +89,11 @@ impl Element for c_uint {
 }
 
 impl Codec<'_> {
-    /// The scratch for [`Self::encode`] and [`Self::decode`]: room for a list of positions, for
-    /// data and parity narrowed to 16 bits, and for the code.
+    /// The scratch for [`Self::encode`] and [`Self::decode`]: room for the erasures, for a set of
+    /// turns, for data and parity narrowed to 16 bits, and for the code.
     pub fn scratch_size(self) -> usize {
         carved_size::<u32>(self.parity_len)
+            + carved_size::<u64>(self.turn_words())
             + carved_size::<u16>(self.word_len() - self.parity_len)
             + carved_size::<u16>(self.parity_len)
             + self.code.word_scratch_size()
@@ -127,29 +129,33 @@ impl Codec<'_> {
         let Some(word) = (unsafe { output(word, self.word_len()) }) else {
             return FAILURE;
         };
-        let room = carve(&mut scratch, self.parity_len);
+        let (room, turns) =
+            (carve(&mut scratch, self.parity_len), carve(&mut scratch, self.turn_words()));
         // SAFETY: the caller vouches for the list.
         let erasures = unsafe { self.read_erasures(list, room) };
-        let erasure_count = erasures.map_or(0, <[u32]>::len);
-        let changed = match T::repair(self, word, erasures, scratch) {
-            None => return FAILURE,
-            Some([]) => return 0,
-            Some(changed) => changed,
+        let Some(changed) = T::repair(self, word, erasures, scratch) else {
+            return FAILURE;
         };
-
-        let reported = gather_reported(room, erasure_count, changed);
-        // SAFETY: a list that is not NULL has room for every position that is reported.
-        if let Some(entries) = unsafe { output(list.entries, reported.len()) } {
-            self.sort_as_found(reported);
-            for (entry, position) in entries.iter_mut().zip(&*reported) {
-                *entry = (position + self.first_position()) as c_int;
-            }
+        if changed.is_empty() || list.entries.is_null() {
+            return changed.len() as c_int;
         }
-        reported.len() as c_int
+
+        let also_reported =
+            erasures.filter(|_| DIALECT.reports_intact_erasures).unwrap_or_default();
+        let count = self.mark_turns(changed.iter().chain(also_reported), turns);
+        // SAFETY: these are erasures or errors, of which a repaired word has no more than it has
+        // parity symbols, and the list has room for that many.
+        self.list_turns(turns, unsafe { output(list.entries, count) }.unwrap_or_default());
+        count as c_int
+    }
+
+    /// 2^m - 1, which is also the largest symbol.
+    fn full_len(self) -> u32 {
+        (1 << self.symbol_bits) - 1
     }
 
     fn word_len(self) -> usize {
-        (self.full_len - self.pad) as usize
+        (self.full_len() - self.pad) as usize
     }
 
     /// The caller's name for the first stored symbol.
@@ -159,7 +165,7 @@ impl Codec<'_> {
 
     /// Whether every symbol is an element of the field.
     fn holds<T: Element>(self, symbols: &[T]) -> bool {
-        symbols.iter().fold(0, |bits, &symbol| bits | symbol.into()) <= self.full_len
+        symbols.iter().fold(0, |bits, &symbol| bits | symbol.into()) <= self.full_len()
     }
 
     fn narrow<'s>(self, symbols: &[c_uint], scratch: &mut &'s mut [u8]) -> Option<&'s mut [u16]> {
@@ -202,37 +208,40 @@ impl Codec<'_> {
         }
     }
 
-    /// Puts positions in the order in which libfec's search for roots comes upon them.
-    fn sort_as_found(self, positions: &mut [u32]) {
-        // A position and its turn in that search are both below 2^16, so they sort as one integer.
-        for position in positions.iter_mut() {
-            let turn = (self.root_step * (*position + self.pad + 1) - 1) % self.full_len;
-            *position |= turn << 16;
-        }
-        positions.sort_unstable();
-        for position in positions {
-            *position &= 0xFFFF;
-        }
+    /// libfec lists positions as its search for roots comes upon them. Position i has its turn at
+    /// `root_step` × (i + pad + 1), modulo 2^m - 1. This is the size of a set of turns.
+    fn turn_words(self) -> usize {
+        (1usize << self.symbol_bits).div_ceil(64)
     }
-}
 
-/// Replaces the erasures at the front of `room` by the positions to report. These are erasures
-/// or errors, of which a repaired word has no more than it has parity symbols.
-fn gather_reported<'a>(
-    room: &'a mut [u32],
-    erasure_count: usize,
-    changed: &[u32],
-) -> &'a mut [u32] {
-    let mut intact = 0;
-    if DIALECT.reports_intact_erasures {
-        for index in 0..erasure_count {
-            if changed.binary_search(&room[index]).is_err() {
-                room[intact] = room[index];
-                intact += 1;
+    /// Makes `turns` the set of the turns of `positions`, and returns its size.
+    fn mark_turns<'p>(self, positions: impl Iterator<Item = &'p u32>, turns: &mut [u64]) -> usize {
+        turns.fill(0);
+        for position in positions {
+            let turn = self.product(self.root_step, position + self.pad + 1);
+            turns[turn as usize / 64] |= 1 << (turn % 64);
+        }
+        turns.iter().map(|word| word.count_ones() as usize).sum()
+    }
+
+    /// Writes the caller's name for the position of each turn.
+    fn list_turns(self, turns: &[u64], entries: &mut [c_int]) {
+        let (mut index, mut word) = (0, turns[0]);
+        for entry in entries {
+            while word == 0 {
+                index += 1;
+                word = turns[index];
             }
+            let turn = 64 * index as u32 + word.trailing_zeros();
+            word &= word - 1;
+            let position = self.product(self.root_step_inverse, turn) - self.pad - 1;
+            *entry = (position + self.first_position()) as c_int;
         }
     }
-    let reported = &mut room[..intact + changed.len()];
-    reported[intact..].copy_from_slice(changed);
-    reported
+
+    /// The product modulo 2^m - 1, with factors and result all from 1 to 2^m - 1.
+    fn product(self, a: u32, b: u32) -> u32 {
+        let fold = |x: u32| (x & self.full_len()) + (x >> self.symbol_bits);
+        fold(fold(a * b))
+    }
 }
