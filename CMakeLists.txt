@@ -28,6 +28,7 @@ if(RSFFT_BUILD_TESTS)
     include(cmake/testing.cmake)
     add_subdirectory(c_tests)
     add_subdirectory(c_tests/cross)
+    add_subdirectory(compat/tests)
     add_subdirectory(examples_c)
 endif()
 
