@@ -9,7 +9,7 @@ use rsfft::{Code, Params};
 use crate::c_memory;
 
 /// Ample for any 8-bit code. The pages that a code leaves untouched cost nothing.
-const TABLE_BYTES: usize = 128 << 10;
+const TABLE_BYTES: usize = 256 << 10;
 
 /// An 8-bit code in static memory, so that unloading the library leaks nothing.
 /// [`fixed_code!`](crate::fixed_code) declares one.
