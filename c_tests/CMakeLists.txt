@@ -19,6 +19,7 @@ if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")
 endif()
 
 rsfft_add_c_test(allocations allocations.c rsfft::rsfft)
+add_subdirectory(trust)
 
 add_test(NAME abi_surface
     COMMAND "${CMAKE_COMMAND}" -E env "CC=${CMAKE_C_COMPILER}" "CXX=${CMAKE_CXX_COMPILER}"

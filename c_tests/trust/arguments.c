@@ -1,0 +1,169 @@
+/* Every word and shard call refuses each bad argument with its own status, and leaves every buffer as it was.
+ *
+ * Each case spoils one argument of a call that would otherwise write. Every buffer ends at an inaccessible page,
+ * so a call that believed a huge count would fault. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "harness/require.h"
+#include "harness/trial.h"
+
+#define SIZES_NEAR_MAX SIZE_MAX / 4 + 1, SIZE_MAX / 2 + 1, SIZE_MAX - 1, SIZE_MAX
+
+static uint64_t fingerprint(const struct trial *trial) {
+    uint64_t hash = 0;
+    for (size_t i = 0; i < trial->argument_count; i++) {
+        const struct buffer *buffer = &trial->arguments[i].buffer;
+        if (buffer->bytes == trial->call.scratch || buffer->bytes == (uint8_t *)trial->call.changed_count) continue;
+        for (size_t j = 0; j < buffer->size; j++) hash = (hash + buffer->bytes[j] + 1) * 0x9E3779B97F4A7C15;
+    }
+    return hash;
+}
+
+static void require_refusal(int line, const struct trial *trial, struct call call, rsfft_status status) {
+    if (call.changed_count) *call.changed_count = 1;
+    uint64_t before = fingerprint(trial);
+    require_status(__FILE__, line, "the call", invoke(call), status);
+    if (fingerprint(trial) != before) fail(__FILE__, line, "a refused call changed a buffer");
+    if (call.changed_count && takes_losses(call.function) && *call.changed_count != 0)
+        fail(__FILE__, line, "changed_count is not 0 after a failure");
+}
+
+/* Makes the trial's call after the given assignments to `call`, a copy of it. */
+#define REFUSED(status, ...)                            \
+    do {                                                \
+        struct call call = trial->call;                 \
+        __VA_ARGS__;                                    \
+        require_refusal(__LINE__, trial, call, status); \
+    } while (0)
+
+/* Makes the trial's call with one element of one of its buffers replaced. */
+#define REFUSED_WITH(status, element, value)                   \
+    do {                                                       \
+        __typeof__(element) saved = element;                   \
+        element = value;                                       \
+        require_refusal(__LINE__, trial, trial->call, status); \
+        element = saved;                                       \
+    } while (0)
+
+static bool is_lost(const struct call *call, size_t position) {
+    for (size_t i = 0; i < call->lost_count; i++)
+        if (call->lost[i] == position) return true;
+    return false;
+}
+
+static void spoil_code_and_scratch(const struct trial *trial) {
+    REFUSED(RSFFT_ERR_NULL, call.code = NULL);
+    REFUSED(RSFFT_ERR_NULL, call.scratch = NULL);
+    REFUSED(RSFFT_ERR_BUFFER_SIZE, call.scratch_size = 0);
+    REFUSED(RSFFT_ERR_BUFFER_SIZE, call.scratch = NULL, call.scratch_size = 0);
+    /* The size that is due does not depend on the alignment that the scratch happens to have. */
+    REFUSED(RSFFT_ERR_BUFFER_SIZE, call.scratch_size--);
+    REFUSED(RSFFT_ERR_BUFFER_SIZE, call.scratch_size--, call.scratch = (uint8_t *)call.scratch + 1);
+}
+
+static void spoil_index_list(const struct trial *trial) {
+    const struct stripe *stripe = &trial->stripe;
+    size_t r = stripe->n - stripe->k, count = trial->call.lost_count;
+    uint32_t *lost = trial->call.lost;
+
+    const size_t counts[] = {r + 1, UINT32_MAX, SIZES_NEAR_MAX};
+    for (size_t i = 0; i < COUNT(counts); i++)
+        REFUSED(RSFFT_ERR_TOO_MANY_ERASURES, call.lost = stripe->order, call.lost_count = counts[i]);
+    REFUSED(RSFFT_ERR_NULL, call.lost = NULL, call.lost_count = 1);
+    if (count == 0) return;
+
+    /* The middle two are valid indices in their low bits. */
+    const uint32_t indices[] = {(uint32_t)stripe->n, lost[0] + (1u << 16), lost[0] + (1u << 31), UINT32_MAX};
+    for (size_t i = 0; i < COUNT(indices); i++) {
+        REFUSED_WITH(RSFFT_ERR_INDEX, lost[0], indices[i]);
+        REFUSED_WITH(RSFFT_ERR_INDEX, lost[count - 1], indices[i]);
+    }
+    if (count == 1) return;
+    REFUSED_WITH(RSFFT_ERR_INDEX, lost[1], lost[0]);
+    REFUSED_WITH(RSFFT_ERR_INDEX, lost[count - 1], lost[0]);
+}
+
+static void spoil_symbols(const struct trial *trial) {
+    const struct call *valid = &trial->call;
+    uint32_t m = trial->scenario.code->params.symbol_bits, bits = 8 * (uint32_t)element_size(valid->function);
+    bool reads_parity = checks(valid->function) || takes_losses(valid->function);
+    size_t k = valid->data_len, end = reads_parity ? trial->stripe.n : k;
+    for (size_t position = 0; m < bits && position < end; position++) {
+        if (is_lost(valid, position) || (position > 65 && position + 2 < k)) continue;
+        void *symbols = position < k ? valid->data : valid->parity;
+        size_t i = position < k ? position : position - k;
+        uint32_t excess = 1u << (m + position % (bits - m));
+        if (bits == 8)
+            REFUSED_WITH(RSFFT_ERR_SYMBOL, ((uint8_t *)symbols)[i], (uint8_t)excess);
+        else
+            REFUSED_WITH(RSFFT_ERR_SYMBOL, ((uint16_t *)symbols)[i], (uint16_t)excess);
+    }
+}
+
+static void spoil_word(const struct trial *trial) {
+    const rsfft_params *params = &trial->scenario.code->params;
+    REFUSED(RSFFT_ERR_NULL, call.data = NULL);
+    REFUSED(RSFFT_ERR_NULL, call.parity = NULL);
+    const size_t lengths[] = {params->data_count + 1, UINT32_MAX, SIZES_NEAR_MAX};
+    for (size_t i = 0; i < COUNT(lengths); i++) REFUSED(RSFFT_ERR_LENGTH, call.data_len = lengths[i]);
+    if (params->symbol_bits > 8) REFUSED(RSFFT_ERR_SYMBOL_BITS, call.function--); /* its _u8 twin */
+    if (params->symbol_bits % 8 != 0) {
+        uint8_t **shards = zeroed(trial->stripe.n + params->data_count, sizeof *shards);
+        size_t *wrong = zeroed(trial->stripe.n + params->data_count, sizeof *wrong);
+        for (enum function function = SHARDS_ENCODE; function < FUNCTIONS; function++)
+            REFUSED(RSFFT_ERR_SYMBOL_BITS, call.function = function, call.shards = call.parity_shards = shards,
+                    call.len = 0, call.wrong = wrong, call.changed_count = NULL);
+        free(shards);
+        free(wrong);
+    }
+    spoil_symbols(trial);
+}
+
+static void spoil_shards(const struct trial *trial) {
+    const struct call *valid = &trial->call;
+    const size_t lengths[] = {SIZE_MAX / 2 + 1, SIZE_MAX - 1, SIZE_MAX};
+    for (size_t i = 0; i < COUNT(lengths); i++) REFUSED(RSFFT_ERR_LENGTH, call.len = lengths[i]);
+    if (trial->scenario.code->params.symbol_bits == 16) {
+        REFUSED(RSFFT_ERR_LENGTH, call.len = 1);
+        REFUSED(RSFFT_ERR_LENGTH, call.len--);
+    }
+    if (valid->function == SHARDS_LOCATE) REFUSED(RSFFT_ERR_NULL, call.wrong = NULL);
+    if (valid->parity_shards) REFUSED(RSFFT_ERR_NULL, call.parity_shards = NULL);
+    if (valid->function == SHARDS_UPDATE) {
+        REFUSED(RSFFT_ERR_NULL, call.after = NULL);
+        REFUSED(RSFFT_ERR_INDEX, call.index = (uint32_t)trial->stripe.k);
+        REFUSED(RSFFT_ERR_INDEX, call.index += 1u << 16);
+        REFUSED(RSFFT_ERR_INDEX, call.index = UINT32_MAX);
+        return;
+    }
+    REFUSED(RSFFT_ERR_NULL, call.shards = NULL);
+    size_t count = valid->function == SHARDS_ENCODE ? trial->stripe.k : trial->stripe.n;
+    for (size_t i = 0; i < count; i++)
+        if (!is_lost(valid, i)) REFUSED_WITH(RSFFT_ERR_NULL, valid->shards[i], NULL);
+}
+
+static void spoil_each_argument(struct scenario scenario) {
+    struct trial trial = trial_new(scenario);
+    spoil_code_and_scratch(&trial);
+    if (takes_losses(scenario.function)) spoil_index_list(&trial);
+    if (element_size(scenario.function))
+        spoil_word(&trial);
+    else
+        spoil_shards(&trial);
+    /* Nothing else was wrong with the call, and the refusals left nothing behind in the scratch that matters. */
+    trial_verify(&trial, invoke(trial.call));
+    trial_free(&trial);
+}
+
+static void try_code(const struct code *code) {
+    /* Short shards and shortened words, whose positions end sooner; then whole words. */
+    for_each_scenario(code, 3, BEFORE_GUARD, false, spoil_each_argument);
+    for (enum function function = 0; function < SHARDS_ENCODE; function++) {
+        struct scenario whole = {code, function, takes_losses(function) ? MIXED : INTACT, code->params.data_count,
+                                 BEFORE_GUARD, false, function};
+        if (scenario_applies(whole)) spoil_each_argument(whole);
+    }
+}
+
+int main(void) { for_each_usual_code(BEFORE_GUARD, try_code); }

@@ -1,0 +1,159 @@
+#include "stripe.h"
+
+#include <stdlib.h>
+
+#include "random.h"
+#include "require.h"
+
+static size_t symbol_size(const struct code *code) { return code->params.symbol_bits > 8 ? 2 : 1; }
+
+/* Offsets into the rows. They are equal for a symbol of one byte. */
+struct symbol_bytes {
+    size_t low, high;
+};
+
+static struct symbol_bytes locate_symbol(const struct stripe *stripe, size_t position, size_t column) {
+    size_t row = position * stripe->len;
+    if (stripe->len == stripe->columns) return (struct symbol_bytes){row + column, row + column};
+    if (stripe->element_size && __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__) return (struct symbol_bytes){row + 1, row};
+    size_t block = stripe->code->params.format == RSFFT_FORMAT_LEOPARD ? 32 : 1;
+    size_t first = column - column % block, low = row + first + column;
+    return (struct symbol_bytes){low, low + (stripe->columns - first < block ? stripe->columns - first : block)};
+}
+
+static void xor_symbol(const struct stripe *stripe, uint8_t *rows, size_t position, size_t column, uint32_t value) {
+    struct symbol_bytes at = locate_symbol(stripe, position, column);
+    rows[at.low] ^= (uint8_t)value;
+    rows[at.high] ^= (uint8_t)(value >> 8);
+}
+
+/* Draws order[first..first + count] from order[first..]. */
+static void shuffle(struct stripe *stripe, size_t first, size_t count) {
+    for (size_t i = first; i < first + count; i++) {
+        size_t other = i + random_below(&stripe->random, stripe->n - i);
+        uint32_t position = stripe->order[other];
+        stripe->order[other] = stripe->order[i];
+        stripe->order[i] = position;
+    }
+}
+
+void stripe_encode(const struct stripe *stripe, uint8_t *rows) {
+    uint8_t **shards = zeroed(stripe->n, sizeof *shards);
+    for (size_t i = 0; i < stripe->n; i++) shards[i] = rows + i * stripe->len;
+    static const enum function encoders[] = {SHARDS_ENCODE, ENCODE_U8, ENCODE_U16};
+    struct call call = {
+        .function = encoders[stripe->element_size],
+        .code = stripe->code->handle,
+        .data = rows,
+        .data_len = stripe->k,
+        .parity = shards[stripe->k],
+        .shards = shards,
+        .parity_shards = shards + stripe->k,
+        .len = stripe->len,
+        .scratch_size = stripe->element_size ? stripe->code->word_scratch_size : stripe->code->shards_scratch_size,
+    };
+    call.scratch = zeroed(call.scratch_size, 1);
+    REQUIRE_STATUS(invoke(call), RSFFT_OK);
+    free(call.scratch);
+    free(shards);
+}
+
+struct stripe stripe_new(const struct code *code, size_t element_size, size_t size, uint64_t seed) {
+    struct stripe stripe = {.code = code, .element_size = element_size, .random = seed};
+    stripe.k = element_size ? size : code->params.data_count;
+    stripe.n = stripe.k + code->params.parity_count;
+    stripe.columns = element_size ? 1 : size;
+    stripe.len = element_size ? element_size : size * symbol_size(code);
+    stripe.clean = zeroed(stripe.n, stripe.len);
+    stripe.damaged = zeroed(stripe.n, stripe.len);
+    stripe.salvaged = zeroed(stripe.n, stripe.len);
+    stripe.order = zeroed(stripe.n, sizeof *stripe.order);
+    stripe.wrong = zeroed(stripe.n, sizeof *stripe.wrong);
+    stripe.errors = zeroed(stripe.columns, sizeof *stripe.errors);
+
+    for (uint32_t i = 0; i < stripe.n; i++) stripe.order[i] = i;
+    shuffle(&stripe, 0, code->params.parity_count);
+    if (element_size) {
+        for (size_t i = 0; i < stripe.k; i++)
+            xor_symbol(&stripe, stripe.clean, i, 0, random_below(&stripe.random, 1u << code->params.symbol_bits));
+    } else {
+        random_fill(&stripe.random, stripe.clean, stripe.k * stripe.len);
+    }
+    stripe_encode(&stripe, stripe.clean);
+    return stripe;
+}
+
+void stripe_free(const struct stripe *stripe) {
+    free(stripe->clean);
+    free(stripe->damaged);
+    free(stripe->salvaged);
+    free(stripe->order);
+    free(stripe->wrong);
+    free(stripe->errors);
+}
+
+struct extent {
+    size_t losses, errors;
+};
+
+static struct extent extent_of(enum damage damage, size_t r) {
+    switch (damage) {
+    case ONE_LOST:
+        return (struct extent){1, 0};
+    case MOST_LOST:
+        return (struct extent){r, 0};
+    case LAST_SYMBOL:
+        return (struct extent){0, 1};
+    case MIXED:
+        return (struct extent){r - (r + 2) / 4 * 2, (r + 2) / 4};
+    case SCATTERED:
+        return (struct extent){r % 2, r / 2};
+    case OVERWRITTEN:
+        return (struct extent){0, r - 1};
+    case UNDECODABLE: /* 2 * errors + losses = r + 1, so no other codeword is any nearer than the true one */
+        return (struct extent){1 - r % 2, (r + 1) / 2};
+    default:
+        return (struct extent){0, 0};
+    }
+}
+
+static void zero_symbol(const struct stripe *stripe, uint8_t *rows, size_t position, size_t column) {
+    struct symbol_bytes at = locate_symbol(stripe, position, column);
+    rows[at.low] = rows[at.high] = 0;
+}
+
+static void damage_column(struct stripe *stripe, size_t column, size_t count, uint64_t *values, bool repairable) {
+    for (size_t i = 0; i < count; i++) {
+        uint32_t position = stripe->order[stripe->lost_count + i];
+        uint32_t error = 1 + random_below(values, (1u << stripe->code->params.symbol_bits) - 1);
+        xor_symbol(stripe, stripe->damaged, position, column, error);
+        if (repairable)
+            stripe->wrong[position]++;
+        else
+            xor_symbol(stripe, stripe->salvaged, position, column, error);
+    }
+    stripe->errors[column] = repairable ? (int32_t)count : -1;
+    for (size_t i = 0; !repairable && i < stripe->lost_count; i++)
+        zero_symbol(stripe, stripe->salvaged, stripe->order[i], column);
+}
+
+void stripe_damage(struct stripe *stripe, enum damage damage) {
+    size_t r = stripe->n - stripe->k;
+    struct extent extent = extent_of(damage, r);
+    memcpy(stripe->damaged, stripe->clean, stripe->n * stripe->len);
+    memcpy(stripe->salvaged, stripe->clean, stripe->n * stripe->len);
+    stripe->lost_count = extent.losses;
+    for (size_t i = 0; i < extent.losses; i++)
+        random_fill(&stripe->random, stripe->damaged + stripe->order[i] * stripe->len, stripe->len);
+
+    /* A few undecodable columns all get the same errors: rank 1, which no single shard explains. */
+    bool repeats = damage == UNDECODABLE && !fills_joint_search(stripe->columns, r);
+    bool moves = damage == SCATTERED || (damage == UNDECODABLE && !repeats);
+    for (size_t column = 0; column < stripe->columns; column++) {
+        if (damage == LAST_SYMBOL && column + 1 < stripe->columns) continue;
+        if (damage == UNDECODABLE && column % 3 == 2) continue;
+        if (moves) shuffle(stripe, extent.losses, extent.errors);
+        uint64_t values = repeats ? stripe->random : random_next(&stripe->random);
+        damage_column(stripe, column, extent.errors, &values, damage != UNDECODABLE);
+    }
+}

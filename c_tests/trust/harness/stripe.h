@@ -1,0 +1,48 @@
+/* Random codewords with known damage. A word is a stripe of one column.
+ *
+ * The parity comes from the library, called on ordinary memory: the Rust suite judges its value against the
+ * reference codec. What a repair must produce follows from the damage alone. */
+#ifndef STRIPE_H
+#define STRIPE_H
+
+#include "call.h"
+#include "code.h"
+
+enum damage {
+    INTACT,
+    ONE_LOST,
+    MOST_LOST,   /* r losses */
+    LAST_SYMBOL, /* one error, in the last column */
+    MIXED,       /* losses and errors up to the bound, at the same positions in every column */
+    SCATTERED,   /* r / 2 errors, at other positions in every column */
+    OVERWRITTEN, /* r - 1 shards, which only the columns together can locate */
+    UNDECODABLE, /* just out of range of every codeword, in two columns of three */
+    DAMAGES
+};
+
+struct stripe {
+    const struct code *code;
+    size_t element_size; /* 0 for shards */
+    size_t k, n, columns, len;
+    uint8_t *clean, *damaged, *salvaged; /* n rows of len bytes */
+    uint32_t *order;                     /* the positions, shuffled; the lost ones come first */
+    size_t lost_count;
+    size_t *wrong; /* `salvaged`, `wrong` and `errors` are what rsfft_shards_salvage should give */
+    int32_t *errors;
+    uint64_t random;
+};
+
+/* `size` is a word's data_len, or the number of columns. */
+struct stripe stripe_new(const struct code *code, size_t element_size, size_t size, uint64_t seed);
+void stripe_free(const struct stripe *stripe);
+
+/* Brings the parity among `rows` up to date. */
+void stripe_encode(const struct stripe *stripe, uint8_t *rows);
+
+void stripe_damage(struct stripe *stripe, enum damage damage);
+
+/* Whether every column of a stripe of this size gives its own vector to the joint search, with room to spare.
+ * With fewer, chance would decide the outcome. */
+static inline bool fills_joint_search(size_t columns, size_t r) { return columns >= 2 * r + 32; }
+
+#endif

@@ -1,0 +1,229 @@
+#include "trial.h"
+
+#include <stdlib.h>
+
+#include "random.h"
+#include "require.h"
+
+static const char *const damage_names[DAMAGES] = {
+    "intact", "one lost", "r lost", "last symbol wrong", "mixed", "scattered", "overwritten", "undecodable",
+};
+
+/* Arguments and blocks of a trial, besides its shards. */
+enum { MAX_OTHERS = 10 };
+
+static void *owned(struct trial *trial, size_t count, size_t size) {
+    return trial->blocks[trial->block_count++] = zeroed(count, size);
+}
+
+static struct argument *add(struct trial *trial, const char *name, enum role role, size_t count, size_t element,
+                            const void *initial, const void *expected) {
+    struct argument *argument = &trial->arguments[trial->argument_count++];
+    size_t size = count * element;
+    *argument = (struct argument){name, role, buffer_new(trial->scenario.placement, size, element), expected, size};
+    if (role == FILLED)
+        buffer_spoil(&argument->buffer, &trial->stripe.random);
+    else
+        memcpy(argument->buffer.bytes, initial, size);
+    return argument;
+}
+
+/* An argument of `count` elements. A sparing call passes NULL for an empty one. */
+static void *place(struct trial *trial, const char *name, enum role role, size_t count, size_t element,
+                   const void *initial, const void *expected) {
+    if (count == 0 && trial->scenario.sparing) return NULL;
+    return add(trial, name, role, count, element, initial, expected)->buffer.bytes;
+}
+
+static void *place_input(struct trial *trial, const char *name, size_t count, size_t element, const void *values) {
+    return place(trial, name, READ, count, element, values, values);
+}
+
+/* A result of which only the first `known` elements are specified. */
+static void *place_result(struct trial *trial, const char *name, size_t count, size_t element, const void *expected,
+                          size_t known) {
+    struct argument *argument = add(trial, name, FILLED, count, element, NULL, expected);
+    argument->expected_size = known * element;
+    return argument->buffer.bytes;
+}
+
+static void place_changes(struct trial *trial, const uint8_t *outcome) {
+    const struct stripe *stripe = &trial->stripe;
+    uint32_t *changed = owned(trial, stripe->n, sizeof *changed);
+    size_t *count = owned(trial, 1, sizeof *count);
+    for (uint32_t i = 0; i < stripe->n; i++)
+        if (memcmp(stripe->damaged + i * stripe->len, outcome + i * stripe->len, stripe->len)) changed[(*count)++] = i;
+    trial->call.changed = place_result(trial, "changed", stripe->n - stripe->k, sizeof *changed, changed, *count);
+    trial->call.changed_count = place_result(trial, "changed_count", 1, sizeof *count, count, 1);
+}
+
+static void place_word(struct trial *trial) {
+    const struct stripe *stripe = &trial->stripe;
+    struct call *call = &trial->call;
+    bool decodes = takes_losses(call->function);
+    const uint8_t *outcome = trial->status == RSFFT_OK ? stripe->clean : stripe->damaged;
+    enum role data_role = decodes ? UPDATED : READ;
+    enum role parity_role = decodes || checks(call->function) ? data_role : FILLED;
+    size_t split = stripe->k * stripe->len;
+
+    call->data_len = stripe->k;
+    call->data = place(trial, "data", data_role, stripe->k, stripe->len, stripe->damaged, outcome);
+    call->parity = place(trial, "parity", parity_role, stripe->n - stripe->k, stripe->len, stripe->damaged + split,
+                         outcome + split);
+    if (decodes && !trial->scenario.sparing) place_changes(trial, outcome);
+}
+
+static uint8_t *place_shard(struct trial *trial, size_t position, enum role role, const uint8_t *outcome) {
+    const struct stripe *stripe = &trial->stripe;
+    size_t row = position * stripe->len;
+    return place(trial, "a shard", role, stripe->len, 1, stripe->damaged + row, outcome + row);
+}
+
+/* Every other output of a sparing call is unwanted. */
+static bool is_unwanted(const struct trial *trial, size_t ordinal) { return trial->scenario.sparing && ordinal % 2; }
+
+static void place_parity_shards(struct trial *trial, enum role role) {
+    const struct stripe *stripe = &trial->stripe;
+    size_t r = stripe->n - stripe->k;
+    uint8_t **parity = owned(trial, r, sizeof *parity);
+    for (size_t i = 0; i < r; i++)
+        if (!is_unwanted(trial, i)) parity[i] = place_shard(trial, stripe->k + i, role, stripe->clean);
+    trial->call.parity_shards = place_input(trial, "the parity pointers", r, sizeof *parity, parity);
+}
+
+static void place_encode(struct trial *trial) {
+    const struct stripe *stripe = &trial->stripe;
+    uint8_t **data = owned(trial, stripe->k, sizeof *data);
+    for (size_t i = 0; i < stripe->k; i++) data[i] = place_shard(trial, i, READ, stripe->clean);
+    trial->call.shards = place_input(trial, "the data pointers", stripe->k, sizeof *data, data);
+    place_parity_shards(trial, FILLED);
+}
+
+/* Turns `damaged` into the stripe as it was before one data shard changed. */
+static void place_update(struct trial *trial) {
+    struct stripe *stripe = &trial->stripe;
+    struct call *call = &trial->call;
+    call->index = random_below(&stripe->random, stripe->k);
+    size_t row = call->index * stripe->len;
+    if (trial->scenario.sparing) {
+        memset(stripe->damaged + row, 0, stripe->len);
+    } else {
+        random_fill(&stripe->random, stripe->damaged + row, stripe->len);
+        call->before = place_input(trial, "before", stripe->len, 1, stripe->damaged + row);
+    }
+    stripe_encode(stripe, stripe->damaged);
+    call->after = place_input(trial, "after", stripe->len, 1, stripe->clean + row);
+    place_parity_shards(trial, UPDATED);
+}
+
+static void place_stripe(struct trial *trial) {
+    const struct stripe *stripe = &trial->stripe;
+    struct call *call = &trial->call;
+    bool salvages = call->function == SHARDS_SALVAGE, locates = call->function == SHARDS_LOCATE;
+    bool writes = salvages || (takes_losses(call->function) && !locates && trial->status == RSFFT_OK);
+    const uint8_t *outcome = writes ? stripe->salvaged : stripe->damaged;
+
+    uint8_t **shards = owned(trial, stripe->n, sizeof *shards);
+    for (size_t i = 0; i < stripe->n; i++) {
+        uint32_t position = stripe->order[i];
+        bool lost = i < stripe->lost_count;
+        enum role role = !writes ? READ : lost ? FILLED : stripe->wrong[position] ? UPDATED : READ;
+        if (!(lost && is_unwanted(trial, i))) shards[position] = place_shard(trial, position, role, outcome);
+    }
+    call->shards = place_input(trial, "the shard pointers", stripe->n, sizeof *shards, shards);
+
+    if (locates || (call->function >= SHARDS_CORRECT && !trial->scenario.sparing))
+        call->wrong = place(trial, "wrong", FILLED, stripe->n, sizeof *call->wrong, NULL, stripe->wrong);
+    if (salvages && !trial->scenario.sparing)
+        call->errors = place(trial, "errors", FILLED, stripe->columns, sizeof *call->errors, NULL, stripe->errors);
+}
+
+static rsfft_status status_due(struct scenario scenario, size_t columns) {
+    if (columns == 0 || scenario.damage == INTACT) return RSFFT_OK;
+    if (checks(scenario.function)) return RSFFT_ERR_CORRUPT;
+    return scenario.damage == UNDECODABLE ? RSFFT_ERR_UNCORRECTABLE : RSFFT_OK;
+}
+
+struct trial trial_new(struct scenario scenario) {
+    const struct code *code = scenario.code;
+    describe_case("rsfft_%s, %s, size %zu, placement %d%s; format %u, %u + %u, m = %u, %s",
+                  function_name(scenario.function), damage_names[scenario.damage], scenario.size, scenario.placement,
+                  scenario.sparing ? ", sparing" : "", code->params.format, code->params.data_count,
+                  code->params.parity_count, code->params.symbol_bits, code->backend_name);
+    size_t element = element_size(scenario.function);
+    struct trial trial = {.scenario = scenario, .stripe = stripe_new(code, element, scenario.size, scenario.seed)};
+    struct stripe *stripe = &trial.stripe;
+    stripe_damage(stripe, scenario.damage);
+    trial.status = status_due(scenario, stripe->columns);
+    trial.arguments = zeroed(stripe->n + MAX_OTHERS, sizeof *trial.arguments);
+    trial.blocks = zeroed(MAX_OTHERS, sizeof *trial.blocks);
+
+    struct call *call = &trial.call;
+    *call = (struct call){.function = scenario.function, .code = code->handle, .len = stripe->len};
+    call->scratch_size = element ? code->word_scratch_size : code->shards_scratch_size;
+    call->scratch = place_result(&trial, "scratch", call->scratch_size, 1, "", 0);
+    call->lost_count = stripe->lost_count;
+    call->lost = place_input(&trial, "the index list", stripe->lost_count, sizeof *call->lost, stripe->order);
+    if (element)
+        place_word(&trial);
+    else if (scenario.function == SHARDS_ENCODE)
+        place_encode(&trial);
+    else if (scenario.function == SHARDS_UPDATE)
+        place_update(&trial);
+    else
+        place_stripe(&trial);
+    return trial;
+}
+
+void trial_free(const struct trial *trial) {
+    for (size_t i = 0; i < trial->argument_count; i++) buffer_free(&trial->arguments[i].buffer);
+    for (size_t i = 0; i < trial->block_count; i++) free(trial->blocks[i]);
+    free(trial->arguments);
+    free(trial->blocks);
+    stripe_free(&trial->stripe);
+}
+
+void trial_verify(const struct trial *trial, rsfft_status status) {
+    REQUIRE_STATUS(status, trial->status);
+    for (size_t i = 0; i < trial->argument_count; i++) {
+        const struct argument *argument = &trial->arguments[i];
+        REQUIRE(memcmp(argument->buffer.bytes, argument->expected, argument->expected_size) == 0,
+                "unexpected contents in %s", argument->name);
+    }
+}
+
+void run_scenario(struct scenario scenario) {
+    struct trial trial = trial_new(scenario);
+    for (size_t i = 0; i < trial.argument_count; i++)
+        if (trial.arguments[i].role == READ) buffer_seal(&trial.arguments[i].buffer);
+    trial_verify(&trial, invoke(trial.call));
+    trial_free(&trial);
+}
+
+bool scenario_applies(struct scenario scenario) {
+    enum function function = scenario.function;
+    enum damage damage = scenario.damage;
+    size_t m = scenario.code->params.symbol_bits, r = scenario.code->params.parity_count;
+    if (element_size(function) ? m > 8 * element_size(function) : m % 8 != 0) return false;
+
+    if (checks(function)) return damage == INTACT || damage == LAST_SYMBOL;
+    if (!takes_losses(function)) return damage == INTACT;
+    if (function == SHARDS_RECONSTRUCT) return damage <= MOST_LOST;
+    if (damage == OVERWRITTEN)
+        return (function == SHARDS_CORRECT || function == SHARDS_LOCATE) && r <= 256 &&
+               fills_joint_search(scenario.size, r);
+    return damage != LAST_SYMBOL || r >= 2;
+}
+
+void for_each_scenario(const struct code *code, size_t size, enum placement placement, bool sparing,
+                       void (*visit)(struct scenario)) {
+    size_t data_len = size < code->params.data_count ? size : code->params.data_count;
+    for (enum function function = 0; function < FUNCTIONS; function++) {
+        for (enum damage damage = 0; damage < DAMAGES; damage++) {
+            uint64_t seed = ((size * FUNCTIONS + function) * DAMAGES + damage) * PLACEMENTS + placement;
+            struct scenario scenario = {code, function, damage, size, placement, sparing, seed};
+            if (element_size(function)) scenario.size = data_len;
+            if (scenario_applies(scenario)) visit(scenario);
+        }
+    }
+}

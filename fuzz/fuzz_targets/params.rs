@@ -1,0 +1,116 @@
+//! Any `rsfft_params` is either refused, with a status that fits, or makes the code that it describes.
+
+#![no_main]
+
+use libfuzzer_sys::fuzz_target;
+use rsfft::capi::*;
+use rsfft_fuzz::c_code::{CCode, wide};
+use rsfft_fuzz::choices::{Choices, reference_for};
+use rsfft_fuzz::reference::{Reference, is_root_step};
+
+/// Mostly `usual`; else small, near a power of two, or anything.
+fn member(choices: &mut Choices, usual: u32) -> u32 {
+    match choices.number(0..=15) {
+        0..12 => usual,
+        12 => choices.number(0..=17),
+        13 => (1_u32 << choices.number(0..=31)).wrapping_sub(choices.number(0..=3)),
+        14 => choices.number(0..=0x1FFFF),
+        _ => choices.number(0..=u32::MAX),
+    }
+}
+
+fn any_params(choices: &mut Choices) -> RawParams {
+    let mut up_to = |max| {
+        let usual = choices.number(0..=max);
+        member(choices, usual)
+    };
+    let mut params = RawParams {
+        data_count: up_to(255),
+        parity_count: up_to(32),
+        format: up_to(RSFFT_FORMAT_ZFEC),
+        symbol_bits: up_to(0),
+        field_poly: up_to(0),
+        first_root: up_to(0),
+        root_step: up_to(0),
+        spare_parity: up_to(0),
+        solver: up_to(RSFFT_SOLVER_FMA),
+        backend: up_to(RSFFT_BACKEND_AVX2),
+        reserved: [0; 6],
+    };
+    params.reserved[choices.size(0..=5)] = member(choices, 0);
+    params
+}
+
+fn has_bad_option(params: &RawParams) -> bool {
+    params.format > RSFFT_FORMAT_ZFEC
+        || params.solver > RSFFT_SOLVER_FMA
+        || params.backend > RSFFT_BACKEND_NEON
+        || params.spare_parity > params.parity_count
+        || params.reserved != [0; 6]
+        || params.format > RSFFT_FORMAT_CYCLIC && params.field_poly != 0
+        || params.format != RSFFT_FORMAT_CYCLIC && (params.first_root, params.root_step) != (0, 0)
+}
+
+/// Whether the fault that `status` names is present. Of several, the library may name any.
+fn deserves(params: &RawParams, status: Status) -> bool {
+    let &RawParams { data_count, parity_count, format, symbol_bits, field_poly, .. } = params;
+    let shape = RawParams {
+        data_count,
+        parity_count,
+        format,
+        symbol_bits,
+        field_poly,
+        ..RawParams::default()
+    };
+    let smallest_r = if format == RSFFT_FORMAT_CCSDS { 16 } else { 1 };
+    let smallest = RawParams { data_count: 1, parity_count: smallest_r, ..shape };
+    match status {
+        RSFFT_ERR_OPTION => has_bad_option(params),
+        RSFFT_ERR_BACKEND => params.backend > RSFFT_BACKEND_PORTABLE,
+        RSFFT_ERR_FIELD => reference_for(&smallest).is_none(),
+        RSFFT_ERR_COUNTS => reference_for(&shape).is_none(),
+        RSFFT_ERR_ROOTS => reference_for(&shape).is_none_or(|code| {
+            let m = code.params.symbol_bits;
+            params.first_root >> m != 0 || !is_root_step(params.root_step.max(1), m)
+        }),
+        _ => false,
+    }
+}
+
+fn judge_code(choices: &mut Choices, given: &RawParams, code: &CCode, reference: &Reference) {
+    let rsfft::Params { symbol_bits, field_poly, root_step, .. } = reference.params;
+    assert_eq!(code.params, RawParams { symbol_bits, field_poly, root_step, ..*given });
+
+    let mut word: Vec<u16> =
+        (0..reference.word_len()).map(|_| choices.noise() & reference.max_symbol()).collect();
+    assert_eq!((wide::CALLS.encode)(code, &mut word), RSFFT_OK);
+    // All r checks of a large code would take minutes.
+    let r = reference.params.parity_count;
+    for check in [0, r - 1, choices.size(0..=r - 1)] {
+        assert_eq!(reference.syndrome(&word, check), 0);
+    }
+}
+
+fuzz_target!(|bytes: &[u8]| {
+    let choices = &mut Choices::new(bytes);
+    let params = any_params(choices);
+    match CCode::new(&params) {
+        Err(status) => assert!(deserves(&params, status), "status {status} for {params:?}"),
+        // The reference needs time in r (k + r) to weigh a large LEOPARD code.
+        Ok(code) if params.format == RSFFT_FORMAT_LEOPARD && params.parity_count > 1024 => {
+            assert!(
+                params.data_count + params.parity_count.next_power_of_two()
+                    <= 1 << code.params.symbol_bits
+            );
+        }
+        Ok(code) => {
+            let reference = reference_for(&params).filter(|_| !has_bad_option(&params));
+            judge_code(
+                choices,
+                &params,
+                &code,
+                &reference.unwrap_or_else(|| panic!("accepted {params:?}")),
+            );
+        }
+    }
+});

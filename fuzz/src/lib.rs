@@ -1,0 +1,7 @@
+//! What the fuzz targets share: the C API behind safe calls, the reference codec that judges it, and
+//! the choices that turn the fuzzer's bytes into a case.
+
+pub mod c_code;
+pub mod choices;
+#[path = "../../tests/suite/reference.rs"]
+pub mod reference;
