@@ -47,6 +47,8 @@ mod params;
 mod shards;
 mod simd;
 mod solver;
+#[cfg(all(vectors, target_arch = "aarch64", target_os = "none"))]
+mod strict_align;
 #[cfg(test)]
 mod testing;
 mod word;

@@ -3,7 +3,12 @@
 use core::cell::Cell;
 use core::marker::PhantomData;
 use core::ops::Deref;
+#[cfg(not(all(vectors, target_arch = "aarch64", target_os = "none")))]
+use core::ptr::{read_unaligned, write_unaligned};
 use core::{mem, ptr, slice};
+
+#[cfg(all(vectors, target_arch = "aarch64", target_os = "none"))]
+use crate::strict_align::{read_unaligned, write_unaligned};
 
 /// A type that can be read from any bytes and written over any.
 ///
@@ -20,7 +25,7 @@ macro_rules! plain {
 #[cfg(vectors)]
 pub(crate) use plain;
 
-plain!(u8, u16, u32, u64, usize);
+plain!(u8, u16, u32, u64, u128, usize);
 // SAFETY: an array adds no padding to its elements.
 unsafe impl<T: Plain, const N: usize> Plain for [T; N] {}
 
@@ -91,7 +96,7 @@ impl<'a> Row<'a> {
     pub fn load<T: Plain>(self, index: usize) -> T {
         assert!(index < self.count::<T>());
         // SAFETY: the value lies within the row, and is `Plain`.
-        unsafe { self.start.cast::<T>().add(index).read_unaligned() }
+        unsafe { read_unaligned(self.start.cast::<T>().add(index)) }
     }
 
     /// The address of a byte that need not exist, to prefetch.
@@ -128,7 +133,7 @@ impl<'a> RowMut<'a> {
     pub fn store<T: Plain>(self, index: usize, value: T) {
         assert!(index < self.count::<T>());
         // SAFETY: the value lies within the row, which is writable, and has no padding.
-        unsafe { self.start.cast::<T>().cast_mut().add(index).write_unaligned(value) }
+        unsafe { write_unaligned(self.start.cast::<T>().cast_mut().add(index), value) }
     }
 
     #[inline]

@@ -17,11 +17,12 @@ pub struct Nibbles<I>(pub I);
 
 impl<I: Shuffle> Mapper for Nibbles<I> {
     type Isa = I;
-    type Table = [[u8; 16]; 2];
+    /// Sixteen bytes each. An integer is aligned, which bare-metal AArch64 needs to load it whole.
+    type Table = [u128; 2];
     type Map = [I::Bytes; 2];
     type Operand = [I::Bytes; 2];
     /// Every inverse.
-    type ByteField = [[u8; 16]; 16];
+    type ByteField = [u128; 16];
 
     const GROUP_BITS: usize = 4;
     const SHUFFLES: bool = true;
@@ -44,12 +45,12 @@ impl<I: Shuffle> Mapper for Nibbles<I> {
                 values[nibble] = values[nibble & (nibble - 1)] ^ images[lowest];
             }
         }
-        table
+        table.map(u128::from_ne_bytes)
     }
 
     #[inline(always)]
     fn load(self, table: &Self::Table) -> Self::Map {
-        [self.0.repeat(table[0]), self.0.repeat(table[1])]
+        [self.0.repeat(table[0].to_ne_bytes()), self.0.repeat(table[1].to_ne_bytes())]
     }
 
     #[inline(always)]
@@ -82,7 +83,7 @@ impl<I: Shuffle> Mapper for Nibbles<I> {
         for (element, inverse) in inverses.as_flattened_mut().iter_mut().enumerate().skip(1) {
             *inverse = field.div(field.one(), element) as u8;
         }
-        inverses
+        inverses.map(u128::from_ne_bytes)
     }
 
     #[inline(always)]
@@ -90,7 +91,8 @@ impl<I: Shuffle> Mapper for Nibbles<I> {
         let isa = self.0;
         let [low, high] = self.operand(bytes);
         let mut result = isa.splat(0);
-        for (nibble, &values) in inverses.iter().enumerate() {
+        for (nibble, values) in inverses.iter().enumerate() {
+            let values = values.to_ne_bytes();
             let chosen = isa.equal(high, isa.splat(nibble as u8));
             result = isa.xor(result, isa.and(chosen, isa.look_up(isa.repeat(values), low)));
         }
