@@ -25,12 +25,13 @@ pub struct Timing {
 pub struct Budget(Duration);
 
 impl Budget {
-    pub const FULL: Self = Self(Duration::from_millis(250));
+    /// Long enough that every contender meets a quiet spell on a shared machine.
+    pub const FULL: Self = Self(Duration::from_millis(1000));
     pub const QUICK: Self = Self(Duration::from_millis(40));
 
     /// A slow contender may overrun, up to a point, to get a warm sample.
     fn is_spent(self, tally: &Tally) -> bool {
-        tally.spent >= self.0 && (tally.samples >= 3 || tally.spent >= 16 * self.0)
+        tally.spent >= self.0 && (tally.samples >= 3 || tally.spent >= 8 * self.0)
     }
 }
 
