@@ -12,6 +12,7 @@
 //! The algorithms here work on any [`Slots`]: a [`Strip`] holds one word across the lanes of its
 //! vectors, and a [`Tile`] holds a row of many words in each slot.
 
+mod layers;
 mod strip;
 #[cfg(test)]
 mod tests;

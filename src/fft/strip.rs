@@ -1,12 +1,9 @@
 //! One word's transforms, with its slots across the lanes.
-//!
-//! The upper layers join whole vectors by a constant twiddle. The lowest ones swap lanes, and their
-//! twiddles are a ramp, because a twiddle is additive in its point.
 
-use super::Slots;
+use super::{Slots, layers};
 use crate::field::Element;
 use crate::memory::RowMut;
-use crate::simd::{Lanes, Ramp, vectorized};
+use crate::simd::{Lanes, vectorized};
 
 #[derive(Clone, Copy)]
 pub struct Strip<'a, L> {
@@ -161,94 +158,18 @@ impl<'a, L: Lanes> Strip<'a, L> {
         let lanes = self.lanes();
         vectorized!(lanes, {
             let row = self.vectors(len);
-            let first_lane = self.start % L::LANES;
             if FORWARD {
-                Self::vector_layers::<true>(lanes, row, size, beta);
+                layers::across_vectors::<L, true>(lanes, row, size, beta);
             }
             if L::LANES > 1 && size > 1 {
-                for i in 0..row.count::<L::Vector>() {
-                    let old = row.load(i);
-                    let point = beta - first_lane + i * L::LANES;
-                    let mut new = Self::lane_layers::<FORWARD>(lanes, old, size, point);
-                    if len < L::LANES {
-                        new =
-                            lanes.splice(old, lanes.splice(new, old, first_lane + len), first_lane);
-                    }
-                    row.store(i, new);
-                }
+                let first_lane = self.start % L::LANES;
+                let slots = first_lane..first_lane + len;
+                layers::within_vectors::<L, FORWARD>(lanes, row, slots, size, beta - first_lane);
             }
             if !FORWARD {
-                Self::vector_layers::<false>(lanes, row, size, beta);
+                layers::across_vectors::<L, false>(lanes, row, size, beta);
             }
         });
-    }
-
-    #[inline(always)]
-    fn vector_layers<const FORWARD: bool>(lanes: L, row: RowMut, size: usize, beta: Element) {
-        let layers = (size.ilog2() as usize).saturating_sub(Self::LANE_BITS);
-        for layer in 0..layers {
-            let half = 1 << if FORWARD { layers - 1 - layer } else { layer };
-            let mut block = 0;
-            while block < row.count::<L::Vector>() {
-                let twiddle = lanes.field().twiddle(half * L::LANES, beta + block * L::LANES);
-                let factor = lanes.factor(twiddle);
-                for i in block..block + half {
-                    let (mut low, mut high) = (row.load(i), row.load(i + half));
-                    if !FORWARD {
-                        high = lanes.add(high, low);
-                    }
-                    if twiddle != 0 {
-                        low = lanes.add(low, lanes.scale(high, &factor));
-                    }
-                    if FORWARD {
-                        high = lanes.add(high, low);
-                    }
-                    row.store(i, low);
-                    row.store(i + half, high);
-                }
-                block += 2 * half;
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn lane_layers<const FORWARD: bool>(
-        lanes: L,
-        mut vector: L::Vector,
-        size: usize,
-        point: Element,
-    ) -> L::Vector {
-        // Written out, so that each layer's masks and shuffles are constants.
-        macro_rules! layers {
-            ($($layer:literal)*) => {$(
-                let j = if FORWARD { 5 - $layer } else { $layer };
-                if const { (if FORWARD { 5 - $layer } else { $layer }) < Self::LANE_BITS } && 1 << j < size {
-                    vector = Self::lane_layer::<FORWARD>(lanes, vector, j, point);
-                }
-            )*};
-        }
-        layers!(0 1 2 3 4 5);
-        vector
-    }
-
-    #[inline(always)]
-    fn lane_layer<const FORWARD: bool>(
-        lanes: L,
-        mut vector: L::Vector,
-        j: usize,
-        point: Element,
-    ) -> L::Vector {
-        let half = 1 << j;
-        if !FORWARD {
-            vector = lanes.add(vector, lanes.keep_upper(lanes.swap(vector, half), j));
-        }
-        let twiddle = lanes.field().twiddle(half, point);
-        let product = lanes.scale_by_ramp(vector, Ramp::Twiddles(j), twiddle);
-        vector = lanes.add(vector, lanes.swap(lanes.keep_upper(product, j), half));
-        if FORWARD {
-            vector = lanes.add(vector, lanes.keep_upper(lanes.swap(vector, half), j));
-        }
-        vector
     }
 
     /// Changes `count` slots by the same number of `source`.

@@ -217,7 +217,8 @@ impl<S: Width> Batch<'_, S> {
             let shard = stripe.bytes(position, window);
             for at in roots.members() {
                 let byte = |row: Row| usize::from(row.load::<u8>(at));
-                let mut error = field.div(field.mul_log(byte(rows.top), factor), byte(rows.bottom));
+                let mut error = field
+                    .mul_log(byte(rows.top), field.log_div(factor, field.log(byte(rows.bottom))));
                 error ^= byte(rows.extra);
                 if unweigh != 0 {
                     error = field.mul_log(error, unweigh);

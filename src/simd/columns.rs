@@ -1,15 +1,18 @@
 //! The kernels that decode a different word in each lane.
 
-use super::isa::{Isa, Mapper};
+use super::isa::{Bytes, Isa, Mapper};
 use super::planes::Planes;
 use super::{ColumnKernels, Forney, Lanes, MAX_COLUMN_CHECKS, vectorized};
+use crate::field::Element;
 use crate::memory::{Row, RowMut};
 
-/// Discrepancies at every check point, then the locator's values.
-const MAX_ENTRIES: usize = MAX_COLUMN_CHECKS + MAX_COLUMN_CHECKS / 2 + 1;
+const MAX_LOCATOR: usize = MAX_COLUMN_CHECKS / 2 + 1;
 
 impl<M: Mapper> ColumnKernels for Planes<'_, M, u8, 1> {
     /// Each lane picks its own pivot, so the rows trade places: the pivot always ends up second.
+    ///
+    /// W is kept in Newton's basis 1, x + 0, (x + 0)(x + 1), …, where it is only as long as its
+    /// degree. Its values would take a quarter longer.
     fn solve(&self, syndromes: Row, erasures: usize, locator: RowMut, degrees: RowMut) {
         let (lanes, isa) = (*self, self.isa());
         let width = degrees.len() / Self::LANES;
@@ -18,17 +21,18 @@ impl<M: Mapper> ColumnKernels for Planes<'_, M, u8, 1> {
         let start_rank = (2 * erasures as u8) ^ 0x80;
         vectorized!(lanes, {
             let ([zero], [one]) = (lanes.zero(), lanes.splat(lanes.field().one()));
-            let mut entries = [[zero; 2]; MAX_ENTRIES];
-            let entries = &mut entries[..checks + kept];
+            let discrepancies = &mut [[zero; 2]; MAX_COLUMN_CHECKS][..checks];
+            let coefficients = &mut [[zero; 2]; MAX_LOCATOR][..kept];
             for column in 0..width {
-                for (i, entry) in entries[..checks].iter_mut().enumerate() {
+                for (i, entry) in discrepancies.iter_mut().enumerate() {
                     *entry = [syndromes.load(i * width + column), one];
                 }
-                entries[checks..].fill([one, zero]);
+                coefficients[0] = [one, zero];
+                let mut len = 1;
                 let mut ranks = [isa.splat(start_rank), isa.splat(0x81)];
 
                 for j in 0..checks {
-                    let [d, g] = entries[j];
+                    let [d, g] = discrepancies[j];
                     let first_if_able =
                         isa.select(isa.is_zero(d), zero, isa.greater(ranks[1], ranks[0]));
                     let first = isa.select(isa.is_zero(g), isa.splat(0xFF), first_if_able);
@@ -39,19 +43,31 @@ impl<M: Mapper> ColumnKernels for Planes<'_, M, u8, 1> {
                     let inverse = lanes.mapper.invert(lanes.byte_field, pivot);
                     let ratio = lanes.product(&lanes.multiplier([other]), [inverse]);
                     let ratio = lanes.multiplier(ratio);
-                    for (i, entry) in entries.iter_mut().enumerate().skip(j + 1) {
-                        let point = if i < checks { i } else { i - checks };
-                        let [other, pivot] = pivot_last(isa, first, *entry);
-                        let [other] = lanes.add([other], lanes.product(&ratio, [pivot]));
-                        let [pivot] = lanes.scale([pivot], &lanes.factor(point ^ j));
-                        *entry = [other, pivot];
+                    for (i, entry) in discrepancies.iter_mut().enumerate().skip(j + 1) {
+                        *entry = lanes.step(pivot_last(isa, first, *entry), &ratio, i ^ j);
+                    }
+                    // x + j takes basis polynomial i to the next one, plus i + j times itself.
+                    let mut carry = zero;
+                    for (i, entry) in coefficients[..len].iter_mut().enumerate() {
+                        let old = pivot_last(isa, first, *entry);
+                        let [other, pivot] = lanes.step(old, &ratio, i ^ j);
+                        (*entry, carry) = ([other, isa.xor(pivot, carry)], old[1]);
+                    }
+                    if len < kept && lanes.nonzero_lanes([carry]) != 0 {
+                        coefficients[len] = [zero, carry];
+                        len += 1;
                     }
                 }
 
                 // The locator is in the row whose rank is even.
                 let first = isa.is_zero(isa.and(ranks[0], isa.splat(1)));
-                for (i, &[a, b]) in entries[checks..].iter().enumerate() {
-                    locator.store(i * width + column, isa.select(first, a, b));
+                for x in 0..kept {
+                    let mut value = [zero];
+                    for (i, &[a, b]) in coefficients[..len.min(x + 1)].iter().enumerate().rev() {
+                        let product = lanes.scale(value, &lanes.factor(x ^ i));
+                        value = lanes.add(product, [isa.select(first, a, b)]);
+                    }
+                    locator.store(x * width + column, value);
                 }
                 let rank = isa.select(first, ranks[0], ranks[1]);
                 degrees.store(column, isa.add(rank, isa.splat(start_rank.wrapping_neg())));
@@ -96,6 +112,21 @@ impl<M: Mapper> ColumnKernels for Planes<'_, M, u8, 1> {
                 errors.store(i, isa.and(error, wrong));
             }
         });
+    }
+}
+
+impl<M: Mapper> Planes<'_, M, u8, 1> {
+    /// Adds `ratio` times the pivot to the other row, and multiplies the pivot by `difference`.
+    #[inline(always)]
+    fn step(
+        self,
+        [other, pivot]: [Bytes<M>; 2],
+        ratio: &<Self as Lanes>::Multiplier,
+        difference: Element,
+    ) -> [Bytes<M>; 2] {
+        let [other] = self.add([other], self.product(ratio, [pivot]));
+        let [pivot] = self.scale([pivot], &self.factor(difference));
+        [other, pivot]
     }
 }
 

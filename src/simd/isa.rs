@@ -52,6 +52,12 @@ pub trait Isa: Copy {
         self.xor(no, self.and(mask, self.xor(yes, no)))
     }
 
+    /// Clears the lanes whose flag is zero. Flags are below 128.
+    #[inline(always)]
+    fn keep_flagged(self, bytes: Self::Bytes, flags: Self::Bytes) -> Self::Bytes {
+        self.select(self.is_zero(flags), self.splat(0), bytes)
+    }
+
     #[inline(always)]
     fn is_zero(self, bytes: Self::Bytes) -> Self::Bytes {
         self.equal(bytes, self.splat(0))

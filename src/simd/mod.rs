@@ -54,6 +54,9 @@ pub enum Ramp {
     Points,
     /// The twiddle, at the lane's number, of the FFT layer whose butterflies span 2^j lanes.
     Twiddles(usize),
+    /// The same for two vectors that are sorted by the halves of that layer's butterflies. From j
+    /// up, each bit of a lane's number then stands for the next bit of its point.
+    PairedTwiddles(usize),
 }
 
 /// Arithmetic on `LANES` elements at once. Holding a value proves that the CPU can run it.
@@ -87,6 +90,9 @@ pub trait Lanes: Copy {
     fn zero_lanes(self, vector: Self::Vector) -> u64;
     /// Moves lane i to lane i XOR `distance`.
     fn swap(self, vector: Self::Vector, distance: usize) -> Self::Vector;
+    /// The even lanes of two consecutive vectors, and the odd lanes.
+    fn deinterleave(self, pair: [Self::Vector; 2]) -> [Self::Vector; 2];
+    fn interleave(self, pair: [Self::Vector; 2]) -> [Self::Vector; 2];
     /// Clears the lanes whose number lacks bit `j`.
     fn keep_upper(self, vector: Self::Vector, j: usize) -> Self::Vector;
     /// The first `count` lanes of `first`, and the rest of `rest`. `count` is at most `LANES`.

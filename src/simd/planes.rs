@@ -15,16 +15,17 @@ type Constants<M, const N: usize> = [[Matrix<<M as Mapper>::Table, N>; 256]; N];
 type Factor<M, const N: usize> = Matrix<<M as Mapper>::Map, N>;
 /// A ramp's value at each bit of a lane's number within a group, and last its value at each group.
 type RampFactors<M, const N: usize> = [Factor<M, N>; 5];
-/// One for each layer that fits in a vector, and last [`Ramp::Points`].
+/// Two for each layer that fits in a vector, and last [`Ramp::Points`].
 type Ramps<M, const N: usize> = [RampFactors<M, N>; RAMPS];
 
-const RAMPS: usize = MAX_LANES.ilog2() as usize + 1;
+const RAMPS: usize = 2 * MAX_LANES.ilog2() as usize + 1;
 
 impl Ramp {
     #[inline(always)]
     fn index(self) -> usize {
         match self {
-            Ramp::Twiddles(j) => j,
+            Ramp::Twiddles(j) => 2 * j,
+            Ramp::PairedTwiddles(j) => 2 * j + 1,
             Ramp::Points => RAMPS - 1,
         }
     }
@@ -34,7 +35,17 @@ impl Ramp {
     fn first_bit(self) -> usize {
         match self {
             Ramp::Twiddles(j) => j + 1,
+            Ramp::PairedTwiddles(j) => j,
             Ramp::Points => 0,
+        }
+    }
+
+    /// Its value at the lane 2^`bit`.
+    fn step<S: Symbol>(self, field: &Field<S>, bit: usize) -> Element {
+        match self {
+            Ramp::Twiddles(j) => field.twiddle(1 << j, 1 << bit),
+            Ramp::PairedTwiddles(j) => field.twiddle(1 << j, 2 << bit & field.order),
+            Ramp::Points => 1 << bit,
         }
     }
 }
@@ -104,16 +115,13 @@ fn fill_ramps<M: Mapper, S: Symbol, const N: usize>(
     field: &Field<S>,
 ) {
     let lane_bits = size_of::<Bytes<M>>().ilog2() as usize;
+    let twiddles = (0..lane_bits).flat_map(|j| [Ramp::Twiddles(j), Ramp::PairedTwiddles(j)]);
     vectorized!(mapper, {
-        for ramp in (0..lane_bits).map(Ramp::Twiddles).chain([Ramp::Points]) {
+        for ramp in twiddles.chain([Ramp::Points]) {
             let [within @ .., groups] = &mut ramps[ramp.index()];
             *groups = factor(mapper, constants, 0);
             for bit in ramp.first_bit()..lane_bits {
-                let value = match ramp {
-                    Ramp::Twiddles(j) => field.twiddle(1 << j, 1 << bit),
-                    Ramp::Points => 1 << bit,
-                };
-                let mut step = factor(mapper, constants, value);
+                let mut step = factor(mapper, constants, ramp.step(field, bit));
                 if let Some(within) = within[..M::GROUP_BITS].get_mut(bit) {
                     *within = step;
                     continue;
@@ -167,6 +175,8 @@ pub struct Planes<'a, M: Mapper, S, const N: usize, const SHORT: bool = false> {
     field: &'a Field<'a, S>,
     constants: &'a Constants<M, N>,
     ramps: &'a Ramps<M, N>,
+    /// Whether the point 1 is the field's unit, as it is in all bases but one.
+    starts_with_unit: bool,
 }
 
 /// Builds a vector from an expression for each plane. A closure would not inherit the features.
@@ -190,7 +200,8 @@ impl<'a, M: Mapper, S: Symbol, const N: usize, const SHORT: bool> Planes<'a, M, 
             &cast(bytes)[0]
         }
         let (constants, ramps) = (view(tables.constants), view(tables.ramps));
-        Self { mapper, field, constants, ramps, byte_field: view(tables.byte_field) }
+        let (byte_field, starts_with_unit) = (view(tables.byte_field), field.one() == 1);
+        Self { mapper, field, constants, ramps, byte_field, starts_with_unit }
     }
 
     #[inline(always)]
@@ -285,8 +296,7 @@ impl<M: Mapper, S: Symbol, const N: usize, const SHORT: bool> Lanes for Planes<'
         let mut sum = self.scale_operand(operand, &add_factors(self.mapper, base, groups));
         for (bit, step) in within[..M::GROUP_BITS].iter().enumerate() {
             if bit >= ramp.first_bit() {
-                // Only the points have a step at bit 0, and in all bases but one it is the unit.
-                let is_unit = bit == 0 && self.field.one() == 1;
+                let is_unit = matches!(ramp, Ramp::Points) && bit == 0 && self.starts_with_unit;
                 let term = if is_unit { vector } else { self.scale_operand(operand, step) };
                 sum = self.add(sum, self.keep_upper(term, bit));
             }
@@ -315,13 +325,15 @@ impl<M: Mapper, S: Symbol, const N: usize, const SHORT: bool> Lanes for Planes<'
         let isa = self.isa();
         let mut sum = self.zero();
         for plane in 0..N {
-            let mut bits = vector[plane];
-            for bit in (0..8).rev() {
-                if 8 * plane + bit < Self::BITS {
-                    let mask = isa.greater(isa.splat(0), bits);
-                    sum = self.add(sum, self.keep(multiples[plane][bit], mask));
-                }
-                bits = isa.add(bits, bits);
+            for bit in 0..8.min(Self::BITS - 8 * plane) {
+                let (multiple, flags) = (multiples[plane][bit], vector[plane]);
+                let term = if bit == 7 {
+                    self.keep(multiple, isa.greater(isa.splat(0), flags))
+                } else {
+                    let flags = isa.and(flags, isa.splat(1 << bit));
+                    planes!(|plane| isa.keep_flagged(multiple[plane], flags))
+                };
+                sum = self.add(sum, term);
             }
         }
         sum
@@ -336,6 +348,18 @@ impl<M: Mapper, S: Symbol, const N: usize, const SHORT: bool> Lanes for Planes<'
     #[inline(always)]
     fn swap(self, vector: Self::Vector, distance: usize) -> Self::Vector {
         planes!(|plane| self.isa().swap(vector[plane], distance))
+    }
+
+    #[inline(always)]
+    fn deinterleave(self, [a, b]: [Self::Vector; 2]) -> [Self::Vector; 2] {
+        let halves = planes!(|plane| self.isa().deinterleave(a[plane], b[plane]));
+        [planes!(|plane| halves[plane][0]), planes!(|plane| halves[plane][1])]
+    }
+
+    #[inline(always)]
+    fn interleave(self, [even, odd]: [Self::Vector; 2]) -> [Self::Vector; 2] {
+        let halves = planes!(|plane| self.isa().interleave(even[plane], odd[plane]));
+        [planes!(|plane| halves[plane][0]), planes!(|plane| halves[plane][1])]
     }
 
     #[inline(always)]

@@ -78,6 +78,16 @@ impl<S: Symbol> Lanes for Portable<'_, S> {
     }
 
     #[inline(always)]
+    fn deinterleave(self, pair: [S; 2]) -> [S; 2] {
+        pair
+    }
+
+    #[inline(always)]
+    fn interleave(self, pair: [S; 2]) -> [S; 2] {
+        pair
+    }
+
+    #[inline(always)]
     fn keep_upper(self, _: S, _: usize) -> S {
         self.zero()
     }

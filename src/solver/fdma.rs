@@ -28,8 +28,11 @@ pub fn fdma<'a, L: Lanes>(
     steps: usize,
     mut ranks: Ranks,
 ) -> Option<Locator<'a, L>> {
-    // Only W is tracked, and only at enough points to fix one that can be accepted.
-    let known = (steps.saturating_sub(ranks.erasures) / 2 + 1).next_multiple_of(L::LANES);
+    // Only W is tracked, and only at enough points to fix one that can be accepted. It is monic, so
+    // the last of them is not worth a vector of its own.
+    let max_degree = steps.saturating_sub(ranks.erasures) / 2;
+    let known =
+        if L::LANES > 1 { max_degree.max(1).next_multiple_of(L::LANES) } else { max_degree + 1 };
     let len = checks.next_multiple_of(L::LANES);
     let row = |start: Strip<'a, L>| BasisRow { discrepancies: start, entries: [start.at(len)] };
     let rows = [row(memory), row(memory.at(len + known))];
@@ -41,7 +44,11 @@ pub fn fdma<'a, L: Lanes>(
     eliminate(rows, checks, steps, known, &mut ranks);
     let [degree, others] = ranks.pivots;
     let is_done = steps == checks || degree + others < steps;
-    (is_done && degree < known).then_some(Locator { degree, values: rows[0].entries[0], known })
+    (is_done && degree <= max_degree).then_some(Locator {
+        degree,
+        values: rows[0].entries[0],
+        known,
+    })
 }
 
 /// Makes the rows meet the first `steps` of `count` points of an aligned block, and keeps `known`

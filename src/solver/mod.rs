@@ -41,12 +41,12 @@ impl Ranks {
     }
 }
 
-/// The locator, as its values at the points from 0.
+/// The locator, which is monic, as its values at the points from 0.
 pub struct Locator<'a, L> {
     /// The number of errors, if the word can be decoded at all.
     pub degree: usize,
     pub values: Strip<'a, L>,
-    /// How many values there are: more than the degree, if the word can be decoded.
+    /// How many values there are: at least the degree, if the word can be decoded.
     pub known: usize,
 }
 

@@ -79,13 +79,16 @@ impl<S: Symbol> Task<S> for FastAgainstPlain {
             let mut memory = vec![S::new(0); solver.memory(L::LANES)];
             let locator = solver.solve(Strip::new(&lanes, &mut memory), strip, erasures)?;
             let accepted = erasures + 2 * locator.degree <= d.len();
-            accepted.then(|| (0..=locator.degree).map(|x| locator.values.get(x)).collect())
+            accepted.then(|| {
+                let known = locator.known.min(locator.degree + 1);
+                (locator.degree, (0..known).map(|x| locator.values.get(x)).collect())
+            })
         });
     }
 }
 
-/// Gives one more value of the locator than its degree, or `None` if that is too high.
-type FastSolver<'a> = &'a dyn Fn(Solver, &[Element], usize) -> Option<Vec<Element>>;
+/// Gives the locator's degree and enough values to fix it, or `None` if the degree is too high.
+type FastSolver<'a> = &'a dyn Fn(Solver, &[Element], usize) -> Option<(usize, Vec<Element>)>;
 
 fn compare_solvers<S: Symbol>(field: &Field<S>, sizes: &[usize], solve: FastSolver) {
     let rng = &mut Rng::with_seed(2);
@@ -106,18 +109,20 @@ fn compare_solvers<S: Symbol>(field: &Field<S>, sizes: &[usize], solve: FastSolv
 
         let [lower, _] =
             modular_approach(field, &constraints(field, &points, &d), [2 * erasures, 1]);
-        let expected = (lower.rank % 2 == 0).then(|| {
-            (0..=lower.rank / 2 - erasures).map(|x| evaluate(field, &lower.pair[0], x)).collect()
-        });
-        // Locators that differ by a factor are the same.
-        let normalize = |values: Vec<Element>| {
-            let lead = *values.iter().find(|&&value| value != 0).expect("a locator is not zero");
-            values.iter().map(|&value| field.div(value, lead)).collect::<Vec<_>>()
-        };
-        let expected = expected.map(normalize);
+        let (w, degree) =
+            (&lower.pair[0], (lower.rank % 2 == 0).then(|| lower.rank / 2 - erasures));
         for solver in [Solver::Fdma, Solver::Fma, Solver::Auto] {
-            let found = solve(solver, &d, erasures).map(normalize);
-            assert_eq!(found, expected, "{solver:?}, r = {checks}, f = {erasures}, kind {kind}");
+            let case = alloc::format!("{solver:?}, r = {checks}, f = {erasures}, kind {kind}");
+            let found = solve(solver, &d, erasures);
+            assert_eq!(found.as_ref().map(|found| found.0), degree, "{case}");
+            if let Some((degree, values)) = found {
+                let monic = |x| field.div(evaluate(field, w, x), w[degree]);
+                assert_eq!(
+                    values,
+                    Vec::from_iter((0..values.len().max(degree)).map(monic)),
+                    "{case}"
+                );
+            }
         }
     }
 }

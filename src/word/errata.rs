@@ -81,7 +81,11 @@ impl<'a, S: Width> Decoder<'a, S> {
         let locator = Polynomial { coefficients: Strip::new(lanes, self.locator), len: errors + 1 };
         let known = locator.points_used(solution.known);
         locator.coefficients.copy(solution.values, known.next_multiple_of(L::LANES));
-        locator.interpolate(known);
+        if L::LANES > 1 && known == errors {
+            locator.interpolate_monic();
+        } else {
+            locator.interpolate(known);
+        }
 
         count::begin(Stage::RootSearch);
         let cell = Strip::new(lanes, self.cell);

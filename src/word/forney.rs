@@ -136,22 +136,25 @@ pub fn by_cauchy<S: Symbol>(
     // A term that is zero keeps the logarithm 0, and a mask that clears its share.
     for ((log, mask), node) in logs.iter_mut().zip(&mut masks).zip(nodes) {
         let (j, term) = (node.get(), syndrome(node.get()));
-        let ratio = field.log_div(field.vanishing_log(beyond, j), field.vanishing_log(nodes, j));
-        *log = S::new(field.log_mul(field.log(term), ratio));
+        let mut exponent = field.log(term);
+        for (point, node) in beyond.iter().zip(nodes) {
+            exponent += field.log(j ^ point.get()) + field.order - field.log(j ^ node.get());
+        }
+        *log = S::new(field.reduce(exponent));
         *mask = S::new(if term == 0 { 0 } else { field.order });
     }
     for [x, value] in errata {
         let x = usize::from(*x);
-        let (mut sum, mut nodes_log) = (0, 0);
-        for ((log, mask), node) in logs.iter().zip(&masks).zip(nodes) {
-            nodes_log += field.log(x ^ node.get());
+        let checks_log = codec.points.checks_log(field, x);
+        let (mut sum, mut exponent) = (0, field.order - checks_log);
+        for (((log, mask), node), point) in logs.iter().zip(&masks).zip(nodes).zip(beyond) {
+            exponent += field.log(x ^ node.get()) + field.order - field.log(x ^ point.get());
             sum ^= field.quotient(log.get(), x ^ node.get()) & mask.get();
         }
-        sum = field
-            .mul_log(sum, field.log_div(field.reduce(nodes_log), field.vanishing_log(beyond, x)));
+        sum = field.mul_log(sum, field.reduce(exponent));
         if x < checks {
-            sum ^= syndrome(x);
+            sum ^= field.div_log(syndrome(x), checks_log);
         }
-        *value = field.div_log(sum, codec.points.checks_log(field, x)) as u16;
+        *value = sum as u16;
     }
 }

@@ -1,6 +1,7 @@
 //! The locator and the evaluator, from values to coefficients and back.
 
-use crate::fft::{Slots, Strip, interpolate};
+use crate::bitset;
+use crate::fft::{Slots, Strip, ifft_head, interpolate};
 use crate::field::Element;
 use crate::format::Shape;
 use crate::simd::Lanes;
@@ -25,6 +26,17 @@ impl<'a, L: Lanes> Polynomial<'a, L> {
     /// Turns the values at the first `known` points into coefficients.
     pub fn interpolate(self, known: usize) {
         interpolate(self.coefficients, self.len, known);
+    }
+
+    /// The same for a monic polynomial, from one value fewer than its length.
+    pub fn interpolate_monic(self) {
+        let (degree, lanes) = (self.len - 1, self.coefficients.lanes());
+        let field = lanes.field();
+        // Each factor of X̄_degree is a monic polynomial over its norm.
+        let norms = bitset::ones(degree as u64).map(|j| field.norm(j));
+        self.coefficients.at(degree).clear(self.size() - degree);
+        self.coefficients.set(degree, norms.fold(field.one(), |a, b| field.mul(a, b)));
+        ifft_head(self.coefficients, self.size(), 0, degree);
     }
 
     #[inline]

@@ -33,6 +33,7 @@ impl Isa for Avx2 {
         fn add(self, a: __m256i, b: __m256i) -> __m256i { _mm256_add_epi8(a, b) }
         fn equal(self, a: __m256i, b: __m256i) -> __m256i { _mm256_cmpeq_epi8(a, b) }
         fn greater(self, a: __m256i, b: __m256i) -> __m256i { _mm256_cmpgt_epi8(a, b) }
+        fn keep_flagged(self, bytes: __m256i, flags: __m256i) -> __m256i { _mm256_sign_epi8(bytes, flags) }
         fn bits(self, mask: __m256i) -> u64 { (_mm256_movemask_epi8(mask) as u32).into() }
         fn swap(self, bytes: __m256i, distance: usize) -> __m256i {
             let mut bytes = bytes;

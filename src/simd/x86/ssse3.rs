@@ -21,6 +21,7 @@ impl Isa for Ssse3 {
         fn add(self, a: __m128i, b: __m128i) -> __m128i { _mm_add_epi8(a, b) }
         fn equal(self, a: __m128i, b: __m128i) -> __m128i { _mm_cmpeq_epi8(a, b) }
         fn greater(self, a: __m128i, b: __m128i) -> __m128i { _mm_cmpgt_epi8(a, b) }
+        fn keep_flagged(self, bytes: __m128i, flags: __m128i) -> __m128i { _mm_sign_epi8(bytes, flags) }
         fn bits(self, mask: __m128i) -> u64 { (_mm_movemask_epi8(mask) as u16).into() }
         fn swap(self, bytes: __m128i, distance: usize) -> __m128i {
             _mm_shuffle_epi8(bytes, self.xor(self.lane_numbers(), self.splat(distance as u8)))
