@@ -22,6 +22,11 @@ need_packages() {
     fi
 }
 
+# What benches/peers builds and loads.
+need_peer_packages() {
+    need_packages libfec-dev libisal-dev nasm autoconf automake libtool make libclang-dev binutils
+}
+
 # Lists the files that match a pattern, of those that Git tracks or would track.
 project_files() {
     comm -23 <(git ls-files --cached --others --exclude-standard -- "$1" | sort) <(git ls-files --deleted | sort)

@@ -125,7 +125,7 @@ impl Code<'static> {
     /// # Errors
     /// The error that names what is wrong with `params`, or [`Error::NoMemory`].
     pub fn new(params: &Params) -> Result<Self, Error> {
-        let shape = Shape::new(params)?;
+        let shape = Shape::validate(params)?;
         // SAFETY: only the code refers to these bytes, it lends out no reference, and it owns `heap`.
         let (heap, memory) =
             unsafe { crate::memory::Heap::new(memory_size(&shape)) }.ok_or(Error::NoMemory)?;
@@ -146,7 +146,7 @@ impl<'m> Code<'m> {
     /// # Errors
     /// The error that names what is wrong with `params`.
     pub fn size(params: &Params) -> Result<usize, Error> {
-        Ok(memory_size(&Shape::new(params)?))
+        Ok(memory_size(&Shape::validate(params)?))
     }
 
     /// Makes a code in the caller's memory, which may have any alignment and any contents.
@@ -163,7 +163,7 @@ impl<'m> Code<'m> {
     /// # Errors
     /// The error that names what is wrong with `params`, or [`Error::BufferSize`].
     pub fn init(params: &Params, memory: &'m mut [u8]) -> Result<Self, Error> {
-        let shape = Shape::new(params)?;
+        let shape = Shape::validate(params)?;
         require(memory.len() >= memory_size(&shape), Error::BufferSize)?;
         Ok(Self::build(&shape, memory))
     }

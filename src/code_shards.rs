@@ -182,7 +182,7 @@ impl Code<'_> {
         scratch: &mut [u8],
     ) -> Result<(), Error> {
         with_codec!(self, |codec| {
-            let mut call = Call::new(codec, self.word_scratch_size(), scratch)?;
+            let mut call = Call::begin(codec, self.word_scratch_size(), scratch)?;
             call.collect(&job, shards, outputs)?;
             call.run(job, len)
         })

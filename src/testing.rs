@@ -28,5 +28,5 @@ pub fn on_every_backend<S: Width>(bits: u32, task: impl Task<S, Output = ()> + C
 
 fn field_spec(bits: u32) -> FieldSpec {
     let params = Params { symbol_bits: bits, ..Params::new(1, 1) };
-    crate::format::Shape::new(&params).expect("every width has a default field").field()
+    crate::format::Shape::validate(&params).expect("every width has a default field").field()
 }

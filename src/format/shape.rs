@@ -43,7 +43,7 @@ pub struct Shape {
 }
 
 impl Shape {
-    pub fn new(params: &Params) -> Result<Self, Error> {
+    pub fn validate(params: &Params) -> Result<Self, Error> {
         let mut params = *params;
         let Params { data_count: k, parity_count: r, format, .. } = params;
         let takes_poly = matches!(format, Format::Native | Format::Cyclic);

@@ -81,7 +81,7 @@ pub fn scratch_size<S: Width>(shape: &Shape, word_scratch: usize) -> usize {
 }
 
 impl<'a, S: Width> Call<'a, S> {
-    pub fn new(
+    pub fn begin(
         codec: &'a Codec<'a, S>,
         word_scratch: usize,
         scratch: &'a mut [u8],
@@ -171,6 +171,7 @@ struct Run<'a, 'j, S> {
 
 impl<S: Width> Task<S> for Run<'_, '_, S> {
     type Output = Result<(), Error>;
+    #[cfg(vectors)]
     const ON_SHARDS: bool = true;
 
     fn run<L: Lanes<Symbol = S>>(

@@ -93,6 +93,7 @@ impl Cpu {
 pub trait Task<S> {
     type Output;
     /// Whether it works on shards, whose symbols are whole bytes.
+    #[cfg(vectors)]
     const ON_SHARDS: bool = false;
 
     /// `columns` is there for shards of bytes on a vector backend.

@@ -324,9 +324,9 @@ impl<M: Mapper, S: Symbol, const N: usize, const SHORT: bool> Lanes for Planes<'
         }
         let isa = self.isa();
         let mut sum = self.zero();
-        for plane in 0..N {
-            for bit in 0..8.min(Self::BITS - 8 * plane) {
-                let (multiple, flags) = (multiples[plane][bit], vector[plane]);
+        for (plane, flags) in vector.into_iter().enumerate() {
+            let bits = 8.min(Self::BITS - 8 * plane);
+            for (bit, &multiple) in multiples[plane][..bits].iter().enumerate() {
                 let term = if bit == 7 {
                     self.keep(multiple, isa.greater(isa.splat(0), flags))
                 } else {
