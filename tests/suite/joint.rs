@@ -126,6 +126,23 @@ fn all_but_one_parity_shard_locates_unrelated_overwrites() {
     });
 }
 
+#[test]
+fn only_up_to_256_parity_shards_are_judged_together() {
+    for_each_seed(1, |rng| {
+        for r in [256, 257] {
+            let params = params!(Format::Native, 2, r);
+            let code = reference(&params);
+            let sent = random::stripe(rng, &code, 8);
+            let positions = random::positions(rng, &code);
+            // Four checks are left, with which one column locates two shards.
+            let (missing, present) = positions.split_at(r - 4);
+            let received = random::overwritten(rng, &sent, &present[..3], 0..sent[0].len());
+            let repair = (r == 256).then(|| restoring(&code, &sent, &received, missing));
+            ShardCalls::new(&params, rng).assert_corrects(&received, missing, repair.as_ref());
+        }
+    });
+}
+
 /// Whatever lies tiles away counts: it can complete the rank, or spoil the only explanation.
 #[test]
 fn distant_columns_are_judged_together() {

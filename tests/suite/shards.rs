@@ -239,3 +239,25 @@ fn the_check_sees_one_wrong_bit_in_any_shard_and_any_byte() {
         }
     });
 }
+
+/// Such damage is decoded with one word in each lane.
+#[test]
+fn every_column_with_errors_of_its_own_on_both_sides_of_capacity() {
+    for_each_seed(2, |rng| {
+        for (params, missing_count) in [
+            (params!(Format::Native, 40, 8), 0),
+            (params!(Format::Cyclic, 30, 9, spare_parity = 3), 2),
+            (params!(Format::Leopard, 20, 7), 1),
+        ] {
+            let code = reference(&params);
+            let mut missing = random::positions(rng, &code);
+            let mut present = missing.split_off(missing_count);
+            let mut columns = code.to_columns(&random::stripe(rng, &code, 130));
+            for (at, column) in columns.iter_mut().enumerate() {
+                rng.shuffle(&mut present);
+                random::corrupt(rng, &code, column, &present[..at % params.parity_count]);
+            }
+            ShardCalls::new(&params, rng).assert_agrees(&code, &code.to_shards(&columns), &missing);
+        }
+    });
+}

@@ -134,6 +134,21 @@ fn an_error_in_a_symbol_that_is_left_out_is_refused() {
 
 /// The definition of success, with no other decoder: half of these words are in range by chance.
 #[test]
+fn an_erased_symbol_may_lie_outside_the_field() {
+    for_each_seed(1, |rng| {
+        for (format, m) in [(Format::Native, 5), (Format::Cyclic, 8), (Format::Native, 12)] {
+            let params = params!(format, 9, 4, symbol_bits = m);
+            let code = reference(&params);
+            let sent = code.encode(&[code.max_symbol(); 9]);
+            let mut received = sent.clone();
+            // One is right but for its high bit.
+            (received[2], received[11]) = (sent[2] | 1 << m, u16::MAX);
+            WordCalls::new(&params, rng).assert_decodes(&received, &[11, 2], Some(&sent));
+        }
+    });
+}
+
+#[test]
 fn a_word_that_is_accepted_becomes_a_codeword_within_range() {
     let (mut accepted, mut refused) = (0, 0);
     for_each_seed(40, |rng| {
