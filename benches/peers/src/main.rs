@@ -42,7 +42,7 @@ struct Options {
     #[arg(long, value_name = "NAME", value_enum, default_value_t, ignore_case = true)]
     backend: Backend,
 
-    /// Spend a twenty-fifth of the usual time on each row
+    /// Spend a tenth of the usual time on each row
     #[arg(long)]
     quick: bool,
 

@@ -13,73 +13,67 @@ pub struct Contender {
     pub sample: Sampler,
 }
 
-/// A library's best time for one call.
+/// A library's time for one call.
 #[derive(Clone, Copy)]
 pub struct Timing {
     pub name: &'static str,
     pub seconds: f64,
 }
 
-/// The CPU time that each contender gets on a row.
+/// The CPU time that a row gets, for each of its contenders.
 #[derive(Clone, Copy)]
 pub struct Budget(Duration);
 
 impl Budget {
-    /// Long enough that every contender meets a quiet spell on a shared machine.
-    pub const FULL: Self = Self(Duration::from_millis(1000));
-    pub const QUICK: Self = Self(Duration::from_millis(40));
-
-    /// A slow contender may overrun, up to a point, to get a warm sample.
-    fn is_spent(self, tally: &Tally) -> bool {
-        tally.spent >= self.0 && (tally.samples >= 3 || tally.spent >= 8 * self.0)
-    }
+    pub const FULL: Self = Self(Duration::from_millis(600));
+    pub const QUICK: Self = Self(Duration::from_millis(60));
 }
 
 /// Long enough to warm the caches, short enough that every contender sees the same machine.
 const TURN: Duration = Duration::from_millis(4);
+/// However slow the contenders are.
+const MIN_ROUNDS: usize = 6;
 
-struct Tally {
-    contender: Contender,
-    spent: Duration,
-    samples: u32,
-    best: f64,
+/// Each contender's time in one round of turns.
+type Round = Vec<f64>;
+
+fn median<T>(mut items: Vec<T>, key: impl Fn(&T) -> f64) -> T {
+    items.sort_by(|a, b| key(a).total_cmp(&key(b)));
+    items.swap_remove((items.len() - 1) / 2)
 }
 
-impl Tally {
-    fn take_turn(&mut self) -> Result<()> {
-        let start = cpu_time();
-        while cpu_time() - start < TURN {
-            let seconds = (self.contender.sample)().context(self.contender.name)?;
-            self.best = self.best.min(seconds);
-            self.samples += 1;
-        }
-        self.spent += cpu_time() - start;
-        Ok(())
+fn take_turn(contender: &mut Contender) -> Result<f64> {
+    let (start, mut samples) = (cpu_time(), Vec::new());
+    while samples.is_empty() || cpu_time() - start < TURN {
+        samples.push((contender.sample)().context(contender.name)?);
     }
+    Ok(median(samples, |&seconds| seconds))
 }
 
-/// The best time under each name, in the order given.
-pub fn race(contenders: Vec<Contender>, budget: Budget) -> Result<Vec<Timing>> {
-    let mut tallies: Vec<_> = contenders
-        .into_iter()
-        .map(|contender| Tally {
-            contender,
-            spent: Duration::ZERO,
-            samples: 0,
-            best: f64::INFINITY,
-        })
-        .collect();
-    while let Some(next) =
-        tallies.iter_mut().filter(|t| !budget.is_spent(t)).min_by_key(|t| t.spent)
-    {
-        next.take_turn()?;
+/// Of the quieter half of the rounds, the one with the median ratio of the best rival to the first.
+///
+/// A shared machine changes speed from moment to moment. Each library's own best time would compare
+/// different moments, and favour the one with the shortest calls.
+fn typical_round(mut rounds: Vec<Round>) -> Round {
+    let slowness = |round: &Round| round.iter().map(|seconds| seconds.ln()).sum::<f64>();
+    rounds.sort_by(|a, b| slowness(a).total_cmp(&slowness(b)));
+    rounds.truncate(rounds.len().div_ceil(2));
+    median(rounds, |round| round[1..].iter().copied().reduce(f64::min).unwrap_or(1.0) / round[0])
+}
+
+/// The time under each name, in the order given. A name that has several ways gets the fastest.
+pub fn race(mut contenders: Vec<Contender>, budget: Budget) -> Result<Vec<Timing>> {
+    let end = cpu_time() + budget.0 * contenders.len() as u32;
+    let mut rounds = Vec::new();
+    while rounds.len() < MIN_ROUNDS || cpu_time() < end {
+        rounds.push(contenders.iter_mut().map(take_turn).collect::<Result<Round>>()?);
     }
 
     let mut timings: Vec<Timing> = Vec::new();
-    for Tally { contender: Contender { name, .. }, best, .. } in tallies {
+    for (Contender { name, .. }, seconds) in contenders.into_iter().zip(typical_round(rounds)) {
         match timings.iter_mut().find(|timing| timing.name == name) {
-            Some(timing) => timing.seconds = timing.seconds.min(best),
-            None => timings.push(Timing { name, seconds: best }),
+            Some(timing) => timing.seconds = timing.seconds.min(seconds),
+            None => timings.push(Timing { name, seconds }),
         }
     }
     Ok(timings)
