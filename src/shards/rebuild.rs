@@ -226,10 +226,13 @@ impl<'a, S: Width> Rebuilder<'a, S> {
     fn transform(&self, input: &Input<S>, size: usize, sink: Wanted<S>) {
         let Tiles { sum, work, spare: z, .. } = input.tiles;
         let (gamma, factors) = self.matrix.entries.split_at(size);
-        input.residual(size);
-        z.ifft_from(&Scaled { tiles: input.tiles, gamma }, size, 0, &z, false);
+        let residual = (!input.is_own_residual(size)).then(|| {
+            input.residual(size);
+            sum
+        });
+        z.ifft_from(&Scaled { input, residual, gamma }, size, 0, &z, false);
 
-        let mut sink = Unscaled { sink, residual: sum, size, factors: factors.iter() };
+        let mut sink = Unscaled { sink, residual, size, factors: factors.iter() };
         let mut next = 0;
         while let Some(point) = self.wanted.first_from(next) {
             let beta = point & !(size - 1);
@@ -280,7 +283,9 @@ impl<'s, S: Width> Sink<'s> for Wanted<'_, 's, S> {
 
 /// The residual times Γ.
 struct Scaled<'a, S> {
-    tiles: Tiles<'a, S>,
+    input: &'a Input<'a, S>,
+    /// `None` if it is the input itself.
+    residual: Option<Tile<'a, S>>,
     gamma: &'a [S],
 }
 
@@ -290,11 +295,12 @@ impl<S: Width> Source for Scaled<'_, S> {
     }
 
     fn row<'r>(&'r self, point: Element, spare: RowMut<'r>) -> Row<'r> {
-        let Tiles { sum, zeros, .. } = self.tiles;
-        match self.gamma[point].get() {
-            0 => return zeros,
-            gamma => sum.kernels.scale(spare, *sum.row(point), gamma),
+        let gamma = self.gamma[point].get();
+        if gamma == 0 {
+            return self.input.tiles.zeros;
         }
+        let row = self.residual.map_or_else(|| self.input.row(point, spare), |sum| *sum.row(point));
+        self.input.stripe.kernels.scale(spare, row, gamma);
         *spare
     }
 }
@@ -302,7 +308,8 @@ impl<S: Width> Source for Scaled<'_, S> {
 /// Turns the values of z, or of its derivative on the first block, into symbols.
 struct Unscaled<'a, 'w, 's, S> {
     sink: Wanted<'w, 's, S>,
-    residual: Tile<'a, S>,
+    /// `None` if it is zero wherever a symbol is erased.
+    residual: Option<Tile<'a, S>>,
     size: usize,
     factors: core::slice::Iter<'a, S>,
 }
@@ -317,13 +324,13 @@ impl<S: Width> Sink<'static> for Unscaled<'_, '_, '_, S> {
     }
 
     fn deliver(&mut self, point: Element, row: RowMut<'_>) {
-        let (kernels, target) = (self.residual.kernels, self.sink.place(point).unwrap_or(row));
+        let (kernels, target) = (self.sink.stripe.kernels, self.sink.place(point).unwrap_or(row));
         let factor = *self.factors.next().expect("one factor for each target");
-        if point < self.size {
+        if let Some(residual) = self.residual.filter(|_| point < self.size) {
             let factors = [factor, S::new(inverse_weight(self.sink.stripe, point))];
             kernels.combine(
                 Entries { all: &factors, pitch: 1, first: 0 },
-                &[*row, *self.residual.row(point)],
+                &[*row, *residual.row(point)],
                 &[target],
                 false,
             );

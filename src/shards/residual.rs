@@ -108,12 +108,16 @@ impl<'a, S: Width> Input<'a, S> {
         }
     }
 
+    /// Whether the word lies on the check points, as it does when all native data is lost.
+    pub fn is_own_residual(&self, checks: usize) -> bool {
+        self.present.first_from(checks).is_none()
+    }
+
     /// Sets the first `checks` rows of `sum` to the residual for that many checks. A codeword meets
     /// fewer checks too, and those cost less.
     pub fn residual(&self, checks: usize) {
         let Tiles { sum, work, staging, .. } = self.tiles;
-        if self.present.first_from(checks).is_none() {
-            // A word that lies on the check points is its own residual.
+        if self.is_own_residual(checks) {
             return self.copy_rows(0..checks, sum);
         }
         let size = checks.next_power_of_two();
