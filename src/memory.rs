@@ -99,6 +99,13 @@ impl<'a> Row<'a> {
         unsafe { read_unaligned(self.start.cast::<T>().add(index)) }
     }
 
+    /// `count` rows of `len` bytes that start `stride` apart, for the price of one check.
+    #[inline(always)]
+    pub fn strided(self, len: usize, stride: usize, count: usize) -> impl Iterator<Item = Self> {
+        assert!(count == 0 || (count - 1).saturating_mul(stride).saturating_add(len) <= self.len);
+        (0..count).map(move |i| Self { start: self.start.wrapping_add(i * stride), len, ..self })
+    }
+
     /// The address of a byte that need not exist, to prefetch.
     #[inline(always)]
     pub fn address(self, offset: usize) -> *const u8 {

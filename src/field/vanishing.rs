@@ -22,7 +22,7 @@ fn transform_cost(span: usize) -> usize {
 
 impl<'a, S: Symbol> VanishingMemory<'a, S> {
     /// For at most `roots` roots and `queries` evaluations, all at points below `span`.
-    #[inline]
+    #[cfg_attr(vectors, inline(always))]
     pub fn take(arena: &mut Arena<'a>, roots: usize, queries: usize, span: usize) -> Self {
         let pays = roots.saturating_mul(queries) > transform_cost(span);
         let size = if pays { span.next_power_of_two() } else { 0 };

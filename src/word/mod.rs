@@ -8,6 +8,7 @@ mod forney;
 mod polynomial;
 mod rows;
 mod syndrome;
+mod table;
 
 pub use errata::Erratum;
 pub use syndrome::direct_syndrome;
@@ -175,6 +176,9 @@ impl<'m, S: Width> Codec<'m, S> {
     ) -> Result<&'s [u32], Error> {
         let mut work = Work::take(&mut Arena::new(scratch), self);
         let (word, count) = self.locate(data, parity, erasures, &mut work)?;
+        if count == 0 && erasures.is_empty() {
+            return Ok(&[]);
+        }
         let errata = &work.decoder.errata[..count];
         // A root in the part that a shortened word leaves out is no error that could have happened.
         require(

@@ -1,14 +1,11 @@
 //! Stored rows for a short code, whose points may be scattered over the whole field.
-//!
-//! They swap the roles of the matrix kernel: a word's symbols are the constants, and the rows,
-//! stored ready to multiply, are the vectors.
 
 use super::direct_syndrome;
-use crate::fft::Strip;
+use super::table::Table;
 use crate::field::{Field, Symbol};
 use crate::format::{Points, Shape};
-use crate::memory::{Arena, Row, RowMut};
-use crate::simd::{Arithmetic, ColumnKernels, Lanes, Task, Width, vectorized};
+use crate::memory::Arena;
+use crate::simd::{Arithmetic, Width};
 
 /// The most parity symbols in a code with rows.
 const MAX_PARITY: usize = 256;
@@ -18,16 +15,6 @@ const MAX_STORAGE_PARITY: usize = 32;
 pub const MAX_LOCATOR: usize = 24;
 /// Beyond this many symbols, the rows leave the cache and the transforms catch up.
 const MAX_SYMBOLS: usize = 1 << 15;
-/// A prepared vector takes at most this many times its own room.
-const GROWTH: usize = 2;
-
-/// A matrix whose rows are whole vectors.
-#[derive(Clone, Copy)]
-pub struct Table<M> {
-    memory: M,
-    /// The symbols in a row.
-    pitch: usize,
-}
 
 #[derive(Clone, Copy)]
 pub struct Rows<M> {
@@ -56,7 +43,7 @@ impl<'m, S: Width> Rows<&'m mut [S]> {
         let lanes = shape.cpu.lanes();
         let mut table = |rows: usize, columns: usize| {
             let pitch = if suit(shape) { columns.next_multiple_of(lanes) } else { 0 };
-            Table { memory: arena.take_vectors(GROWTH * rows * pitch, lanes), pitch }
+            Table::take(arena, rows, pitch, lanes)
         };
         Self { generator: table(shape.n(), shape.r()), basis: table(locator_len(shape), shape.n()) }
     }
@@ -68,16 +55,12 @@ impl<'m, S: Width> Rows<&'m mut [S]> {
         points: &Points<S>,
     ) -> Rows<&'m [S]> {
         let Self { generator, basis } = self;
-        if suit(shape) {
-            generator.memory.fill(S::new(0));
-            basis.memory.fill(S::new(0));
-            fill_generator(shape, &arithmetic.field, points, generator.memory, generator.pitch);
-            fill_basis(shape, &arithmetic.field, points, basis.memory, basis.pitch);
-            arithmetic.dispatch(Prepare([generator.memory, basis.memory]));
-        }
+        let field = &arithmetic.field;
         Rows {
-            generator: Table { memory: generator.memory, pitch: generator.pitch },
-            basis: Table { memory: basis.memory, pitch: basis.pitch },
+            generator: generator
+                .fill(arithmetic, |rows, pitch| fill_generator(shape, field, points, rows, pitch)),
+            basis: basis
+                .fill(arithmetic, |rows, pitch| fill_basis(shape, field, points, rows, pitch)),
         }
     }
 }
@@ -137,65 +120,4 @@ fn fill_basis<S: Symbol>(
             });
         }
     }
-}
-
-/// Turns the symbols at the start of each table into prepared vectors, in place from the end.
-struct Prepare<'a, S>([&'a mut [S]; 2]);
-
-impl<S: Width> Task<S> for Prepare<'_, S> {
-    type Output = ();
-
-    fn run<L: Lanes<Symbol = S>>(self, lanes: L, _: Option<&dyn ColumnKernels>) {
-        vectorized!(lanes, {
-            for table in self.0 {
-                let table = RowMut::new(table);
-                for i in (0..table.count::<L::Vector>() / GROWTH).rev() {
-                    table.store(i, lanes.operand(lanes.pack(table.load(i))));
-                }
-            }
-        });
-    }
-}
-
-impl<S: Symbol> Table<&[S]> {
-    /// Adds to `sums` each of `constants` times its row, counted from `first`.
-    #[inline]
-    pub fn add_to<L: Lanes<Symbol = S>>(self, sums: Strip<L>, first: usize, constants: &[S]) {
-        let (lanes, width) = (sums.lanes(), self.pitch / L::LANES);
-        let (rows, sums) = (Row::new(self.memory), sums.vectors(self.pitch));
-        let mut at = 0;
-        while at < width {
-            let (rows, sums) = (
-                rows.skip((first * width + at) * size_of::<L::Operand>()),
-                sums.skip(at * size_of::<L::Vector>()),
-            );
-            at += match width - at {
-                3.. => add_vectors::<L, 3>(lanes, sums, rows, width, constants),
-                _ => add_vectors::<L, 1>(lanes, sums, rows, width, constants),
-            };
-        }
-    }
-}
-
-/// Does the first `N` vectors of each row, which share a factor, and returns `N`.
-fn add_vectors<L: Lanes, const N: usize>(
-    lanes: L,
-    sums: RowMut,
-    rows: Row,
-    width: usize,
-    constants: &[L::Symbol],
-) -> usize {
-    vectorized!(lanes, {
-        let mut totals: [L::Vector; N] = sums.load(0);
-        let mut at = 0;
-        for constant in constants {
-            let factor = lanes.factor(constant.get());
-            for (i, total) in totals.iter_mut().enumerate() {
-                *total = lanes.add(*total, lanes.scale_operand(rows.load(at + i), &factor));
-            }
-            at += width;
-        }
-        sums.store(0, totals);
-    });
-    N
 }

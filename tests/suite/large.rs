@@ -79,6 +79,16 @@ fn words_that_fill_the_field_with_little_parity() {
     words(&params!(Format::Leopard, 65_504, 21), &[(10, 1), (11, 0)]);
 }
 
+/// Stored rows are summed by digits from a length that depends on the width of the symbols.
+#[test]
+fn cyclic_words_of_some_hundred_symbols_at_every_width() {
+    for bits in 9..=16 {
+        for (k, r) in [(63, 6), (64, 33), (127, 30), (128, 9), (255, 14), (256, 70), (481, 30)] {
+            words(&params!(Format::Cyclic, k, r, symbol_bits = bits), &[(0, 0), (r / 2, r % 2)]);
+        }
+    }
+}
+
 #[test]
 fn words_with_thousands_of_errors() {
     words(&params!(Format::Native, 61_440, 4096), &[(2048, 0), (1, 0)]);
