@@ -144,12 +144,15 @@ impl<'a, S: Width> Rebuilder<'a, S> {
         let (field, points, matrix) = (stripe.field(), &stripe.codec.points, &mut self.matrix);
         let (erased, queries) = (&*self.erasures.erased, size + matrix.targets.len());
         let gamma = Vanishing::new(field, erased, size, queries, &mut self.vanishing);
+        // Any multiple of Γ will do. With this one, a lost block leaves no row to be scaled by it.
+        let unit = (0..size).find(|&x| !erased.has(x)).map_or(0, |x| gamma.log_at(x));
+        let gamma_log = |x| field.log_div(gamma.log_at(x), unit);
         let (values, factors) = matrix.entries.split_at_mut(size);
         for (x, value) in values.iter_mut().enumerate() {
-            *value = S::new(if erased.has(x) { 0 } else { field.exp(gamma.log_at(x)) });
+            *value = S::new(if erased.has(x) { 0 } else { field.exp(gamma_log(x)) });
         }
         for (factor, x) in factors.iter_mut().zip(matrix.targets.iter()) {
-            let log = forney_log(field, size, gamma.log_at(x), x);
+            let log = forney_log(field, size, gamma_log(x), x);
             *factor = S::new(field.exp(field.log_div(log, points.weight_log(points.position(x)))));
         }
     }
@@ -300,6 +303,9 @@ impl<S: Width> Source for Scaled<'_, S> {
             return self.input.tiles.zeros;
         }
         let row = self.residual.map_or_else(|| self.input.row(point, spare), |sum| *sum.row(point));
+        if gamma == self.input.stripe.field().one() {
+            return row;
+        }
         self.input.stripe.kernels.scale(spare, row, gamma);
         *spare
     }
