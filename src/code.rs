@@ -25,6 +25,9 @@ pub struct Code<'m> {
     /// by value, though that call may drop it and free the tables.
     codec: MaybeUninit<AnyCodec<'m>>,
     word_scratch_size: usize,
+    /// Measuring it takes a tenth of a short call, but would link shard code into all firmware.
+    #[cfg(vectors)]
+    pub(crate) shards_scratch_size: usize,
     #[cfg(feature = "alloc")]
     _heap: Option<crate::memory::Heap>,
 }
@@ -177,10 +180,16 @@ impl<'m> Code<'m> {
         let mut code = Self {
             codec: MaybeUninit::new(codec),
             word_scratch_size: 0,
+            #[cfg(vectors)]
+            shards_scratch_size: 0,
             #[cfg(feature = "alloc")]
             _heap: None,
         };
         code.word_scratch_size = with_codec!(code, |codec| codec.scratch_size());
+        #[cfg(vectors)]
+        {
+            code.shards_scratch_size = code.measure_shards_scratch();
+        }
         code
     }
 

@@ -2,7 +2,7 @@
 
 use crate::code::with_codec;
 use crate::memory::Shard;
-use crate::shards::{self, Call, Job};
+use crate::shards::{self, Call, Job, List};
 use crate::simd::Width;
 use crate::word::Codec;
 use crate::{Code, Error};
@@ -36,6 +36,13 @@ fn writable<'a, T: AsMut<[u8]> + ?Sized + 'a>(
 impl Code<'_> {
     /// The bytes of scratch that every call on shards needs, whatever their length.
     pub fn shards_scratch_size(&self) -> usize {
+        #[cfg(vectors)]
+        return self.shards_scratch_size;
+        #[cfg(not(vectors))]
+        self.measure_shards_scratch()
+    }
+
+    pub(crate) fn measure_shards_scratch(&self) -> usize {
         fn size<S: Width>(codec: &Codec<S>, word_scratch: usize) -> usize {
             shards::scratch_size::<S>(&codec.shape, word_scratch)
         }
@@ -176,13 +183,14 @@ impl Code<'_> {
     fn run_lists<'a>(
         &self,
         job: Job<'_>,
-        shards: &mut dyn Iterator<Item = Shard<'a>>,
-        outputs: Option<&mut dyn Iterator<Item = Shard<'a>>>,
+        shards: &mut dyn List<'a>,
+        outputs: Option<&mut dyn List<'a>>,
         len: Option<usize>,
         scratch: &mut [u8],
     ) -> Result<(), Error> {
         with_codec!(self, |codec| {
-            let mut call = Call::begin(codec, self.word_scratch_size(), scratch)?;
+            let mut call =
+                Call::begin(codec, self.word_scratch_size(), self.shards_scratch_size(), scratch)?;
             call.collect(&job, shards, outputs)?;
             call.run(job, len)
         })

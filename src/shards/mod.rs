@@ -13,6 +13,9 @@ mod residual;
 mod scan;
 mod stripe;
 
+use core::iter::once;
+use core::ops::Range;
+
 use crate::Error;
 use crate::bitset::{self, BitSet};
 use crate::error::require;
@@ -44,6 +47,23 @@ impl<'a> Job<'a> {
             | Job::Correct { missing, .. }
             | Job::Salvage { missing, .. } => missing,
         }
+    }
+}
+
+/// A caller's shards, in order. Taking many at once lets each iterator's loop be compiled whole.
+pub trait List<'s> {
+    /// Fills `slots`, and returns whether there were enough.
+    fn fill<'a>(&mut self, slots: &mut [Shard<'a>]) -> bool
+    where
+        's: 'a;
+}
+
+impl<'s, I: Iterator<Item = Shard<'s>>> List<'s> for I {
+    fn fill<'a>(&mut self, slots: &mut [Shard<'a>]) -> bool
+    where
+        's: 'a,
+    {
+        slots.iter_mut().all(|slot| self.next().map(|shard| *slot = shard).is_some())
     }
 }
 
@@ -81,14 +101,16 @@ pub fn scratch_size<S: Width>(shape: &Shape, word_scratch: usize) -> usize {
 }
 
 impl<'a, S: Width> Call<'a, S> {
+    /// `needed` is what [`scratch_size`] gives.
     pub fn begin(
         codec: &'a Codec<'a, S>,
         word_scratch: usize,
+        needed: usize,
         scratch: &'a mut [u8],
     ) -> Result<Self, Error> {
         let shape = &codec.shape;
         require(codec.arithmetic.field.bits == 8 * size_of::<S>(), Error::SymbolBits)?;
-        require(scratch.len() >= scratch_size::<S>(shape, word_scratch), Error::BufferSize)?;
+        require(scratch.len() >= needed, Error::BufferSize)?;
         let mut arena = Arena::new(scratch);
         let (shards, missing) = take_table(&mut arena, shape);
         Ok(Self { codec, word_scratch, shards, missing, arena })
@@ -98,8 +120,8 @@ impl<'a, S: Width> Call<'a, S> {
     pub fn collect<'s: 'a>(
         &mut self,
         job: &Job,
-        shards: &mut dyn Iterator<Item = Shard<'s>>,
-        outputs: Option<&mut dyn Iterator<Item = Shard<'s>>>,
+        shards: &mut dyn List<'s>,
+        outputs: Option<&mut dyn List<'s>>,
     ) -> Result<(), Error> {
         let (shape, missing) = (&self.codec.shape, job.missing());
         require(missing.len() <= shape.r(), Error::TooManyErasures)?;
@@ -112,27 +134,26 @@ impl<'a, S: Width> Call<'a, S> {
         match (job, outputs) {
             (&Job::Update { index }, _) => {
                 require((index as usize) < k, Error::Index)?;
-                self.fill((n..n + 2).chain(k..n), shards)
+                self.fill([n..n + 2, k..n], shards)
             }
-            (_, None) => self.fill(0..n, shards),
+            (_, None) => self.fill(once(0..n), shards),
             (Job::Encode, Some(parity)) => {
-                self.fill(0..k, shards).and_then(|()| self.fill(k..n, parity))
+                self.fill(once(0..k), shards).and_then(|()| self.fill(once(k..n), parity))
             }
             (_, Some(rebuilt)) => {
-                self.fill(0..n, shards).and_then(|()| self.fill(positions(missing), rebuilt))
+                let slots = positions(missing).map(|position| position..position + 1);
+                self.fill(once(0..n), shards).and_then(|()| self.fill(slots, rebuilt))
             }
         }
     }
 
     fn fill<'s: 'a>(
         &mut self,
-        positions: impl Iterator<Item = usize>,
-        shards: &mut dyn Iterator<Item = Shard<'s>>,
+        positions: impl IntoIterator<Item = Range<usize>>,
+        shards: &mut dyn List<'s>,
     ) -> Result<(), Error> {
-        for position in positions {
-            self.shards[position] = shards.next().ok_or(Error::Length)?;
-        }
-        require(shards.next().is_none(), Error::Length)
+        let enough = positions.into_iter().all(|range| shards.fill(&mut self.shards[range]));
+        require(enough && !shards.fill(&mut [Shard::ABSENT]), Error::Length)
     }
 
     /// `len` is by default that of the longest shard.
