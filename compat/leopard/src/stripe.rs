@@ -107,7 +107,7 @@ impl Stripe {
         Ok(())
     }
 
-    /// Runs `work` with the code for these counts, which are both below 2^16, and with scratch.
+    /// Runs `work` with the code for these counts, whose sum is at most 2^16, and with scratch.
     fn with_code(
         self,
         data_count: usize,

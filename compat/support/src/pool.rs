@@ -1,7 +1,7 @@
 //! Values that are costly to make, lent to one thread at a time without waiting.
 
 use std::cell::UnsafeCell;
-use std::sync::atomic::AtomicU64;
+use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 /// With more borrowers than this at one time, the rest each make a value and drop it.
@@ -9,24 +9,25 @@ const SLOTS: usize = 256;
 /// Once this many values lie idle, a new one replaces the stalest.
 const IDLE_LIMIT: usize = 16;
 
-const VACANT: u64 = 0;
-const LENT: u64 = 1;
-/// The state of an idle slot is this plus the key of its value.
-const IDLE: u64 = 2;
+// A slot's state is one of these, or else the key of its idle value. It has 32 bits because some
+// CPUs, such as 32-bit PowerPC, have no wider atomics.
+const LENT: u32 = u32::MAX - 1;
+const VACANT: u32 = u32::MAX;
 
 /// A cache of values by key, which holds as many for one key as threads have used at once.
+/// A key must be below `u32::MAX - 1`, or the call panics.
 #[derive(Debug)]
 pub struct Pool<T> {
     slots: Vec<Slot<T>>,
     /// Counts the values made. A hit only reads it, so hits do not contend for it.
-    clock: AtomicU64,
+    clock: AtomicU32,
 }
 
 #[derive(Debug)]
 #[repr(align(64))] // each thread keeps to its own cache lines
 struct Slot<T> {
-    state: AtomicU64,
-    last_used: AtomicU64,
+    state: AtomicU32,
+    last_used: AtomicU32,
     value: UnsafeCell<Option<T>>,
 }
 
@@ -36,14 +37,14 @@ unsafe impl<T: Send> Sync for Slot<T> {}
 impl<T> Slot<T> {
     fn vacant() -> Self {
         Self {
-            state: AtomicU64::new(VACANT),
-            last_used: AtomicU64::new(0),
+            state: AtomicU32::new(VACANT),
+            last_used: AtomicU32::new(0),
             value: UnsafeCell::new(None),
         }
     }
 
     /// Takes the slot if it is in `state`, which is not `LENT`.
-    fn claim(&self, state: u64) -> bool {
+    fn claim(&self, state: u32) -> bool {
         self.state.load(Relaxed) == state
             && self.state.compare_exchange(state, LENT, Acquire, Relaxed).is_ok()
     }
@@ -55,13 +56,14 @@ impl<T> Pool<T> {
         let mut slots = Vec::new();
         slots.try_reserve_exact(SLOTS).ok()?;
         slots.resize_with(SLOTS, Slot::vacant);
-        Some(Self { slots, clock: AtomicU64::new(0) })
+        Some(Self { slots, clock: AtomicU32::new(0) })
     }
 
     /// Adds an idle value, if there is room.
     pub fn add(&mut self, key: u32, value: T) {
+        assert!(key < LENT);
         if let Some(slot) = self.slots.iter_mut().find(|slot| slot.state.load(Relaxed) == VACANT) {
-            *slot.state.get_mut() = IDLE + u64::from(key);
+            *slot.state.get_mut() = key;
             *slot.value.get_mut() = Some(value);
         }
     }
@@ -74,8 +76,8 @@ impl<T> Pool<T> {
         make: impl FnOnce() -> Option<T>,
         work: impl FnOnce(&mut T) -> R,
     ) -> Option<R> {
-        let idle = IDLE + u64::from(key);
-        let (slot, fresh) = match self.slots.iter().find(|slot| slot.claim(idle)) {
+        assert!(key < LENT);
+        let (slot, fresh) = match self.slots.iter().find(|slot| slot.claim(key)) {
             Some(slot) => (slot, None),
             None => {
                 let mut fresh = make()?;
@@ -92,20 +94,21 @@ impl<T> Pool<T> {
         }
         let result = value.as_mut().map(work);
         slot.last_used.store(self.clock.load(Relaxed), Relaxed);
-        slot.state.store(idle, Release);
+        slot.state.store(key, Release);
         result
     }
 
     /// Claims the slot that a new value should go to.
     #[cold]
     fn claim_room(&self) -> Option<&Slot<T>> {
-        self.clock.fetch_add(1, Relaxed);
+        let now = self.clock.fetch_add(1, Relaxed);
+        // Signed, since the clock wraps and other threads may have advanced it.
+        let age = |slot: &Slot<T>| now.wrapping_sub(slot.last_used.load(Relaxed)).cast_signed();
         let idle = (self.slots.iter())
             .map(|slot| (slot, slot.state.load(Relaxed)))
-            .filter(|&(_, state)| state >= IDLE);
+            .filter(|&(_, state)| state < LENT);
         if idle.clone().count() >= IDLE_LIMIT
-            && let Some((stalest, state)) =
-                idle.min_by_key(|(slot, _)| slot.last_used.load(Relaxed))
+            && let Some((stalest, state)) = idle.max_by_key(|(slot, _)| age(slot))
             && stalest.claim(state)
         {
             return Some(stalest);
@@ -132,13 +135,20 @@ mod tests {
     #[test]
     fn values_in_use_outlast_a_stream_of_others() {
         let pool = Pool::new().unwrap();
-        assert!(misses(&pool, 0) && misses(&pool, u32::MAX));
+        pool.clock.store(u32::MAX - 500, Relaxed); // so that it wraps on the way
+        assert!(misses(&pool, 0) && misses(&pool, LENT - 1));
         for key in 1..1000 {
             assert!(misses(&pool, key));
-            assert!(!misses(&pool, 0) && !misses(&pool, u32::MAX));
+            assert!(!misses(&pool, 0) && !misses(&pool, LENT - 1));
         }
         let kept = pool.slots.iter().filter(|slot| slot.state.load(Relaxed) != VACANT);
         assert_eq!(kept.count(), IDLE_LIMIT);
+    }
+
+    #[test]
+    #[should_panic(expected = "key < LENT")]
+    fn a_key_that_would_match_a_lent_slot_is_refused() {
+        misses(&Pool::new().unwrap(), LENT);
     }
 
     #[test]
