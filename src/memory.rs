@@ -330,9 +330,9 @@ impl Drop for Heap {
     }
 }
 
+#[cfg(feature = "alloc")]
 // SAFETY: a `Heap` gives no access to its bytes, and any thread may free them.
-#[cfg(feature = "alloc")]
 unsafe impl Send for Heap {}
-// SAFETY: it has no method that takes `&self`.
 #[cfg(feature = "alloc")]
+// SAFETY: it has no method that takes `&self`.
 unsafe impl Sync for Heap {}

@@ -228,9 +228,8 @@ fn combine_by<L: Lanes, const N: usize, const STEP: usize>(
                 let constants = &constants[matrix.first..][..N];
                 for i in 0..N {
                     let factor = lanes.factor(constants[i].get());
-                    for step in 0..STEP {
-                        sums[i][step] =
-                            lanes.add(sums[i][step], lanes.scale(vectors[step], &factor));
+                    for (sum, &vector) in sums[i].iter_mut().zip(&vectors) {
+                        *sum = lanes.add(*sum, lanes.scale(vector, &factor));
                     }
                 }
             }

@@ -66,7 +66,7 @@ digests! {
 
 #[test]
 fn agree_with_simde() {
-    assert_digests!(super);
+    assert_digests!(super::super::stand_ins);
 }
 
 #[test]
@@ -77,7 +77,7 @@ fn agree_with_the_cpu() {
     } else {
         // Past the test runner's capture, so that it is seen.
         let note = "SKIPPED: this CPU has no GFNI and AVX-512 to compare the stand-ins with";
-        writeln!(std::io::stderr(), "{note}").unwrap();
+        writeln!(std::io::stderr().lock(), "{note}").unwrap();
     }
 }
 
