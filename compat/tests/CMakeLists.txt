@@ -36,6 +36,10 @@ foreach(name fec isal)
             $<TARGET_FILE:rsfft::${name}> $<TARGET_FILE:compat_${name}_on_rsfft>)
 endforeach()
 
+add_executable(compat_leopard_overlap leopard_overlap.c)
+target_link_libraries(compat_leopard_overlap PRIVATE compat_common trust_confine rsfft::leopard)
+add_test(NAME compat_leopard_overlap COMMAND compat_leopard_overlap)
+
 add_test(NAME compat_replacement_exports
     COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/same-exports" "${CMAKE_CURRENT_SOURCE_DIR}/exports/isal.txt"
         libisal.so.2 $<TARGET_FILE:rsfft_isal_replacement>)

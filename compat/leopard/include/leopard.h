@@ -1,8 +1,12 @@
 /* The API of Leopard-RS, served by rsfft. Link librsfft_leopard.
  *
  * It rebuilds lost buffers, and trusts those that are present. Every buffer of a call has buffer_bytes
- * bytes, at any alignment. A work buffer may hold anything beforehand, and must not overlap another
- * buffer. Any thread may call at any time. A call that fails has written nothing.
+ * bytes, at any alignment. Any thread may call at any time. A call that fails has written nothing.
+ *
+ * A work buffer may hold anything beforehand, and may overlap original and recovery buffers in any way:
+ * the results are as if every input were read before any output is written. So the work array that
+ * leo_encode filled can be both the recovery_data and the work_data of leo_decode. The work buffers
+ * that receive results must not overlap each other, or the arrays of pointers.
  */
 #ifndef RSFFT_LEOPARD_H
 #define RSFFT_LEOPARD_H

@@ -3,6 +3,7 @@
 //!
 //! Programs can tell which check fails first, so the checks here run in Leopard's order.
 
+mod overlap;
 mod stripe;
 
 use std::ffi::{CStr, c_char, c_int, c_uint};

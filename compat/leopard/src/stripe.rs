@@ -1,12 +1,12 @@
 //! Encoding and rebuilding, once the counts are known to be good.
 
-use std::ptr;
+use std::iter;
 
-use rsfft::{Code, Error, Format, Params};
-use rsfft_compat_support::c_memory::{input, output};
-use rsfft_compat_support::{HeapArea, Pool, carve, carved_size};
+use rsfft::{Code, Format, Params};
+use rsfft_compat_support::{HeapArea, Pool, STACK_BYTES, carve, carved_size, with_stack_scratch};
 
 use crate::Failure;
+use crate::overlap::Overlap;
 
 /// How much of a sum of buffers is built at a time, so that it stays in the first-level cache.
 const XOR_TILE: usize = 8 << 10;
@@ -14,7 +14,8 @@ const XOR_TILE: usize = 8 << 10;
 /// What one thread needs for one pair of counts.
 pub struct Workspace {
     code: Code<'static>,
-    /// For the list of missing shards, and then for the code.
+    /// For the list of missing shards. The rest holds the outputs' addresses, and later the code's
+    /// scratch.
     scratch: HeapArea,
 }
 
@@ -23,7 +24,8 @@ impl Workspace {
         let mut params = Params::new(data_count, parity_count);
         params.format = Format::Leopard;
         let code = Code::new(&params).ok()?;
-        let scratch = HeapArea::new(carved_size::<u32>(parity_count) + code.shards_scratch_size())?;
+        let rest = carved_size::<u64>(parity_count).max(code.shards_scratch_size());
+        let scratch = HeapArea::new(carved_size::<u32>(parity_count) + rest)?;
         Some(Self { code, scratch })
     }
 }
@@ -31,7 +33,7 @@ impl Workspace {
 /// The buffers of one call.
 ///
 /// Every unsafe method has the same condition for safety: each pointer is NULL or points to `len` bytes,
-/// and a buffer that is written overlaps no other.
+/// and the buffers that are written do not overlap each other.
 #[derive(Clone, Copy)]
 pub struct Stripe {
     pub len: usize,
@@ -44,67 +46,111 @@ impl Stripe {
         originals: &[*const u8],
         recovery: &[*mut u8],
     ) -> Result<(), Failure> {
-        require(originals.iter().copied())?;
-        require(recovery.iter().map(|buffer| buffer.cast_const()))?;
-        // SAFETY: the caller vouches for the buffers.
-        let (data, parity) = unsafe {
-            (
-                originals.iter().map(|&buffer| self.read(buffer)),
-                recovery.iter().map(|&buffer| self.write(buffer)),
-            )
-        };
-        if recovery.len() == 1 {
-            parity.for_each(|sum| xor(data.clone(), sum));
-            return Ok(());
+        let inputs = originals.iter().copied();
+        let outputs = recovery.iter().copied();
+        require(inputs.clone())?;
+        require(outputs.clone().map(<*mut u8>::cast_const))?;
+        if let [sum] = *recovery {
+            // SAFETY: the caller vouches for the buffers.
+            return unsafe { self.sum(inputs, sum) };
         }
         self.with_code(originals.len(), recovery.len(), |code, scratch| {
-            code.encode_shards(data, parity, scratch)
+            let room = carve(&mut &mut *scratch, recovery.len());
+            let overlap = Overlap::find(inputs.clone(), outputs.clone(), self.len, room);
+            // SAFETY: the caller vouches for the buffers, and these are the ones compared.
+            unsafe {
+                overlap.write(outputs.clone(), self.len, |piece| {
+                    let data = inputs.clone().map(|buffer| piece.input(buffer));
+                    let parity = outputs.clone().enumerate();
+                    let parity = parity.map(|(index, buffer)| piece.output(index, buffer));
+                    code.encode_shards(data, parity, scratch).map_err(|_| Failure::InvalidInput)
+                })
+            }
         })
     }
 
-    /// Puts each lost original at its index in `work`. No more buffers are lost than `recovery` has.
+    /// Puts each lost original at its index in `work`. At least one is lost, and no more buffers
+    /// than `recovery` has.
     pub unsafe fn rebuild(
         self,
         originals: &[*const u8],
         recovery: &[*const u8],
         work: &[*mut u8],
     ) -> Result<(), Failure> {
-        let buffers = originals.iter().chain(recovery);
-        let lost = buffers.clone().enumerate().filter(|(_, buffer)| buffer.is_null());
-        let lost = lost.map(|(index, _)| index);
-        require(lost.clone().filter_map(|index| Some(work.get(index)?.cast_const())))?;
-
-        // Lost recovery buffers lie beyond `work`, and so are not rebuilt.
-        let target = |index: usize| work.get(index).copied().unwrap_or_default();
-        // SAFETY: the caller vouches for the buffers.
-        let (shards, rebuilt) = unsafe {
-            (
-                buffers.map(|&buffer| self.read(buffer)),
-                lost.clone().map(|index| self.write(target(index))),
-            )
-        };
+        let inputs = originals.iter().chain(recovery).copied();
         if recovery.len() == 1 {
-            rebuilt.for_each(|sum| xor(shards.clone().filter(|shard| !shard.is_empty()), sum));
-            return Ok(());
+            let lost = originals.iter().position(|buffer| buffer.is_null());
+            let sum = lost.map(|index| work[index]).filter(|buffer| !buffer.is_null());
+            let terms = inputs.filter(|buffer| !buffer.is_null());
+            // SAFETY: the caller vouches for the buffers.
+            return unsafe { self.sum(terms, sum.ok_or(Failure::InvalidInput)?) };
         }
+        let targets = originals.iter().zip(work).filter(|(original, _)| original.is_null());
+        require(targets.map(|(_, target)| target.cast_const()))?;
+
         self.with_code(originals.len(), recovery.len(), |code, mut scratch| {
-            let missing = carve(&mut scratch, lost.clone().count());
-            for (entry, index) in missing.iter_mut().zip(lost) {
-                *entry = index as u32;
+            let missing = carve(&mut scratch, recovery.len());
+            let mut count = 0;
+            for (index, _) in inputs.clone().enumerate().filter(|(_, buffer)| buffer.is_null()) {
+                missing[count] = index as u32;
+                count += 1;
             }
-            code.reconstruct_shards_into(shards, missing, rebuilt, scratch)
+            let missing = &missing[..count];
+            // Lost recovery buffers come last and lie beyond `work`, and so are not rebuilt.
+            let outputs = missing.iter().map_while(|&index| work.get(index as usize).copied());
+            let room = carve(&mut &mut *scratch, count);
+            let overlap = Overlap::find(inputs.clone(), outputs.clone(), self.len, room);
+            // SAFETY: the caller vouches for the buffers, and these are the ones compared.
+            unsafe {
+                overlap.write(outputs, self.len, |piece| {
+                    let shards = inputs.clone().map(|buffer| piece.input(buffer));
+                    let rebuilt = missing.iter().enumerate().map(|(rank, &index)| {
+                        let target = work.get(index as usize);
+                        target.map_or(&mut [][..], |&buffer| piece.output(rank, buffer))
+                    });
+                    code.reconstruct_shards_into(shards, missing, rebuilt, scratch)
+                        .map_err(|_| Failure::InvalidInput)
+                })
+            }
         })
     }
 
-    /// Copies each of `sources`, which are not NULL, to its index in `work`. Here the two may be
-    /// the same buffer.
+    /// Copies each of `sources`, which are not NULL, to its index in `work`.
     pub unsafe fn copy(self, sources: &[*const u8], work: &[*mut u8]) -> Result<(), Failure> {
         require(work.iter().map(|buffer| buffer.cast_const()))?;
-        for (&source, &target) in sources.iter().zip(work) {
-            // SAFETY: neither is NULL, and the caller vouches for the rest.
-            unsafe { ptr::copy(source, target, self.len) };
+        let moves = sources.iter().zip(work).filter(|&(&source, &target)| source != target);
+        let inputs = moves.clone().map(|(&source, _)| source);
+        let outputs = moves.map(|(_, &target)| target);
+        // A copy takes any count and has no workspace, so the addresses are sorted on the stack.
+        let overlap = with_stack_scratch(|mut scratch| {
+            let room = carve(&mut scratch, STACK_BYTES / size_of::<u64>() - 1);
+            Overlap::find(inputs.clone(), outputs.clone(), self.len, room)
+        });
+        // SAFETY: the caller vouches for the buffers, and these are the ones compared.
+        unsafe {
+            overlap.write(outputs.clone(), self.len, |piece| {
+                for (index, (source, target)) in inputs.clone().zip(outputs.clone()).enumerate() {
+                    piece.output(index, target).copy_from_slice(piece.input(source));
+                }
+                Ok(())
+            })
         }
-        Ok(())
+    }
+
+    /// Sets `sum` to the XOR of `terms`. None of them is NULL.
+    unsafe fn sum(
+        self,
+        terms: impl Iterator<Item = *const u8> + Clone,
+        sum: *mut u8,
+    ) -> Result<(), Failure> {
+        let overlap = Overlap::find(terms.clone(), iter::once(sum), self.len, &mut [0]);
+        // SAFETY: the caller vouches for the buffers, and these are the ones compared.
+        unsafe {
+            overlap.write(iter::once(sum), self.len, |piece| {
+                xor(terms.clone().map(|term| piece.input(term)), piece.output(0, sum));
+                Ok(())
+            })
+        }
     }
 
     /// Runs `work` with the code for these counts, whose sum is at most 2^16, and with scratch.
@@ -112,25 +158,13 @@ impl Stripe {
         self,
         data_count: usize,
         parity_count: usize,
-        work: impl FnOnce(&Code, &mut [u8]) -> Result<(), Error>,
+        work: impl FnOnce(&Code, &mut [u8]) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
         let key = ((data_count << 16) | parity_count) as u32;
         let make = || Workspace::new(data_count, parity_count);
         (self.workspaces)
             .with(key, make, |workspace| work(&workspace.code, workspace.scratch.bytes()))
             .ok_or(Failure::Platform)?
-            .map_err(|_| Failure::InvalidInput)
-    }
-
-    /// NULL gives an empty slice, which to rsfft is an absent shard.
-    unsafe fn read<'a>(self, buffer: *const u8) -> &'a [u8] {
-        // SAFETY: the caller vouches for the buffer.
-        unsafe { input(buffer, self.len) }.unwrap_or_default()
-    }
-
-    unsafe fn write<'a>(self, buffer: *mut u8) -> &'a mut [u8] {
-        // SAFETY: the caller vouches for the buffer.
-        unsafe { output(buffer, self.len) }.unwrap_or_default()
     }
 }
 

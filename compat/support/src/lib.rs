@@ -17,4 +17,4 @@ mod scratch;
 
 pub use fixed::FixedCode;
 pub use pool::Pool;
-pub use scratch::{HeapArea, Scratch, carve, carved_size, with_stack_scratch};
+pub use scratch::{HeapArea, STACK_BYTES, Scratch, carve, carved_size, with_stack_scratch};

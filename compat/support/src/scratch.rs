@@ -5,8 +5,9 @@ use std::thread;
 
 use crate::{Pool, c_memory};
 
-/// Leaves most of a 64 KiB stack to the caller and to the codec's own frames.
-const STACK_BYTES: usize = 20 << 10;
+/// The size of the scratch on the stack. It leaves most of a 64 KiB stack to the caller and to the
+/// codec's own frames.
+pub const STACK_BYTES: usize = 20 << 10;
 /// How many threads can share a large code before one has to allocate. An area that is never
 /// used is never touched, so it costs only address space.
 const RESERVED_AREAS: usize = 8;
