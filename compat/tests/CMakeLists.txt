@@ -40,6 +40,16 @@ add_executable(compat_leopard_overlap leopard_overlap.c)
 target_link_libraries(compat_leopard_overlap PRIVATE compat_common trust_confine rsfft::leopard)
 add_test(NAME compat_leopard_overlap COMMAND compat_leopard_overlap)
 
+add_executable(compat_isal_overlap isal_overlap.c)
+target_compile_definitions(compat_isal_overlap PRIVATE ON_PEER=0)
+target_link_libraries(compat_isal_overlap PRIVATE compat_common rsfft::isal)
+add_test(NAME compat_isal_overlap COMMAND compat_isal_overlap)
+
+add_executable(compat_isal_overlap_on_peer isal_overlap.c)
+target_compile_definitions(compat_isal_overlap_on_peer PRIVATE ON_PEER=1)
+target_link_libraries(compat_isal_overlap_on_peer PRIVATE compat_common "${PEER_isal}")
+add_test(NAME compat_isal_overlap_on_peer COMMAND compat_isal_overlap_on_peer)
+
 add_test(NAME compat_replacement_exports
     COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/same-exports" "${CMAKE_CURRENT_SOURCE_DIR}/exports/isal.txt"
         libisal.so.2 $<TARGET_FILE:rsfft_isal_replacement>)

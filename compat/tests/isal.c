@@ -196,7 +196,6 @@ static void test_bad_calls(uint64_t *random) {
 
     ec_init_tables(2, 2, NULL, t);
     ec_init_tables(2, 2, a, NULL);
-    ec_init_tables(2, 2, t, t);
     gf_vect_mul_init(2, NULL);
     gf_gen_rs_matrix(NULL, 4, 2);
     gf_gen_rs_matrix(t, 2, 4);

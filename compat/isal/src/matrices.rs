@@ -2,7 +2,7 @@
 
 use std::ffi::c_int;
 
-use rsfft_compat_support::c_memory::{input, output, overlap};
+use rsfft_compat_support::c_memory::{output, overlap};
 
 use crate::{FIELD, Table, area, export};
 
@@ -71,13 +71,13 @@ fn mul(a: u8, b: u8) -> u8 {
 /// Each pointer is NULL, or points to `k` × `rows` elements.
 unsafe fn init_tables(k: c_int, rows: c_int, matrix: *const u8, tables: *mut Table) -> Option<()> {
     let area = area::<Table>(rows, k)?;
-    if overlap(matrix, area, tables.cast(), area * size_of::<Table>()) {
+    if matrix.is_null() || tables.is_null() {
         return None;
     }
-    // SAFETY: the caller vouches for the lengths, and the arrays do not overlap.
-    let (matrix, tables) = unsafe { (input(matrix, area)?, output(tables, area)?) };
-    for (table, &coefficient) in tables.iter_mut().zip(matrix) {
-        *table = TABLES[usize::from(coefficient)];
+    // In ISA-L's order and without slices, since the matrix may lie at the end of the tables.
+    for index in 0..area {
+        // SAFETY: the caller vouches for the lengths.
+        unsafe { tables.add(index).write(TABLES[usize::from(matrix.add(index).read())]) };
     }
     Some(())
 }

@@ -15,6 +15,9 @@ use crate::{FIELD_POLY, Table};
 const TILE: usize = 16 << 10;
 /// The tile for outputs that overlap another buffer, and so are built on the stack.
 const STAGED_TILE: usize = 1 << 10;
+/// ISA-L writes this many rows for each time that it reads the sources, so the outputs of its last
+/// such group may overwrite them.
+const ISAL_GROUP: usize = 6;
 
 fixed_code!(
     /// Any code over ISA-L's field: the kernel takes only the field and the backend from it.
@@ -57,8 +60,10 @@ impl Product<'_> {
             (false, true) => len,
             (false, false) => TILE,
         };
+        let group =
+            if staged && self.outputs.len() > MAX_OUTPUTS { ISAL_GROUP } else { MAX_OUTPUTS };
         for bytes in pieces(len, tile) {
-            for rows in pieces(self.outputs.len(), MAX_OUTPUTS) {
+            for rows in pieces(self.outputs.len(), group) {
                 // SAFETY: no buffer is NULL, `bytes` lies within each, and overlaps are staged.
                 unsafe {
                     if staged {

@@ -1,8 +1,12 @@
 /* The erasure-code calls of ISA-L, served by rsfft. Link librsfft_isal.
  *
  * - The field is GF(2^8) modulo 0x11D, and matrices are stored row by row.
- * - Buffers may have any length and alignment. An output may be the same buffer as a source if the call
- *   has at most 8 outputs. Nothing else that is written may overlap another argument.
+ * - Buffers may have any length and alignment.
+ * - An output may be a source, or overlap one from a lower address: the results are as if every buffer were
+ *   read first. With more than 8 outputs, that holds only for the last group when they are counted off in
+ *   sixes: for outputs 6 to 9 of 10, or for output 12 of 13.
+ * - Outputs that are not wanted may share a buffer. Unless a call says so, nothing else that is written may
+ *   overlap another argument.
  * - A call with a NULL pointer, a negative count, no source or an index out of range does nothing.
  * - Any thread may call at any time.
  * - Every suffix (_base, _sse, _avx, _avx2) runs the best code that the CPU has.
@@ -28,7 +32,8 @@ void gf_gen_rs_matrix(unsigned char *a, int m, int k);
 /* Inverts an n by n matrix, and destroys `in`. Returns 0, or -1 for a singular matrix or bad arguments. */
 int gf_invert_matrix(unsigned char *in, unsigned char *out, int n);
 
-/* Expands a matrix of k columns into the 32 * k * rows bytes of `gftbls`, for the calls below. */
+/* Expands a matrix of k columns into the 32 * k * rows bytes of `gftbls`, for the calls below.
+ * The matrix may be the last k * rows of those bytes. */
 void ec_init_tables(int k, int rows, unsigned char *a, unsigned char *gftbls);
 void ec_init_tables_base(int k, int rows, unsigned char *a, unsigned char *gftbls);
 
