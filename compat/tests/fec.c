@@ -214,6 +214,26 @@ static void test_bad_erasures(const struct codec *c, uint64_t *random) {
     free(word);
 }
 
+/* The parity on the start, the middle and the end of the data. */
+static void test_overlaps(const struct codec *c, uint64_t *random) {
+    const int offsets[] = {1 - c->r, -1, 0, 1, data_len(c) / 2, data_len(c) - 1};
+    size_t size = symbol_size(c), arena_size = (word_len(c) + c->r) * size;
+    uint8_t *word = zeroed(1, word_size(c)), *arena = zeroed(1, arena_size), *expected = zeroed(1, arena_size);
+    random_codeword(c, word, random);
+    REQUIRE(is_codeword(c, word), "wrong parity");
+    for (size_t i = 0; i < COUNT(offsets); i++) {
+        size_t parity_at = (c->r + offsets[i]) * size;
+        uint8_t *data = memcpy(arena + c->r * size, word, data_len(c) * size);
+        memcpy(expected, arena, arena_size);
+        memcpy(expected + parity_at, word + data_len(c) * size, c->r * size);
+        enter_confined(call_encode, &(struct call){.codec = c, .word = data, .parity = arena + parity_at});
+        REQUIRE(memcmp(arena, expected, arena_size) == 0, "wrong bytes, with the parity at %d", offsets[i]);
+    }
+    free(expected);
+    free(arena);
+    free(word);
+}
+
 static void test_bad_buffers(const struct codec *c, uint64_t *random) {
     struct buffer sealed = buffer_new(BEFORE_GUARD, word_size(c), 1);
     random_codeword(c, sealed.bytes, random);
@@ -222,7 +242,6 @@ static void test_bad_buffers(const struct codec *c, uint64_t *random) {
 
     encode_apart(c, NULL, sealed.bytes);
     encode_apart(c, word, NULL);
-    encode_apart(c, sealed.bytes, sealed.bytes);
     REQUIRE_STATUS(decode(c, NULL, NULL, 0), -1);
 
     /* No handle, or else a pad that is out of range. */
@@ -308,6 +327,7 @@ int main(void) {
         describe_codec("contract", &c);
         run_on_small_stack(open_short_of_memory, &c);
         for (enum placement placement = 0; placement < PLACEMENTS; placement++) test_confined(&c, placement, &random);
+        test_overlaps(&c, &random);
         test_bad_erasures(&c, &random);
         test_bad_buffers(&c, &random);
         run_on_threads(share_codec, &c);

@@ -114,6 +114,16 @@ static void transcribe_fixed_code(enum family family, uint64_t *random) {
     for (c.pad = -1; c.pad <= 223; c.pad += 224) printf("pad %d: %d\n", c.pad, decode(&c, word, NULL, 0));
 }
 
+/* Of libfec's encoders only this one copies the data first, so that the parity may lie on it. */
+static void transcribe_overlaps(int pad, uint64_t *random) {
+    for (int offset = -32; offset <= 223 - pad; offset++) {
+        uint8_t arena[32 + 255];
+        random_fill(random, arena, sizeof arena);
+        encode_rs_ccsds(arena + 32, arena + 32 + offset, pad);
+        printf("pad %d, parity at %d: %08x\n", pad, offset, fingerprint(arena, sizeof arena));
+    }
+}
+
 int main(void) {
     report_provider("decode_rs_char");
     uint64_t random = 1;
@@ -123,5 +133,6 @@ int main(void) {
     transcribe_limits(INT);
     transcribe_fixed_code(CONVENTIONAL, &random);
     transcribe_fixed_code(DUAL, &random);
+    for (int pad = 0; pad <= 222; pad += 111) transcribe_overlaps(pad, &random);
     for (int i = 0; i < CODES; i++) transcribe_codec(random_codec(i % 8 < 6 ? i % 2 : 2 + i % 2, &random), &random);
 }

@@ -5,7 +5,7 @@
  * keeps libfec's own header, and links one of these ahead of libfec.
  *
  * A word has 2^symsize - 1 - pad symbols, one in each array element: the data, then nroots of parity.
- * Threads may share a handle. Arrays passed to one call must not overlap.
+ * Threads may share a handle. `parity` may overlap `data`, which is read first; `eras_pos` must not.
  */
 #ifndef RSFFT_FEC_H
 #define RSFFT_FEC_H

@@ -103,15 +103,22 @@ impl Codec<'_> {
     ///
     /// # Safety
     /// Each pointer is NULL, or points to as many symbols as `fec.h` asks for.
-    pub unsafe fn encode<T: Element>(self, data: *const T, parity: *mut T, scratch: &mut [u8]) {
+    pub unsafe fn encode<T: Element>(self, data: *const T, parity: *mut T, mut scratch: &mut [u8]) {
+        const { assert!(size_of::<T>() <= size_of::<u32>()) };
         let data_len = self.word_len() - self.parity_len;
-        if overlap(data, data_len, parity, self.parity_len) {
-            return;
-        }
-        // SAFETY: the caller vouches for the lengths, and the arrays do not overlap.
-        let arrays = unsafe { input(data, data_len).zip(output(parity, self.parity_len)) };
-        if let Some((data, parity)) = arrays {
-            T::encode(self, data, parity, scratch);
+        // libfec's `encode_rs_ccsds` copies the data first, so the parity may lie on it. It is then
+        // built in the room that decoding has for erasures.
+        let target = if !parity.is_null() && overlap(data, data_len, parity, self.parity_len) {
+            carve::<u32>(&mut scratch, self.parity_len).as_mut_ptr().cast()
+        } else {
+            parity
+        };
+        // SAFETY: the caller vouches for the lengths, and these two do not overlap.
+        let arrays = unsafe { input(data, data_len).zip(output(target, self.parity_len)) };
+        let encoded = arrays.and_then(|(data, target)| T::encode(self, data, target, scratch));
+        if encoded.is_some() && target != parity {
+            // SAFETY: `parity` is not NULL, and the data under it is no longer borrowed.
+            unsafe { parity.copy_from_nonoverlapping(target, self.parity_len) };
         }
     }
 
