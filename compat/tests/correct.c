@@ -109,6 +109,44 @@ static void test_known_answer(const char *line) {
     correct_reed_solomon_destroy(codec.rs);
 }
 
+/* Every way that the message, the word and the list of erasures can overlap. */
+static void test_overlaps(uint64_t *random) {
+    enum { K = 6, R = 4, N = K + R, WORD_AT = 2 * N, ARENA = 5 * N };
+    struct codec codec = codec_new(0x11D, 1, 1, R);
+    for (int shift = -N; shift <= N; shift++) {
+        describe_case("the message is %d after the word", shift);
+        uint8_t before[ARENA], arena[ARENA], expected[ARENA], word[N];
+        int message_at = WORD_AT + shift;
+        random_fill(random, before, ARENA);
+        memcpy(arena, before, ARENA);
+        REQUIRE_STATUS(correct_reed_solomon_encode(codec.rs, arena + message_at, K, arena + WORD_AT), FULL_LEN);
+        memcpy(word, arena + WORD_AT, N);
+        for (unsigned i = 0, root = 2; i < R; i++, root = field_product(root, 2, 0x11D)) {
+            unsigned value = 0;
+            for (int j = 0; j < N; j++) value = field_product(value, root, 0x11D) ^ word[j];
+            REQUIRE(value == 0, "not a codeword");
+        }
+        REQUIRE(memcmp(word, before + message_at, K) == 0, "wrong message in the word");
+        memcpy(before + WORD_AT, word, N);
+        REQUIRE(memcmp(arena, before, ARENA) == 0, "encode wrote outside the word");
+
+        for (int list_at = 0; list_at <= ARENA - 2; list_at++) {
+            /* A list inside the word names its own bytes. One more error uses up the parity. */
+            int first = list_at - WORD_AT < 0 ? 0 : list_at - WORD_AT > N - 2 ? N - 2 : list_at - WORD_AT;
+            memcpy(arena, before, ARENA);
+            for (int i = 0; i < 3; i++) arena[WORD_AT + (first + i) % N] ^= 0x5A;
+            for (int i = 0; i < 2; i++) arena[list_at + i] = (uint8_t)(first + i);
+            memcpy(expected, arena, ARENA);
+            memcpy(expected + message_at, word, K);
+            REQUIRE_STATUS(correct_reed_solomon_decode_with_erasures(codec.rs, arena + WORD_AT, N, arena + list_at, 2,
+                                                                     arena + message_at),
+                           K);
+            REQUIRE(memcmp(arena, expected, ARENA) == 0, "wrong bytes, with the list at %d", list_at - WORD_AT);
+        }
+    }
+    correct_reed_solomon_destroy(codec.rs);
+}
+
 /* libcorrect reports success for about half of these, though few have a codeword in range. */
 static void test_random_words(size_t k, size_t r, uint64_t *random) {
     describe_case("random words, k=%zu r=%zu", k, r);
@@ -189,6 +227,7 @@ int main(void) {
     const size_t parity_counts[] = {1, 2, 7, 32, 254};
     for (size_t i = 0; i < COUNT(parity_counts); i++) test_round_trips(parity_counts[i], &random);
     for_each_vector("libcorrect.txt", test_known_answer);
+    test_overlaps(&random);
     test_random_words(20, 4, &random);
     test_random_words(252, 3, &random);
     test_bad_calls();

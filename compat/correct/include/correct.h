@@ -4,7 +4,8 @@
  * this library ahead of libcorrect.
  *
  * A word is a message and then num_roots bytes of parity, at most 255 bytes in all. Threads may share
- * a handle. `msg` and `encoded` may overlap. A call that returns -1 has written nothing.
+ * a handle. `msg`, `encoded` and `erasure_locations` may overlap in any way: the inputs are read first.
+ * A call that returns -1 has written nothing.
  */
 #ifndef RSFFT_CORRECT_H
 #define RSFFT_CORRECT_H
