@@ -4,10 +4,11 @@
 //! both. rsfft writes while it still reads. Where the two overlap, the outputs are therefore built
 //! in a stage and copied out.
 
+use std::iter::once;
 use std::ptr;
 
 use rsfft_compat_support::c_memory::{input, output};
-use rsfft_compat_support::{HeapArea, STACK_BYTES, with_stack_scratch};
+use rsfft_compat_support::{HeapArea, STACK_BYTES, carve, with_stack_scratch};
 
 use crate::{BLOCK, Failure};
 
@@ -28,61 +29,77 @@ pub enum Overlap {
 }
 
 impl Overlap {
-    /// Compares buffers of `len` bytes. `room` must not be empty: the inputs are gone through once
-    /// for each time that the outputs fill it.
+    /// Compares buffers of `len` bytes. Many outputs are sorted in `scratch`, or else on the stack.
     #[inline]
     pub fn find(
         inputs: impl Iterator<Item = *const u8> + Clone,
-        mut outputs: impl Iterator<Item = *mut u8>,
+        outputs: impl Iterator<Item = *mut u8> + Clone,
         len: usize,
-        room: &mut [u64],
+        scratch: Option<&mut [u8]>,
     ) -> Self {
+        let inputs = inputs.map(|input| input.addr() as u64);
+        let outputs = outputs.map(|output| output.addr() as u64);
         let len = len as u64;
-        let mut worst = Self::None;
-        loop {
-            let mut count = 0;
-            let mut lowest = u64::MAX;
-            let mut highest = 0;
-            for (entry, output) in room.iter_mut().zip(&mut outputs) {
-                *entry = output.addr() as u64;
-                lowest = lowest.min(*entry);
-                highest = highest.max(*entry);
-                count += 1;
-            }
-            if count == 0 {
-                return worst;
-            }
-            // An input that starts outside this range touches no output. So does NULL.
-            let reach = lowest.saturating_sub(len) + 1..highest + len;
-            let suspects = inputs.clone().map(|input| input.addr() as u64);
-            let suspects = suspects.filter(|input| reach.contains(input));
-            if suspects.clone().next().is_some() {
-                worst = worst.max(Self::among(suspects, &mut room[..count], len));
-            }
+        let mut count = 0;
+        let Some(reach) = Reach::of(outputs.clone().inspect(|_| count += 1), len) else {
+            return Self::None;
+        };
+        if !inputs.clone().any(|input| reach.has(input)) {
+            Self::None
+        } else if count <= FEW_OUTPUTS {
+            Self::by_pairs(inputs, outputs, len)
+        } else {
+            Self::by_sorting(inputs, outputs, len, scratch)
         }
     }
 
-    fn among(inputs: impl Iterator<Item = u64>, outputs: &mut [u64], len: u64) -> Self {
-        let is_sorted = outputs.len() > FEW_OUTPUTS;
-        if is_sorted {
-            outputs.sort_unstable();
-        }
+    #[inline]
+    fn by_pairs(
+        inputs: impl Iterator<Item = u64> + Clone,
+        outputs: impl Iterator<Item = u64>,
+        len: u64,
+    ) -> Self {
         let mut worst = Self::None;
-        for input in inputs {
-            let mut nearest = &*outputs;
-            if is_sorted {
-                // Outputs keep clear of each other, so only the two on either side can touch it.
-                let above = outputs.partition_point(|&output| output <= input);
-                nearest = &outputs[above.saturating_sub(1)..outputs.len().min(above + 1)];
-            }
-            for &output in nearest {
-                // Whether the two start less than `len` apart, in one comparison.
-                if (output + len - 1).wrapping_sub(input) < 2 * len - 1 {
-                    worst = worst.max(if output == input { Self::Exact } else { Self::Shifted });
-                }
+        for output in outputs {
+            let reach = Reach::new(output, output, len);
+            // Without a branch for each pair, since there is seldom anything to find.
+            if inputs.clone().fold(false, |any, input| any | reach.has(input)) {
+                let is_shifted = inputs.clone().any(|input| reach.has(input) && input != output);
+                worst = worst.max(if is_shifted { Self::Shifted } else { Self::Exact });
             }
         }
         worst
+    }
+
+    /// Goes through the inputs once for each time that the outputs fill the scratch.
+    #[inline(never)] // keeps the stack's scratch out of the usual call's frame
+    fn by_sorting(
+        inputs: impl Iterator<Item = u64> + Clone,
+        mut outputs: impl Iterator<Item = u64>,
+        len: u64,
+        scratch: Option<&mut [u8]>,
+    ) -> Self {
+        let mut search = |mut scratch: &mut [u8]| {
+            let capacity = scratch.len() / size_of::<u64>() - 1;
+            let room = carve::<u64>(&mut scratch, capacity);
+            let mut worst = Self::None;
+            loop {
+                let count = room.iter_mut().zip(&mut outputs).map(|(to, from)| *to = from).count();
+                let sorted = &mut room[..count];
+                let Some(reach) = Reach::of(sorted.iter().copied(), len) else { return worst };
+                sorted.sort_unstable();
+                for input in inputs.clone().filter(|&input| reach.has(input)) {
+                    // Outputs keep clear of each other, so only the nearest two can touch it.
+                    let above = sorted.partition_point(|&output| output <= input);
+                    let nearest = &sorted[above.saturating_sub(1)..count.min(above + 1)];
+                    worst = worst.max(Self::by_pairs(once(input), nearest.iter().copied(), len));
+                }
+            }
+        };
+        match scratch {
+            Some(scratch) => search(scratch),
+            None => with_stack_scratch(search),
+        }
     }
 
     /// Has `compute` fill `outputs`, piece by piece, as if it read every input before it wrote.
@@ -144,6 +161,34 @@ impl Overlap {
             on_stack @ SHORTEST_PIECE..LONGEST_PIECE => len.min(on_stack),
             _ => len.min(LONGEST_PIECE),
         }
+    }
+}
+
+/// The addresses at which an input would touch the span of some outputs. NULL is never one.
+#[derive(Clone, Copy)]
+struct Reach {
+    first: u64,
+    width: u64,
+}
+
+impl Reach {
+    #[inline]
+    fn new(lowest: u64, highest: u64, len: u64) -> Self {
+        let first = lowest.saturating_sub(len) + 1;
+        Self { first, width: highest + len - first }
+    }
+
+    /// `None` if there are no outputs.
+    #[inline]
+    fn of(outputs: impl Iterator<Item = u64>, len: u64) -> Option<Self> {
+        let widen = |(lowest, highest): (u64, u64), next| (lowest.min(next), highest.max(next));
+        let (lowest, highest) = outputs.fold((u64::MAX, 0), widen);
+        (lowest <= highest).then(|| Self::new(lowest, highest, len))
+    }
+
+    #[inline]
+    fn has(self, input: u64) -> bool {
+        input.wrapping_sub(self.first) < self.width
     }
 }
 

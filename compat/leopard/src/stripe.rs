@@ -3,7 +3,7 @@
 use std::iter;
 
 use rsfft::{Code, Format, Params};
-use rsfft_compat_support::{HeapArea, Pool, STACK_BYTES, carve, carved_size, with_stack_scratch};
+use rsfft_compat_support::{HeapArea, Pool, carve, carved_size};
 
 use crate::Failure;
 use crate::overlap::Overlap;
@@ -55,8 +55,7 @@ impl Stripe {
             return unsafe { self.sum(inputs, sum) };
         }
         self.with_code(originals.len(), recovery.len(), |code, scratch| {
-            let room = carve(&mut &mut *scratch, recovery.len());
-            let overlap = Overlap::find(inputs.clone(), outputs.clone(), self.len, room);
+            let overlap = Overlap::find(inputs.clone(), outputs.clone(), self.len, Some(scratch));
             // SAFETY: the caller vouches for the buffers, and these are the ones compared.
             unsafe {
                 overlap.write(outputs.clone(), self.len, |piece| {
@@ -98,8 +97,7 @@ impl Stripe {
             let missing = &missing[..count];
             // Lost recovery buffers come last and lie beyond `work`, and so are not rebuilt.
             let outputs = missing.iter().map_while(|&index| work.get(index as usize).copied());
-            let room = carve(&mut &mut *scratch, count);
-            let overlap = Overlap::find(inputs.clone(), outputs.clone(), self.len, room);
+            let overlap = Overlap::find(inputs.clone(), outputs.clone(), self.len, Some(scratch));
             // SAFETY: the caller vouches for the buffers, and these are the ones compared.
             unsafe {
                 overlap.write(outputs, self.len, |piece| {
@@ -121,11 +119,7 @@ impl Stripe {
         let moves = sources.iter().zip(work).filter(|&(&source, &target)| source != target);
         let inputs = moves.clone().map(|(&source, _)| source);
         let outputs = moves.map(|(_, &target)| target);
-        // A copy takes any count and has no workspace, so the addresses are sorted on the stack.
-        let overlap = with_stack_scratch(|mut scratch| {
-            let room = carve(&mut scratch, STACK_BYTES / size_of::<u64>() - 1);
-            Overlap::find(inputs.clone(), outputs.clone(), self.len, room)
-        });
+        let overlap = Overlap::find(inputs.clone(), outputs.clone(), self.len, None);
         // SAFETY: the caller vouches for the buffers, and these are the ones compared.
         unsafe {
             overlap.write(outputs.clone(), self.len, |piece| {
@@ -143,7 +137,7 @@ impl Stripe {
         terms: impl Iterator<Item = *const u8> + Clone,
         sum: *mut u8,
     ) -> Result<(), Failure> {
-        let overlap = Overlap::find(terms.clone(), iter::once(sum), self.len, &mut [0]);
+        let overlap = Overlap::find(terms.clone(), iter::once(sum), self.len, None);
         // SAFETY: the caller vouches for the buffers, and these are the ones compared.
         unsafe {
             overlap.write(iter::once(sum), self.len, |piece| {
