@@ -3,6 +3,7 @@
 use std::ops::{Deref, DerefMut};
 
 const PAGE: usize = 4096;
+pub const LINE: usize = 64;
 
 /// A slice that starts on a page boundary.
 pub struct Pages<T> {
@@ -33,7 +34,8 @@ impl<T> DerefMut for Pages<T> {
     }
 }
 
-/// Shards of one length, data first, each `offset` bytes into a page of its own.
+/// Shards of one length, data first. Each starts `offset` bytes into a page of its own, or into a cache
+/// line if it is shorter than a page: packets a page apart would all compete for a few cache sets.
 pub struct Stripe {
     memory: Pages<u8>,
     stride: usize,
@@ -43,7 +45,7 @@ pub struct Stripe {
 
 impl Stripe {
     pub fn new(count: usize, len: usize, offset: usize) -> Self {
-        let stride = (offset + len).next_multiple_of(PAGE);
+        let stride = (offset + len).next_multiple_of(if len < PAGE { LINE } else { PAGE });
         Self { memory: Pages::new(count * stride), stride, offset, len }
     }
 
@@ -58,7 +60,7 @@ impl Stripe {
     pub fn shards(&mut self) -> Vec<&mut [u8]> {
         self.memory
             .chunks_mut(self.stride)
-            .map(|pages| &mut pages[self.offset..][..self.len])
+            .map(|slot| &mut slot[self.offset..][..self.len])
             .collect()
     }
 

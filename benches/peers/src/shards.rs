@@ -9,7 +9,7 @@ use crate::buffers::Stripe;
 use crate::libraries::rsfft::Code;
 use crate::timing::Sampler;
 
-/// `k` data and `r` parity shards of `len` bytes, each `offset` bytes past a page boundary.
+/// `k` data and `r` parity shards of `len` bytes, each `offset` bytes past an aligned address.
 #[derive(Clone, Copy)]
 pub struct StripeShape {
     pub k: usize,
