@@ -1,5 +1,6 @@
 //! Jobs on stripes of shards: make them, damage them, and verify what a library returns.
 
+use std::slice;
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
@@ -41,64 +42,71 @@ pub enum ShardJob {
     Correct(usize),
 }
 
-const RECURRING_PATTERNS: u64 = 16;
+const RECURRING_PATTERNS: usize = 16;
 
-/// A library set up for one shape. Each method returns the time spent inside the library.
+/// The data shards that one call rebuilds, in ascending order.
+pub type Loss = Vec<usize>;
+
+/// A library set up for one shape. A method that returns a time makes its arrays of pointers first,
+/// and then times a batch of calls, back to back on one stripe.
 pub trait ShardCodec {
-    fn encode(&mut self, stripe: &mut Stripe) -> Result<Duration>;
+    fn encode(&mut self, stripe: &mut Stripe, calls: usize) -> Result<Duration>;
 
-    /// `lost` lists data shards in ascending order.
-    fn rebuild(&mut self, stripe: &mut Stripe, lost: &[usize]) -> Result<Duration>;
+    /// One call for each loss.
+    fn rebuild(&mut self, stripe: &mut Stripe, losses: &[Loss]) -> Result<Duration>;
 }
 
-pub fn sampler(
-    mut codec: Box<dyn ShardCodec>,
-    shape: StripeShape,
-    job: ShardJob,
-) -> Result<Sampler> {
-    let mut bench = Bench::new(&mut *codec, shape)?;
-    if matches!(job, ShardJob::Encode | ShardJob::Check) {
-        // Later parity is compared with the first, so prove that the first protects the data.
-        bench.rebuild(&mut *codec, shape.r.min(shape.k), 0)?;
+/// How many calls lie between two readings of the clock, which cost as much as the shortest call.
+fn batch_size(shape: StripeShape, job: ShardJob) -> usize {
+    let fitting = ((1 << 20) / shape.data_bytes()).max(1);
+    match job {
+        // A second call would find nothing to correct.
+        ShardJob::Correct(_) => 1,
+        // These calls are longer, and each brings a list of its own into the cache.
+        ShardJob::Rebuild(_) => fitting.min(32),
+        _ => fitting.min(256),
     }
-    let mut calls = 0;
-    Ok(mean_of_calls(shape, move || {
-        calls += 1;
-        match job {
-            ShardJob::Encode | ShardJob::Check => bench.encode(&mut *codec),
-            ShardJob::Rebuild(count) | ShardJob::Correct(count) => {
-                bench.rebuild(&mut *codec, count, calls)
-            }
-            ShardJob::RebuildRecurring(count) => {
-                bench.rebuild(&mut *codec, count, calls % RECURRING_PATTERNS)
-            }
-        }
-    }))
+}
+
+pub fn sampler(codec: Box<dyn ShardCodec>, shape: StripeShape, job: ShardJob) -> Result<Sampler> {
+    let mut bench = Bench::new(codec, shape, job, batch_size(shape, job))?;
+    Ok(Box::new(move || bench.sample()))
 }
 
 /// Times rsfft's check of a sound stripe, once it has shown that it sees a flipped bit.
 pub fn check_sampler(mut code: Code, shape: StripeShape) -> Result<Sampler> {
-    let mut stripe = Bench::new(&mut code, shape)?.stripe;
+    let mut stripe = encoded_stripe(&mut code, shape)?;
     stripe.shard(0)[shape.len - 1] ^= 1;
-    ensure!(code.check(&mut stripe).is_err(), "the check missed a flipped bit");
+    ensure!(code.check(&mut stripe, 1).is_err(), "the check missed a flipped bit");
     stripe.shard(0)[shape.len - 1] ^= 1;
-    Ok(mean_of_calls(shape, move || code.check(&mut stripe)))
+    let calls = batch_size(shape, ShardJob::Check);
+    Ok(Box::new(move || Ok(code.check(&mut stripe, calls)?.as_secs_f64() / calls as f64)))
 }
 
-/// Averages small stripes over many calls, so that one easy loss pattern cannot set the figure.
-fn mean_of_calls(
-    shape: StripeShape,
-    mut call: impl FnMut() -> Result<Duration> + 'static,
-) -> Sampler {
-    let calls = ((1 << 20) / shape.data_bytes()).clamp(1, 32);
-    Box::new(move || {
-        let total: Duration = (0..calls).map(|_| call()).sum::<Result<_>>()?;
-        Ok(total.as_secs_f64() / calls as f64)
-    })
+fn encoded_stripe(codec: &mut dyn ShardCodec, shape: StripeShape) -> Result<Stripe> {
+    let mut rng = Rng::with_seed(1);
+    let mut stripe = Stripe::new(shape.n(), shape.len, shape.offset);
+    for shard in stripe.shards() {
+        rng.fill(shard);
+    }
+    codec.encode(&mut stripe, 1)?;
+    Ok(stripe)
 }
 
+fn draw_loss(shape: StripeShape, count: usize, seed: usize) -> Loss {
+    let mut lost = Rng::with_seed(seed as u64).choose_multiple(0..shape.k, count);
+    lost.sort_unstable();
+    lost
+}
+
+/// One library at one job. The first call of a batch finds its outputs damaged, and every shard that
+/// any call of the batch wrote is verified after the last.
 struct Bench {
+    codec: Box<dyn ShardCodec>,
     shape: StripeShape,
+    job: ShardJob,
+    batch_size: usize,
+    batches_done: usize,
     stripe: Stripe,
     /// The shards as first encoded, end to end.
     sound: Vec<u8>,
@@ -106,52 +114,86 @@ struct Bench {
 }
 
 impl Bench {
-    fn new(codec: &mut dyn ShardCodec, shape: StripeShape) -> Result<Self> {
-        let mut rng = Rng::with_seed(1);
-        let mut stripe = Stripe::new(shape.n(), shape.len, shape.offset);
-        for shard in stripe.shards() {
-            rng.fill(shard);
-        }
-        codec.encode(&mut stripe)?;
+    fn new(
+        mut codec: Box<dyn ShardCodec>,
+        shape: StripeShape,
+        job: ShardJob,
+        batch_size: usize,
+    ) -> Result<Self> {
+        let mut stripe = encoded_stripe(&mut *codec, shape)?;
         let sound = stripe.shards().concat();
-        Ok(Self { shape, stripe, sound, rng })
+        let rng = Rng::with_seed(2);
+        let mut bench = Self { codec, shape, job, batch_size, batches_done: 0, stripe, sound, rng };
+        if matches!(job, ShardJob::Encode | ShardJob::Check) {
+            bench.prove_parity()?;
+        }
+        bench.damage(0);
+        Ok(bench)
     }
 
-    fn encode(&mut self, codec: &mut dyn ShardCodec) -> Result<Duration> {
-        let parity: Vec<_> = (self.shape.k..self.shape.n()).collect();
-        self.restore(&parity, |stripe| codec.encode(stripe))
-    }
-
-    fn rebuild(
-        &mut self,
-        codec: &mut dyn ShardCodec,
-        count: usize,
-        pattern: u64,
-    ) -> Result<Duration> {
-        let mut lost = Rng::with_seed(pattern).choose_multiple(0..self.shape.k, count);
-        lost.sort_unstable();
-        self.restore(&lost, |stripe| codec.rebuild(stripe, &lost))
-    }
-
-    /// Overwrites some shards with noise, and verifies that `repair` brings them back.
-    fn restore(
-        &mut self,
-        damaged: &[usize],
-        repair: impl FnOnce(&mut Stripe) -> Result<Duration>,
-    ) -> Result<Duration> {
-        let len = self.shape.len;
-        for &index in damaged {
+    /// Later parity is compared with the first, so prove that the first protects the data.
+    fn prove_parity(&mut self) -> Result<()> {
+        let lost = draw_loss(self.shape, self.shape.r.min(self.shape.k), 0);
+        for &index in &lost {
             self.rng.fill(self.stripe.shard(index));
         }
-        let elapsed = repair(&mut self.stripe)?;
-        for &index in damaged {
+        self.codec.rebuild(&mut self.stripe, slice::from_ref(&lost))?;
+        self.verify(&lost)
+    }
+
+    /// The mean time of a call in the next batch.
+    fn sample(&mut self) -> Result<f64> {
+        let batch = self.batches_done;
+        let calls = batch * self.batch_size..(batch + 1) * self.batch_size;
+        let stripe = &mut self.stripe;
+        let (elapsed, written) = match self.job {
+            ShardJob::Encode | ShardJob::Check => {
+                (self.codec.encode(stripe, calls.len())?, outputs(self.shape, self.job, 0))
+            }
+            ShardJob::Rebuild(_) | ShardJob::RebuildRecurring(_) | ShardJob::Correct(_) => {
+                let losses = Vec::from_iter(calls.map(|call| outputs(self.shape, self.job, call)));
+                (self.codec.rebuild(stripe, &losses)?, union(&losses))
+            }
+        };
+        self.verify(&written)?;
+        self.batches_done += 1;
+        self.damage(batch + 1);
+        Ok(elapsed.as_secs_f64() / self.batch_size as f64)
+    }
+
+    /// Spoils what the first call of `batch` is to write.
+    fn damage(&mut self, batch: usize) {
+        for index in outputs(self.shape, self.job, batch * self.batch_size) {
+            self.rng.fill(self.stripe.shard(index));
+        }
+    }
+
+    fn verify(&mut self, written: &[usize]) -> Result<()> {
+        let len = self.shape.len;
+        for &index in written {
             ensure!(
                 *self.stripe.shard(index) == self.sound[index * len..][..len],
                 "shard {index} is wrong"
             );
         }
-        Ok(elapsed)
+        Ok(())
     }
+}
+
+/// The shards that the call with this number writes.
+fn outputs(shape: StripeShape, job: ShardJob, call: usize) -> Vec<usize> {
+    match job {
+        ShardJob::Encode | ShardJob::Check => (shape.k..shape.n()).collect(),
+        ShardJob::Rebuild(count) | ShardJob::Correct(count) => draw_loss(shape, count, call + 1),
+        ShardJob::RebuildRecurring(count) => draw_loss(shape, count, call % RECURRING_PATTERNS),
+    }
+}
+
+fn union(losses: &[Loss]) -> Vec<usize> {
+    let mut indices = losses.concat();
+    indices.sort_unstable();
+    indices.dedup();
+    indices
 }
 
 /// One flag a shard, set for those that are not `lost`.
@@ -161,4 +203,22 @@ pub fn presence(count: usize, lost: &[usize]) -> Vec<bool> {
         present[index] = false;
     }
     present
+}
+
+/// The buffers of one rebuild, for a library that multiplies k shards by a matrix.
+pub struct Operands {
+    pub inputs: Vec<*mut u8>,
+    pub outputs: Vec<*mut u8>,
+}
+
+impl Operands {
+    pub fn new(shards: &[*mut u8], k: usize, lost: &[usize]) -> Self {
+        let pointers = |indices: &[usize]| indices.iter().map(|&index| shards[index]).collect();
+        Self { inputs: pointers(&survivors(k, lost)), outputs: pointers(lost) }
+    }
+}
+
+/// The first `k` shards that are not `lost`.
+pub fn survivors(k: usize, lost: &[usize]) -> Vec<usize> {
+    (0..).filter(|index| !lost.contains(index)).take(k).collect()
 }

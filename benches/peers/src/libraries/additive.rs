@@ -7,7 +7,7 @@ use additive_fft_reed_solomon::{Gf2p8_11d as Symbol, RsCantor};
 use anyhow::{Result, ensure};
 
 use crate::buffers::{Pages, Stripe};
-use crate::shards::{ShardCodec, StripeShape};
+use crate::shards::{Loss, ShardCodec, StripeShape};
 use crate::timing::{timed, try_timed};
 use crate::words::{WordCodec, WordShape};
 
@@ -116,17 +116,24 @@ impl<const N: usize, const R: usize> Shards<N, R> {
 }
 
 impl<const N: usize, const R: usize> ShardCodec for Shards<N, R> {
-    fn encode(&mut self, stripe: &mut Stripe) -> Result<Duration> {
+    fn encode(&mut self, stripe: &mut Stripe, calls: usize) -> Result<Duration> {
         self.pack(stripe);
         let (parity, data) = self.packed.split_at_mut(R * self.len);
         let workspace = &mut self.workspace[..R * self.len];
-        let ((), elapsed) =
-            timed(|| self.code.encode_systematic_sharded(data, parity, workspace, self.len));
+        let encode = |_| self.code.encode_systematic_sharded(data, parity, workspace, self.len);
+        let ((), elapsed) = timed(|| (0..calls).for_each(encode));
         Self::unpack(&self.packed, stripe, N - R..N);
         Ok(elapsed)
     }
 
-    fn rebuild(&mut self, stripe: &mut Stripe, lost: &[usize]) -> Result<Duration> {
+    /// Each call has its own clock readings, since its erasures must be zeroed first. No call is short.
+    fn rebuild(&mut self, stripe: &mut Stripe, losses: &[Loss]) -> Result<Duration> {
+        losses.iter().map(|lost| self.rebuild_once(stripe, lost)).sum()
+    }
+}
+
+impl<const N: usize, const R: usize> Shards<N, R> {
+    fn rebuild_once(&mut self, stripe: &mut Stripe, lost: &[usize]) -> Result<Duration> {
         self.pack(stripe);
         let Self { code, decoder, len, packed, workspace } = self;
         let erased: Vec<_> = lost.iter().map(|&index| Self::place(index) as u8).collect();

@@ -8,7 +8,7 @@ use erasure_isa_l_sys as sys;
 
 use super::SharedObject;
 use crate::buffers::{Pages, Stripe};
-use crate::shards::{ShardCodec, StripeShape, presence};
+use crate::shards::{Loss, Operands, ShardCodec, StripeShape, survivors};
 use crate::timing::{timed, try_timed};
 
 const TABLE_BYTES: usize = 32;
@@ -62,9 +62,8 @@ impl Isal {
         let mut encoder = Multiplier::new(self, k, r);
         encoder.set_rows(&mut generator[k * k..]);
         Some(Box::new(Cauchy {
-            api: self,
             k,
-            generator,
+            solver: Solver::new(self, k, generator),
             encoder,
             decoder: Multiplier::new(self, k, r),
         }))
@@ -111,44 +110,63 @@ impl Multiplier {
     }
 }
 
-struct Cauchy {
+/// ISA-L has no decoder. Its users invert the rows of k survivors, and encode with the result.
+struct Solver {
     api: Isal,
     k: usize,
     generator: Vec<u8>,
+    square: Vec<u8>,
+    inverse: Vec<u8>,
+    wanted: Vec<u8>,
+}
+
+impl Solver {
+    fn new(api: Isal, k: usize, generator: Vec<u8>) -> Self {
+        let matrix = || vec![0; k * k];
+        Self { api, k, generator, square: matrix(), inverse: matrix(), wanted: matrix() }
+    }
+
+    /// The matrix that takes the `survivors` to the `lost`.
+    fn solve(&mut self, survivors: &[usize], lost: &[usize]) -> Result<&mut [u8]> {
+        let Self { api, k, generator, square, inverse, wanted } = self;
+        gather_rows(square, generator, survivors);
+        // SAFETY: both matrices are k by k.
+        let status =
+            unsafe { (api.invert_matrix)(square.as_mut_ptr(), inverse.as_mut_ptr(), *k as _) };
+        ensure!(status == 0, "a Cauchy matrix was found singular");
+        let wanted = &mut wanted[..lost.len() * *k];
+        gather_rows(wanted, inverse, lost);
+        Ok(wanted)
+    }
+}
+
+struct Cauchy {
+    k: usize,
+    solver: Solver,
     encoder: Multiplier,
     decoder: Multiplier,
 }
 
 impl ShardCodec for Cauchy {
-    fn encode(&mut self, stripe: &mut Stripe) -> Result<Duration> {
-        let mut shards = stripe.pointers();
+    fn encode(&mut self, stripe: &mut Stripe, calls: usize) -> Result<Duration> {
+        let (mut shards, len) = (stripe.pointers(), stripe.shard_len());
         let (data, parity) = shards.split_at_mut(self.k);
         // SAFETY: the pointers are to the stripe's shards.
-        Ok(timed(|| unsafe { self.encoder.apply(stripe.shard_len(), data, parity) }).1)
+        let encode = |_| unsafe { self.encoder.apply(len, data, parity) };
+        Ok(timed(|| (0..calls).for_each(encode)).1)
     }
 
-    /// ISA-L has no decoder. Its users invert the rows of k survivors, and encode with the result.
-    fn rebuild(&mut self, stripe: &mut Stripe, lost: &[usize]) -> Result<Duration> {
-        let k = self.k;
-        let shards = stripe.pointers();
-        let present = presence(shards.len(), lost);
-        let survivors: Vec<_> = (0..shards.len()).filter(|&index| present[index]).take(k).collect();
-        let mut inputs: Vec<_> = survivors.iter().map(|&index| shards[index]).collect();
-        let mut outputs: Vec<_> = lost.iter().map(|&index| shards[index]).collect();
-        let (mut square, mut inverse, mut wanted) =
-            (vec![0; k * k], vec![0; k * k], vec![0; lost.len() * k]);
+    fn rebuild(&mut self, stripe: &mut Stripe, losses: &[Loss]) -> Result<Duration> {
+        let (shards, len) = (stripe.pointers(), stripe.shard_len());
+        let prepare = |lost| (lost, survivors(self.k, lost), Operands::new(&shards, self.k, lost));
+        let mut calls = Vec::from_iter(losses.iter().map(Vec::as_slice).map(prepare));
         try_timed(|| {
-            gather_rows(&mut square, &self.generator, &survivors);
-            // SAFETY: both matrices are k by k.
-            let status = unsafe {
-                (self.api.invert_matrix)(square.as_mut_ptr(), inverse.as_mut_ptr(), k as _)
-            };
-            ensure!(status == 0, "a Cauchy matrix was found singular");
-            gather_rows(&mut wanted, &inverse, lost);
-            self.decoder.set_rows(&mut wanted);
-            // SAFETY: the pointers are to the stripe's shards, and no survivor is lost.
-            unsafe { self.decoder.apply(stripe.shard_len(), &mut inputs, &mut outputs) };
-            Ok(())
+            for (lost, survivors, Operands { inputs, outputs }) in &mut calls {
+                self.decoder.set_rows(self.solver.solve(survivors, lost)?);
+                // SAFETY: the pointers are to the stripe's shards, and no survivor is lost.
+                unsafe { self.decoder.apply(len, inputs, outputs) };
+            }
+            anyhow::Ok(())
         })
     }
 }

@@ -5,12 +5,12 @@ use std::path::Path;
 use std::ptr::{null, null_mut};
 use std::time::Duration;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use clap::ValueEnum;
 
 use super::SharedObject;
 use crate::buffers::{Pages, Stripe};
-use crate::shards::ShardCodec;
+use crate::shards::{Loss, ShardCodec};
 use crate::timing::try_timed;
 use crate::words::{WordCodec, WordShape, time_each};
 
@@ -195,6 +195,7 @@ impl Rsfft {
         Ok(elapsed)
     }
 
+    #[inline]
     fn result(&self, status: Status) -> Result<()> {
         if status != 0 {
             // SAFETY: the message is a static string that is never NULL.
@@ -224,23 +225,29 @@ impl Code {
     }
 
     /// Fails unless every column is a codeword.
-    pub fn check(&mut self, stripe: &mut Stripe) -> Result<Duration> {
+    pub fn check(&mut self, stripe: &mut Stripe, calls: usize) -> Result<Duration> {
         // SAFETY: `time_stripe` passes a live code, k + r shards of `len` bytes, and its scratch.
-        self.time_stripe(stripe, |api, code, shards, len, scratch, size| unsafe {
+        self.time_stripe(stripe, 0..calls, |api, code, shards, len, scratch, size, _| unsafe {
             (api.shards_check)(code, shards, len, scratch, size)
         })
     }
 
-    fn time_stripe(
+    /// Times one `call` for each item of `batch`.
+    fn time_stripe<T>(
         &mut self,
         stripe: &mut Stripe,
-        call: impl FnOnce(&Rsfft, Handle, Shards, usize, Scratch, usize) -> Status,
+        mut batch: impl Iterator<Item = T>,
+        call: impl Fn(&Rsfft, Handle, Shards, usize, Scratch, usize, T) -> Status,
     ) -> Result<Duration> {
         let (shards, len) = (stripe.pointers(), stripe.shard_len());
         assert_eq!(shards.len(), (self.params.data_count + self.params.parity_count) as usize);
         let (scratch, size) = (self.scratch.as_mut_ptr(), self.scratch.len());
         try_timed(|| {
-            self.api.result(call(&self.api, self.handle, shards.as_ptr(), len, scratch, size))
+            batch.try_for_each(|item| {
+                let status =
+                    call(&self.api, self.handle, shards.as_ptr(), len, scratch, size, item);
+                self.api.result(status)
+            })
         })
     }
 
@@ -278,42 +285,51 @@ impl Drop for Code {
 }
 
 impl ShardCodec for Code {
-    fn encode(&mut self, stripe: &mut Stripe) -> Result<Duration> {
+    fn encode(&mut self, stripe: &mut Stripe, calls: usize) -> Result<Duration> {
         let k = self.params.data_count as usize;
         // SAFETY: `time_stripe` passes k + r shards, of which the last r are the parity.
-        self.time_stripe(stripe, |api, code, shards, len, scratch, size| unsafe {
+        self.time_stripe(stripe, 0..calls, |api, code, shards, len, scratch, size, _| unsafe {
             (api.shards_encode)(code, shards, shards.add(k), len, scratch, size)
         })
     }
 
-    fn rebuild(&mut self, stripe: &mut Stripe, lost: &[usize]) -> Result<Duration> {
-        let missing: Vec<_> = lost.iter().map(|&index| index as u32).collect();
-        // SAFETY: `time_stripe` passes a whole stripe, and `missing` has the length given.
-        self.time_stripe(stripe, |api, code, shards, len, scratch, size| unsafe {
-            (api.shards_reconstruct)(
-                code,
-                shards,
-                len,
-                missing.as_ptr(),
-                missing.len(),
-                scratch,
-                size,
-            )
-        })
+    fn rebuild(&mut self, stripe: &mut Stripe, losses: &[Loss]) -> Result<Duration> {
+        let lists = Vec::from_iter(losses.iter().map(|lost| missing_list(lost)));
+        // SAFETY: `time_stripe` passes a whole stripe, and the list has the length given.
+        self.time_stripe(
+            stripe,
+            lists.iter(),
+            |api, code, shards, len, scratch, size, list| unsafe {
+                (api.shards_reconstruct)(
+                    code,
+                    shards,
+                    len,
+                    list.as_ptr(),
+                    list.len(),
+                    scratch,
+                    size,
+                )
+            },
+        )
     }
+}
+
+fn missing_list(lost: &[usize]) -> Vec<u32> {
+    lost.iter().map(|&index| index as u32).collect()
 }
 
 /// Repairs a stripe without being told which shards are damaged.
 pub struct Correcting(pub Code);
 
 impl ShardCodec for Correcting {
-    fn encode(&mut self, stripe: &mut Stripe) -> Result<Duration> {
-        self.0.encode(stripe)
+    fn encode(&mut self, stripe: &mut Stripe, calls: usize) -> Result<Duration> {
+        self.0.encode(stripe, calls)
     }
 
-    fn rebuild(&mut self, stripe: &mut Stripe, _lost: &[usize]) -> Result<Duration> {
+    fn rebuild(&mut self, stripe: &mut Stripe, losses: &[Loss]) -> Result<Duration> {
+        ensure!(losses.len() == 1, "only the first call of a batch has damage to find");
         // SAFETY: `time_stripe` passes a whole stripe, and the NULL arguments are optional or empty.
-        self.0.time_stripe(stripe, |api, code, shards, len, scratch, size| unsafe {
+        self.0.time_stripe(stripe, 0..1, |api, code, shards, len, scratch, size, _| unsafe {
             (api.shards_correct)(code, shards, len, null(), 0, null_mut(), scratch, size)
         })
     }
@@ -389,7 +405,8 @@ impl WordCodec for Interleaved {
         // SAFETY: `time_stripe` passes a whole stripe, and the NULL arguments are optional or empty.
         let elapsed = self.words.code.time_stripe(
             &mut self.stripe,
-            |api, code, shards, len, scratch, size| unsafe {
+            0..1,
+            |api, code, shards, len, scratch, size, _| unsafe {
                 (api.shards_salvage)(
                     code,
                     shards,

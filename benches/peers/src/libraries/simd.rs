@@ -3,10 +3,10 @@
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use reed_solomon_simd::{ReedSolomonDecoder, ReedSolomonEncoder};
+use reed_solomon_simd::{EncoderResult, Error, ReedSolomonDecoder, ReedSolomonEncoder};
 
 use crate::buffers::Stripe;
-use crate::shards::{ShardCodec, StripeShape, presence};
+use crate::shards::{Loss, ShardCodec, StripeShape, presence};
 use crate::timing::timed;
 
 /// A codec for this shape, unless the shards have an odd length.
@@ -24,14 +24,14 @@ struct Simd {
 }
 
 impl ShardCodec for Simd {
-    fn encode(&mut self, stripe: &mut Stripe) -> Result<Duration> {
+    fn encode(&mut self, stripe: &mut Stripe, calls: usize) -> Result<Duration> {
         let mut shards = stripe.shards();
         let (data, parity) = shards.split_at_mut(self.k);
         let (result, elapsed) = timed(|| {
-            for shard in data {
-                self.encoder.add_original_shard(shard)?;
+            for _ in 1..calls {
+                encode(&mut self.encoder, data)?;
             }
-            self.encoder.encode()
+            encode(&mut self.encoder, data)
         });
         for (shard, recovery) in parity.iter_mut().zip(result?.recovery_iter()) {
             shard.copy_from_slice(recovery);
@@ -39,7 +39,24 @@ impl ShardCodec for Simd {
         Ok(elapsed)
     }
 
-    fn rebuild(&mut self, stripe: &mut Stripe, lost: &[usize]) -> Result<Duration> {
+    /// Each call has its own clock readings, since results must be copied out in between. No call is short.
+    fn rebuild(&mut self, stripe: &mut Stripe, losses: &[Loss]) -> Result<Duration> {
+        losses.iter().map(|lost| self.rebuild_once(stripe, lost)).sum()
+    }
+}
+
+fn encode<'a>(
+    encoder: &'a mut ReedSolomonEncoder,
+    data: &[&mut [u8]],
+) -> Result<EncoderResult<'a>, Error> {
+    for shard in data {
+        encoder.add_original_shard(shard)?;
+    }
+    encoder.encode()
+}
+
+impl Simd {
+    fn rebuild_once(&mut self, stripe: &mut Stripe, lost: &[usize]) -> Result<Duration> {
         let present = presence(self.k, lost);
         let mut shards = stripe.shards();
         let (data, parity) = shards.split_at_mut(self.k);

@@ -1,12 +1,14 @@
 //! The crate `tape-reed-solomon`: matrix and FFT kernels over GF(2^8) and GF(2^16).
 
+use std::marker::PhantomData;
+use std::slice;
 use std::time::Duration;
 
 use anyhow::Result;
 use tape_reed_solomon::{ReedSolomon, ReedSolomon16};
 
 use crate::buffers::Stripe;
-use crate::shards::{ShardCodec, StripeShape, presence};
+use crate::shards::{Loss, ShardCodec, StripeShape, presence};
 use crate::timing::try_timed;
 
 /// It inverts a k by k matrix to make a code, and again for each loss pattern. At 1000 + 200 that
@@ -29,21 +31,51 @@ enum Tape {
 }
 
 impl ShardCodec for Tape {
-    fn encode(&mut self, stripe: &mut Stripe) -> Result<Duration> {
+    fn encode(&mut self, stripe: &mut Stripe, calls: usize) -> Result<Duration> {
         let mut shards = stripe.shards();
-        try_timed(|| match self {
-            Self::Narrow(code) => code.encode(&mut shards),
-            Self::Wide(code) => code.encode(&mut shards),
+        try_timed(|| {
+            (0..calls).try_for_each(|_| match self {
+                Self::Narrow(code) => code.encode(&mut shards),
+                Self::Wide(code) => code.encode(&mut shards),
+            })
         })
     }
 
-    fn rebuild(&mut self, stripe: &mut Stripe, lost: &[usize]) -> Result<Duration> {
-        let shards = stripe.shards();
-        let present = presence(shards.len(), lost);
-        let mut shards: Vec<_> = shards.into_iter().zip(present).collect();
-        try_timed(|| match self {
-            Self::Narrow(code) => code.reconstruct_data(&mut shards),
-            Self::Wide(code) => code.reconstruct_data(&mut shards),
+    fn rebuild(&mut self, stripe: &mut Stripe, losses: &[Loss]) -> Result<Duration> {
+        let mut lists = shard_lists(stripe, losses);
+        try_timed(|| {
+            lists.iter_mut().try_for_each(|shards| match self {
+                Self::Narrow(code) => code.reconstruct_data(shards),
+                Self::Wide(code) => code.reconstruct_data(shards),
+            })
         })
+    }
+}
+
+/// For each loss, the stripe's shards and whether each is present. Only one list may be in use at a time.
+fn shard_lists<'a>(stripe: &'a mut Stripe, losses: &[Loss]) -> Vec<Vec<(SharedShard<'a>, bool)>> {
+    let (starts, len) = (stripe.pointers(), stripe.shard_len());
+    let shards = starts.iter().map(|&start| SharedShard { start, len, stripe: PhantomData });
+    losses.iter().map(|lost| shards.clone().zip(presence(starts.len(), lost)).collect()).collect()
+}
+
+/// A shard that is in several lists at once, which a `&mut [u8]` cannot be.
+struct SharedShard<'a> {
+    start: *mut u8,
+    len: usize,
+    stripe: PhantomData<&'a mut Stripe>,
+}
+
+impl AsRef<[u8]> for SharedShard<'_> {
+    fn as_ref(&self) -> &[u8] {
+        // SAFETY: the stripe is borrowed, and only one list is in use at a time.
+        unsafe { slice::from_raw_parts(self.start, self.len) }
+    }
+}
+
+impl AsMut<[u8]> for SharedShard<'_> {
+    fn as_mut(&mut self) -> &mut [u8] {
+        // SAFETY: as in `as_ref`, and a list holds each shard once.
+        unsafe { slice::from_raw_parts_mut(self.start, self.len) }
     }
 }
