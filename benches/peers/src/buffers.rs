@@ -34,6 +34,24 @@ impl<T> DerefMut for Pages<T> {
     }
 }
 
+/// Room for several plans of one size. They lie an odd number of cache lines apart, so that no size
+/// makes them compete for the same cache sets.
+pub struct Slots {
+    memory: Pages<u8>,
+    stride: usize,
+}
+
+impl Slots {
+    pub fn new(count: usize, size: usize) -> Self {
+        let stride = (size.div_ceil(LINE) | 1) * LINE;
+        Self { memory: Pages::new(count * stride), stride }
+    }
+
+    pub fn pointers(&mut self) -> Vec<*mut u8> {
+        self.memory.chunks_mut(self.stride).map(<[u8]>::as_mut_ptr).collect()
+    }
+}
+
 /// Shards of one length, data first. Each starts `offset` bytes into a page of its own, or into a cache
 /// line if it is shorter than a page: packets a page apart would all compete for a few cache sets.
 pub struct Stripe {

@@ -8,15 +8,23 @@ use crate::words::WordJob;
 /// As in `word/256,224/e16` or `shard/10+4/64k/rebuild4`.
 pub fn id(row: &Row) -> String {
     let group = match (row.group, row.route) {
-        (_, Route::DropIn) => "shim",
+        (Group::DropIns, _) | (_, Route::DropIn) => "shim",
         (_, Route::Portable) => "portable",
         (Group::Words, _) => "word",
         (Group::Shards, _) => "shard",
+        (Group::Packets, _) => "packet",
+        (Group::Stores, _) => "store",
+        (Group::Dram, _) => "dram",
+        (Group::Updates, _) => "update",
         (Group::Single, _) => "versus",
         (Group::NearWords | Group::NearShards, _) => "near",
     };
     let mut parts = vec![group.to_owned()];
-    if row.format != Format::Native && row.route != Route::DropIn {
+    let is_implied = match row.route {
+        Route::DropIn => row.format != Format::Leopard,
+        _ => row.format == Format::Native,
+    };
+    if !is_implied {
         parts.push(row.format.name().to_lowercase());
     }
     match row.work {
@@ -34,7 +42,8 @@ pub fn id(row: &Row) -> String {
                 ShardJob::Encode => "encode".into(),
                 ShardJob::Check => "check".into(),
                 ShardJob::Rebuild(count) => format!("rebuild{count}"),
-                ShardJob::RebuildRecurring(count) => format!("rebuild{count}/recurring"),
+                ShardJob::RebuildPlanned(count) => format!("rebuild{count}/planned"),
+                ShardJob::Update => "update".into(),
                 ShardJob::Correct(count) => format!("correct{count}"),
             });
             parts.extend((shape.offset != 0).then(|| "unaligned".into()));
@@ -49,6 +58,10 @@ pub fn id(row: &Row) -> String {
 pub fn code(row: &Row) -> String {
     let kind = match (row.route, row.work) {
         (Route::DropIn, Work::Words(..)) => "Drop-in decode_rs_8 ".into(),
+        (Route::DropIn, _) if row.format == Format::Leopard => "Drop-in leo_encode ".into(),
+        (Route::DropIn, Work::Shards(_, ShardJob::Update)) => {
+            "Drop-in ec_encode_data_update ".into()
+        }
         (Route::DropIn, Work::Shards(..)) => "Drop-in ec_encode_data ".into(),
         (_, Work::Shards(..)) if row.format == Format::Native => String::new(),
         _ => format!("{} ", row.format.name()),
@@ -58,8 +71,9 @@ pub fn code(row: &Row) -> String {
         Work::Words(shape, _) => format!("{kind}({},{}), m = {}", shape.n, shape.k, shape.bits),
         Work::Shards(shape, _) => {
             let alignment = if shape.offset == 0 { "" } else { ", unaligned" };
+            let source = if shape.from_dram { " from DRAM" } else { "" };
             format!(
-                "{kind}{} + {}, {}{alignment}",
+                "{kind}{} + {}, {}{source}{alignment}",
                 shape.k,
                 shape.r,
                 length(shape.len, [" B", " KiB", " MiB"])
@@ -76,9 +90,8 @@ pub fn job(row: &Row) -> String {
         Work::Words(_, WordJob::Decode { errors: 1 }) => "1 error".into(),
         Work::Words(_, WordJob::Decode { errors }) => format!("{errors} errors"),
         Work::Shards(_, ShardJob::Rebuild(count)) => format!("rebuild {count}"),
-        Work::Shards(_, ShardJob::RebuildRecurring(count)) => {
-            format!("rebuild {count}, recurring losses")
-        }
+        Work::Shards(_, ShardJob::RebuildPlanned(count)) => format!("rebuild {count}, planned"),
+        Work::Shards(_, ShardJob::Update) => "update".into(),
         Work::Shards(_, ShardJob::Check) => "check (peers encode)".into(),
         Work::Shards(_, ShardJob::Correct(count)) => format!("correct {count} (peers rebuild)"),
     };

@@ -1,4 +1,4 @@
-//! Figures of rsfft alone, each under a ceiling: making a code, growth with n, size and build time.
+//! Figures of rsfft alone, each under a ceiling: set-up, growth with n, size and build time.
 
 use std::path::{Path, PathBuf};
 use std::process::{self, Command};
@@ -6,10 +6,13 @@ use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
 
+use crate::libraries::leopard;
 use crate::libraries::rsfft::Format::{self, *};
 use crate::libraries::rsfft::{Backend, Params, Words};
-use crate::lineup::Lineup;
+use crate::lineup::{Lineup, drop_in_obstacle};
 use crate::report::Unit;
+use crate::shards::StripeShape;
+use crate::stripes;
 use crate::timing::{Contender, race};
 use crate::words::{self, WordJob, WordShape};
 
@@ -19,6 +22,8 @@ pub enum Limit {
         k: usize,
         r: usize,
     },
+    /// `leo_encode` on a shape for which the drop-in holds no code.
+    LeopardFirstCall,
     /// The time to decode full errors at rate 7/8, as n goes from 4,096 to 65,536.
     Growth,
     StrippedSize(PathBuf),
@@ -57,7 +62,7 @@ pub fn limits(library: PathBuf, build_seconds: Option<f64>) -> Vec<Limit> {
         (Leopard, 32768, 32768),
     ];
     let mut limits = Vec::from(codes.map(|(format, k, r)| Limit::Making { format, k, r }));
-    limits.extend([Limit::Growth, Limit::StrippedSize(library)]);
+    limits.extend([Limit::LeopardFirstCall, Limit::Growth, Limit::StrippedSize(library)]);
     limits.extend(build_seconds.map(|seconds| Limit::ColdBuild { seconds }));
     limits
 }
@@ -68,6 +73,7 @@ impl Limit {
             Self::Making { format, k, r } => {
                 format!("limit/make/{}/{k}+{r}", format.name().to_lowercase())
             }
+            Self::LeopardFirstCall => "limit/first-call/leopard".into(),
             Self::Growth => "limit/growth".into(),
             Self::StrippedSize(_) => "limit/size".into(),
             Self::ColdBuild { .. } => "limit/build".into(),
@@ -77,6 +83,7 @@ impl Limit {
     pub fn description(&self) -> String {
         match self {
             Self::Making { format, k, r } => format!("Making the code {} {k} + {r}", format.name()),
+            Self::LeopardFirstCall => "Drop-in leo_encode, a small shape's first call".into(),
             Self::Growth => {
                 "Time to decode (65536,57344) over (4096,3584), both with m = 16".into()
             }
@@ -87,7 +94,7 @@ impl Limit {
 
     pub fn unit(&self) -> Unit {
         match self {
-            Self::Making { .. } | Self::ColdBuild { .. } => Unit::Seconds,
+            Self::Making { .. } | Self::LeopardFirstCall | Self::ColdBuild { .. } => Unit::Seconds,
             Self::Growth => Unit::Times,
             Self::StrippedSize(_) => Unit::Bytes,
         }
@@ -97,10 +104,20 @@ impl Limit {
         match self {
             Self::Making { k, r, .. } if k + r <= 256 => 100e-6,
             Self::Making { .. } => 100e-3,
+            // Half of what version 0.1 takes on a Zen 3.
+            Self::LeopardFirstCall => 3.1e-6,
             // Twice the growth of n log r + r log² r. A quadratic decoder's is 256.
             Self::Growth => 57.0,
             Self::StrippedSize(_) => 2.0 * 1024.0 * 1024.0,
             Self::ColdBuild { .. } => 180.0,
+        }
+    }
+
+    /// Why this figure cannot be measured, if it cannot.
+    pub fn obstacle(&self, lineup: &Lineup, backend: Backend) -> Option<String> {
+        match self {
+            Self::LeopardFirstCall => drop_in_obstacle(&lineup.leopard_library(), backend),
+            _ => None,
         }
     }
 
@@ -109,6 +126,7 @@ impl Limit {
             &Self::Making { format, k, r } => {
                 making_time(lineup, Params::new(format, k, r, backend))?
             }
+            Self::LeopardFirstCall => leopard_first_call(lineup)?,
             Self::Growth => growth(lineup, backend)?,
             Self::StrippedSize(library) => stripped_size(library)? as f64,
             &Self::ColdBuild { seconds } => seconds,
@@ -120,6 +138,20 @@ impl Limit {
 fn making_time(lineup: &Lineup, params: Params) -> Result<f64> {
     let rsfft = lineup.rsfft;
     let sample = Box::new(move || Ok(rsfft.time_making(params)?.as_secs_f64()));
+    Ok(race(vec![Contender { name: "rsfft", sample }], lineup.budget)?[0].seconds)
+}
+
+/// Goes round 64 shapes, four times as many as the drop-in keeps, so that no call finds its code.
+fn leopard_first_call(lineup: &Lineup) -> Result<f64> {
+    let leopard = leopard::Leopard::load(&lineup.leopard_library())?;
+    let mut shapes = (8..24)
+        .flat_map(|k| (2..6).map(move |r| StripeShape::new(k, r, 64)))
+        .map(|shape| stripes::lone_encode_sampler(leopard.codec(shape), shape))
+        .collect::<Result<Vec<_>>>()?;
+    let sample = Box::new(move || {
+        let total: f64 = shapes.iter_mut().map(|sample| sample()).sum::<Result<_>>()?;
+        Ok(total / shapes.len() as f64)
+    });
     Ok(race(vec![Contender { name: "rsfft", sample }], lineup.budget)?[0].seconds)
 }
 

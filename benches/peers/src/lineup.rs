@@ -6,11 +6,15 @@ use anyhow::{Context, Result};
 
 use crate::libraries::additive::{self, Decoder};
 use crate::libraries::isal::Isal;
+use crate::libraries::leopard::Leopard;
 use crate::libraries::libfec::Libfec;
-use crate::libraries::rsfft::{Backend, Code, Correcting, Interleaved, Params, Rsfft, Words};
+use crate::libraries::rsfft::{
+    Backend, Code, Correcting, Format, Interleaved, Params, Rsfft, Words,
+};
 use crate::libraries::{fec, simd, tape};
 use crate::rows::{Peer, Regime, Route, Row, Work};
-use crate::shards::{self, ShardCodec, ShardJob, StripeShape};
+use crate::shards::{ShardCodec, ShardJob, StripeShape};
+use crate::stripes;
 use crate::timing::{Budget, Contender, Sampler, Timing, race};
 use crate::words::{self, WordCodec, WordShape};
 
@@ -40,6 +44,7 @@ impl Outcome {
     pub fn throughput(&self) -> Option<f64> {
         match self.row.work {
             Work::Words(..) => None,
+            Work::Shards(shape, ShardJob::Update) => Some(shape.len as f64 / self.seconds),
             Work::Shards(shape, _) => Some(shape.data_bytes() as f64 / self.seconds),
         }
     }
@@ -68,9 +73,25 @@ impl Lineup {
         })
     }
 
+    /// Why this row cannot be timed, if it cannot.
+    pub fn obstacle(&self, row: &Row, backend: Backend) -> Option<String> {
+        match row.work {
+            _ if row.route == Route::DropIn => drop_in_obstacle(&self.library_for(row), backend),
+            Work::Shards(_, ShardJob::RebuildPlanned(_)) if !self.rsfft.has_plans() => {
+                Some("this librsfft.so has no plan calls".into())
+            }
+            _ => None,
+        }
+    }
+
+    pub fn leopard_library(&self) -> PathBuf {
+        self.folder.join("librsfft_leopard.so")
+    }
+
     /// The file of rsfft's that this row times.
-    pub fn library_for(&self, row: &Row) -> PathBuf {
+    fn library_for(&self, row: &Row) -> PathBuf {
         self.folder.join(match (row.route, row.work) {
+            (Route::DropIn, _) if row.format == Format::Leopard => return self.leopard_library(),
             (Route::DropIn, Work::Words(..)) => "librsfft_fec.so",
             (Route::DropIn, Work::Shards(..)) => "librsfft_isal.so",
             _ => "librsfft.so",
@@ -103,17 +124,22 @@ impl Lineup {
                 words::sampler(codec, job)
             }
             Work::Shards(shape, job) if row.route == Route::DropIn => {
-                let codec =
-                    Isal::load(self.library_for(row))?.codec(shape).context("too many shards")?;
-                shards::sampler(codec, shape, job)
+                let library = self.library_for(row);
+                let codec = match row.format {
+                    Format::Leopard => Leopard::load(&library)?.codec(shape),
+                    _ => Isal::load(library)?.codec(shape).context("too many shards")?,
+                };
+                stripes::sampler(codec, shape, job)
             }
             Work::Shards(shape, job) => {
                 let code =
                     Code::new(self.rsfft, Params::new(row.format, shape.k, shape.r, backend))?;
                 match job {
-                    ShardJob::Check => shards::check_sampler(code, shape),
-                    ShardJob::Correct(_) => shards::sampler(Box::new(Correcting(code)), shape, job),
-                    _ => shards::sampler(Box::new(code), shape, job),
+                    ShardJob::Check => stripes::check_sampler(code, shape),
+                    ShardJob::Correct(_) => {
+                        stripes::sampler(Box::new(Correcting(code)), shape, job)
+                    }
+                    _ => stripes::sampler(Box::new(code), shape, job),
                 }
             }
         }
@@ -130,7 +156,7 @@ impl Lineup {
             Work::Shards(shape, job) => self
                 .shard_codecs(peer, shape)
                 .into_iter()
-                .map(|codec| shards::sampler(codec, shape, job))
+                .map(|codec| stripes::sampler(codec, shape, job))
                 .collect(),
         }
     }
@@ -158,5 +184,16 @@ impl Lineup {
                 .collect(),
             _ => Vec::new(),
         }
+    }
+}
+
+/// Why the drop-in at this path cannot be timed, if it cannot.
+pub fn drop_in_obstacle(library: &Path, backend: Backend) -> Option<String> {
+    if !library.exists() {
+        Some(format!("there is no {}", library.display()))
+    } else if backend != Backend::Auto {
+        Some("a drop-in chooses its own backend".into())
+    } else {
+        None
     }
 }

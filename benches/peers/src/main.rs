@@ -1,4 +1,4 @@
-//! Times rsfft, through its C API, beside the fastest other Reed–Solomon libraries.
+//! Times rsfft, through its C API, beside other Reed–Solomon libraries.
 //! `scripts/bench` builds and runs this, and `docs/performance.md` gives the method.
 
 mod buffers;
@@ -10,6 +10,7 @@ mod machine;
 mod report;
 mod rows;
 mod shards;
+mod stripes;
 mod timing;
 mod words;
 
@@ -24,7 +25,7 @@ use crate::limits::Reading;
 use crate::lineup::Lineup;
 use crate::machine::Cpu;
 use crate::report::{Run, console, page};
-use crate::rows::{Regime, Route};
+use crate::rows::Regime;
 use crate::timing::Budget;
 
 /// Times rsfft beside other Reed–Solomon libraries. Each line gives rsfft's time for one call, its
@@ -42,7 +43,7 @@ struct Options {
     #[arg(long, value_name = "NAME", value_enum, default_value_t, ignore_case = true)]
     backend: Backend,
 
-    /// Spend a tenth of the usual time on each row
+    /// Spend a fifth of the usual time on each row
     #[arg(long)]
     quick: bool,
 
@@ -90,14 +91,12 @@ impl Session {
         };
         println!("{}, backend {}", self.cpu.name, run.backend);
         for row in rows::rows(regime) {
-            let (id, library) = (labels::id(&row), self.lineup.library_for(&row));
+            let id = labels::id(&row);
             if !self.selects(&id) {
                 continue;
             }
-            if !library.exists() {
-                console::print_line(&id, &format!("skipped: there is no {}", library.display()));
-            } else if row.route == Route::DropIn && backend != Backend::Auto {
-                console::print_line(&id, "skipped: a drop-in chooses its own backend");
+            if let Some(obstacle) = self.lineup.obstacle(&row, backend) {
+                console::print_line(&id, &format!("skipped: {obstacle}"));
             } else if let Some(outcome) =
                 self.unless_failed(&id, self.lineup.run(row, backend, regime))
             {
@@ -114,9 +113,13 @@ impl Session {
             limits::limits(self.options.lib.join("librsfft.so"), self.options.build_seconds)
         {
             let id = limit.id();
-            if self.selects(&id)
-                && let Some(reading) =
-                    self.unless_failed(&id, limit.measure(&self.lineup, self.options.backend))
+            if !self.selects(&id) {
+                continue;
+            }
+            if let Some(obstacle) = limit.obstacle(&self.lineup, self.options.backend) {
+                console::print_line(&id, &format!("skipped: {obstacle}"));
+            } else if let Some(reading) =
+                self.unless_failed(&id, limit.measure(&self.lineup, self.options.backend))
             {
                 console::print_reading(&reading);
                 readings.push(reading);
@@ -153,7 +156,7 @@ fn run(options: Options) -> Result<()> {
     let measured = outcomes.clone().count() + readings.len();
     ensure!(
         measured > 0,
-        "no row was measured; a filter must be part of a row's id, as in 10+4/64k"
+        "no row was measured; a filter must be part of the id of a row that can run, as in 10+4/64k"
     );
     let missed = outcomes.filter(|outcome| outcome.misses_floor()).count()
         + readings.iter().filter(|reading| reading.misses_ceiling()).count();

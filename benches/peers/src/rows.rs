@@ -1,18 +1,25 @@
 //! What is timed, against which peers, and the ratio that each row must hold.
 
 use crate::libraries::rsfft::Format::{self, Backblaze, Cyclic, IsalCauchy, Leopard, Native};
-use crate::shards::ShardJob::{self, Check, Correct, Encode, Rebuild, RebuildRecurring};
+use crate::shards::ShardJob::{self, Check, Correct, Encode, Rebuild, RebuildPlanned, Update};
 use crate::shards::StripeShape;
 use crate::words::{WordJob, WordShape};
 
 const KIB: usize = 1024;
+const MIB: usize = 1024 * KIB;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Group {
     Words,
     Shards,
+    Packets,
+    /// The small stripes of storage systems, in cache.
+    Stores,
+    Dram,
+    Updates,
     /// Each against one named peer, not the fastest.
     Single,
+    DropIns,
     NearWords,
     NearShards,
 }
@@ -30,7 +37,7 @@ pub enum Route {
     Portable,
     /// `rsfft_shards_salvage`, on this many words at once.
     Interleaved(usize),
-    /// The drop-in replacement for libfec or ISA-L.
+    /// The drop-in replacement for libfec, ISA-L or Leopard.
     DropIn,
 }
 
@@ -64,6 +71,8 @@ impl Peer {
 const LIBFEC: &[Peer] = &[Peer::Libfec, Peer::LibfecFixed];
 const WORD_PEERS: &[Peer] = &[Peer::Libfec, Peer::LibfecFixed, Peer::Fec, Peer::Additive];
 const SHARD_PEERS: &[Peer] = &[Peer::Isal, Peer::Tape, Peer::Simd, Peer::Additive];
+/// Those that can prepare for a pattern of losses.
+const PLANNING_PEERS: &[Peer] = &[Peer::Isal, Peer::Tape];
 
 /// Which floors apply to a run.
 #[derive(Clone, Copy, PartialEq)]
@@ -93,7 +102,18 @@ pub struct Row {
 
 /// The rows of one run.
 pub fn rows(regime: Regime) -> Vec<Row> {
-    let mut rows = [word_rows(), shard_rows(), single_peer_rows(), neighbours()].concat();
+    let mut rows = [
+        word_rows(),
+        shard_rows(),
+        packet_rows(),
+        store_rows(),
+        dram_rows(),
+        update_rows(),
+        single_peer_rows(),
+        drop_in_rows(),
+        neighbours(),
+    ]
+    .concat();
     if regime == Regime::ForcedAvx2 {
         rows.retain(|row| matches!(row.group, Group::Words | Group::Shards));
         // The only shard peer without GFNI kernels is the only fair one here.
@@ -126,26 +146,27 @@ fn word_rows() -> Vec<Row> {
 
 fn shard_rows() -> Vec<Row> {
     vec![
-        shards(4, 2, 64 * KIB, Encode).floor(0.9, 0.9),
-        shards(17, 3, 64 * KIB, Encode).floor(0.9, 0.9),
+        shards(4, 2, 64 * KIB, Encode).floor(1.0, 0.9),
+        shards(17, 3, 64 * KIB, Encode).floor(1.0, 0.9),
         shards(10, 4, 4 * KIB, Encode).floor(1.1, 1.1),
-        shards(10, 4, 4 * KIB, Rebuild(4)).floor(0.7, 0.7),
-        shards(10, 4, 4 * KIB, RebuildRecurring(4)).floor(0.7, 0.7),
+        shards(10, 4, 4 * KIB, Rebuild(4)).floor(1.0, 0.7),
         shards(10, 4, 64 * KIB, Encode).floor(1.1, 1.1),
-        shards(10, 4, 64 * KIB, Rebuild(4)).floor(0.9, 0.9),
-        shards(10, 4, 64 * KIB, Rebuild(1)).floor(0.9, 0.9),
+        shards(10, 4, 64 * KIB, Rebuild(4)).floor(1.0, 0.9),
+        shards(10, 4, 64 * KIB, Rebuild(1)).floor(1.0, 0.9),
         shards(10, 4, 64 * KIB, Check).floor(1.1, 1.1),
-        shards(10, 4, 64 * KIB, Correct(2)).floor(0.3, 0.3),
-        shards(10, 4, 1024 * KIB, Encode).floor(0.9, 0.9),
-        shards(32, 32, KIB, Encode).floor(0.8, 0.8),
+        shards(10, 4, 64 * KIB, Correct(2)).floor(0.55, 0.55),
+        shards(10, 4, MIB, Encode).floor(1.0, 0.9),
+        shards(32, 32, KIB, Encode).floor(1.0, 1.1),
         shards(32, 32, KIB, Rebuild(32)).floor(1.0, 1.0),
         shards(64, 16, 16 * KIB, Encode).floor(2.0, 1.3),
         shards(64, 16, 16 * KIB, Rebuild(16)).floor(1.5, 1.5),
         shards(224, 32, 4 * KIB, Encode).floor(1.2, 1.0),
         shards(224, 32, 4 * KIB, Rebuild(32)).floor(2.0, 2.0),
         shards(224, 32, 4 * KIB, Correct(16)).floor(0.5, 0.5),
-        shards(128, 128, 4 * KIB, Encode).floor(1.0, 0.9),
+        shards(128, 128, 4 * KIB, Encode).floor(1.0, 1.05),
         shards(128, 128, 4 * KIB, Rebuild(128)).floor(2.0, 2.0),
+        shards(342, 681, KIB, Encode).floor(1.0, 1.0),
+        shards(100, 10000, KIB, Encode).floor(1.0, 0.9),
         shards(1000, 200, 4 * KIB, Encode).floor(2.0, 1.2),
         shards(1000, 200, 4 * KIB, Rebuild(200)).floor(5.0, 2.5),
         shards(1000, 200, 4 * KIB, Rebuild(1)).floor(10.0, 10.0),
@@ -154,8 +175,77 @@ fn shard_rows() -> Vec<Row> {
     ]
 }
 
+fn packet_rows() -> Vec<Row> {
+    let mut rows = vec![shards(10, 4, 40, Encode), shards(10, 4, 40, RebuildPlanned(4))];
+    for (k, r) in [(4, 2), (10, 4), (20, 5)] {
+        for len in [64, 256, 1200] {
+            rows.extend([shards(k, r, len, Encode), shards(k, r, len, RebuildPlanned(r))]);
+            rows.extend((len == 1200 || k == 10).then(|| shards(k, r, len, Rebuild(r))));
+        }
+    }
+    rows.extend([
+        shards(32, 32, 64, Encode).floor(1.0, 1.0),
+        shards(100, 20, 256, Encode).floor(1.5, 1.5),
+    ]);
+    in_group(Group::Packets, rows)
+}
+
+/// NATIVE 6 + 3 and 17 + 3 at 64 KiB are encoded among the neighbours and the main rows.
+fn store_rows() -> Vec<Row> {
+    let rows = vec![
+        shards(6, 3, 4 * KIB, Encode),
+        shards(6, 3, 64 * KIB, RebuildPlanned(3)),
+        shards(8, 3, 64 * KIB, Encode),
+        shards(10, 4, 4 * KIB, RebuildPlanned(4)),
+        shards(10, 4, 64 * KIB, RebuildPlanned(4)),
+        shards(17, 3, 64 * KIB, RebuildPlanned(3)),
+        shards(6, 3, 64 * KIB, Encode).in_format(Backblaze),
+        shards(8, 3, 64 * KIB, Encode).in_format(Backblaze),
+        shards(8, 3, 64 * KIB, RebuildPlanned(1)).in_format(Backblaze),
+        shards(17, 3, 64 * KIB, Encode).in_format(Backblaze),
+        shards(17, 3, 64 * KIB, RebuildPlanned(3)).in_format(Backblaze),
+    ];
+    in_group(Group::Stores, rows)
+}
+
+fn dram_rows() -> Vec<Row> {
+    let mut rows = Vec::new();
+    for (format, k, r) in [(Native, 4, 2), (Native, 10, 4), (Native, 17, 3), (Backblaze, 17, 3)] {
+        let shape = StripeShape { from_dram: true, ..StripeShape::new(k, r, MIB) };
+        rows.extend([Encode, RebuildPlanned(r)].map(|job| stripe(shape, job).in_format(format)));
+    }
+    in_group(Group::Dram, rows)
+}
+
+/// The rows on which rsfft must keep up with ISA-L at one of ISA-L's own calls.
+fn isal_grid(job: ShardJob) -> Vec<Row> {
+    let lengths = |(k, r)| [256, 4 * KIB, MIB].map(|len| shards(k, r, len, job));
+    let rows = [(2, 2), (4, 2), (10, 4)].into_iter().flat_map(lengths);
+    rows.map(|row| row.against(&[Peer::Isal]).floor(1.0, 0.95)).collect()
+}
+
+fn update_rows() -> Vec<Row> {
+    in_group(Group::Updates, isal_grid(Update))
+}
+
+fn drop_in_rows() -> Vec<Row> {
+    let cauchy = shards(10, 4, 64 * KIB, Encode);
+    let leopard = |k, r| shards(k, r, 64, Encode).in_format(Leopard).against(&[Peer::Simd]);
+    let rows = [
+        vec![full_errors(Cyclic, WordShape::RS_8).against(&[Peer::LibfecFixed]).floor(25.0, 10.0)],
+        isal_grid(Encode),
+        vec![
+            cauchy.against(&[Peer::Isal]).floor(1.0, 0.95),
+            cauchy.against(&[Peer::DebianIsal]).floor(1.0, 1.0),
+        ],
+        isal_grid(Update),
+        // Three times the ratios of version 0.1 on a Zen 3.
+        vec![leopard(10, 4).floor(1.0, 1.35), leopard(32, 32).floor(1.0, 1.7)],
+    ];
+    in_group(Group::DropIns, rows.into_iter().flatten().map(|row| row.via(Route::DropIn)))
+}
+
 fn single_peer_rows() -> Vec<Row> {
-    let cauchy = shards(10, 4, 64 * KIB, Encode).in_format(IsalCauchy);
     vec![
         full_errors(Native, WordShape::new(256, 224, 8))
             .against(&[Peer::LibfecFixed])
@@ -165,13 +255,10 @@ fn single_peer_rows() -> Vec<Row> {
             .via(Route::Portable)
             .against(LIBFEC)
             .floor(10.0, 10.0),
-        full_errors(Cyclic, WordShape::RS_8)
-            .via(Route::DropIn)
-            .against(&[Peer::LibfecFixed])
-            .floor(25.0, 10.0),
-        cauchy.against(&[Peer::Isal]).floor(1.0, 1.0),
-        cauchy.via(Route::DropIn).against(&[Peer::Isal]).floor(1.0, 0.9),
-        cauchy.via(Route::DropIn).against(&[Peer::DebianIsal]).floor(1.0, 1.0),
+        shards(10, 4, 64 * KIB, Encode)
+            .in_format(IsalCauchy)
+            .against(&[Peer::Isal])
+            .floor(1.0, 1.0),
         shards(1000, 200, 4 * KIB, Encode)
             .in_format(Leopard)
             .against(&[Peer::Simd])
@@ -206,7 +293,7 @@ fn neighbours() -> Vec<Row> {
         shards(10, 4, 64 * KIB, Encode).unaligned(),
         shards(10, 4, 64 * KIB, Rebuild(4)).unaligned(),
         shards(10, 4, 64 * KIB, Rebuild(4)).in_format(Backblaze),
-        shards(33, 33, KIB, Encode),
+        shards(33, 33, KIB, Encode).floor(1.0, 1.0),
         shards(32, 32, 1203, Encode),
         shards(65, 17, 16 * KIB, Encode),
         shards(65, 17, 16 * KIB, Rebuild(17)),
@@ -216,14 +303,16 @@ fn neighbours() -> Vec<Row> {
         shards(223, 33, 4 * KIB, Rebuild(33)),
         shards(224, 32, 4 * KIB, Rebuild(4)),
         shards(225, 32, 4 * KIB, Encode),
-        shards(20, 100, 4 * KIB, Encode),
+        shards(20, 100, 4 * KIB, Encode).floor(1.0, 1.0),
         shards(1025, 257, 4 * KIB, Encode),
         shards(1025, 257, 4 * KIB, Rebuild(257)),
         shards(1025, 200, 4 * KIB + 2, Encode).unaligned(),
     ];
-    let words = words.map(|row| Row { group: Group::NearWords, ..row });
-    let stripes = stripes.map(|row| Row { group: Group::NearShards, ..row });
-    [&words[..], &stripes].concat()
+    [in_group(Group::NearWords, words), in_group(Group::NearShards, stripes)].concat()
+}
+
+fn in_group(group: Group, rows: impl IntoIterator<Item = Row>) -> Vec<Row> {
+    rows.into_iter().map(|row| Row { group, ..row }).collect()
 }
 
 fn words(format: Format, shape: WordShape, job: WordJob) -> Row {
@@ -236,13 +325,17 @@ fn full_errors(format: Format, shape: WordShape) -> Row {
 }
 
 fn shards(k: usize, r: usize, len: usize, job: ShardJob) -> Row {
-    let work = Work::Shards(StripeShape { k, r, len, offset: 0 }, job);
+    stripe(StripeShape::new(k, r, len), job)
+}
+
+fn stripe(shape: StripeShape, job: ShardJob) -> Row {
+    let work = Work::Shards(shape, job);
     Row {
         group: Group::Shards,
         format: Native,
         work,
         route: Route::Plain,
-        peers: SHARD_PEERS,
+        peers: if matches!(job, RebuildPlanned(_)) { PLANNING_PEERS } else { SHARD_PEERS },
         floors: None,
     }
 }
@@ -273,7 +366,11 @@ impl Row {
 
     pub fn floor_under(&self, regime: Regime) -> Option<f64> {
         match regime {
-            Regime::Gfni => Some(self.floors?.gfni),
+            Regime::Gfni => match self.work {
+                // The peers of a correction are told where the damage is.
+                Work::Words(..) | Work::Shards(_, Correct(_)) => Some(self.floors?.gfni),
+                Work::Shards(..) => Some(self.floors.map_or(1.0, |floors| floors.gfni.max(1.0))),
+            },
             Regime::Avx2 | Regime::ForcedAvx2 => Some(self.floors?.avx2),
             Regime::Unrated => None,
         }

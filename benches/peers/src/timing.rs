@@ -25,7 +25,7 @@ pub struct Timing {
 pub struct Budget(Duration);
 
 impl Budget {
-    pub const FULL: Self = Self(Duration::from_millis(600));
+    pub const FULL: Self = Self(Duration::from_millis(300));
     pub const QUICK: Self = Self(Duration::from_millis(60));
 }
 

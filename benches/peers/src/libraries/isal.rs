@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 use erasure_isa_l_sys as sys;
 
 use super::SharedObject;
-use crate::buffers::{Pages, Stripe};
+use crate::buffers::{Pages, Slots, Stripe};
 use crate::shards::{Loss, Operands, ShardCodec, StripeShape, survivors};
 use crate::timing::{timed, try_timed};
 
@@ -19,6 +19,8 @@ pub struct Isal {
     invert_matrix: unsafe extern "C" fn(*mut u8, *mut u8, c_int) -> c_int,
     init_tables: unsafe extern "C" fn(c_int, c_int, *mut u8, *mut u8),
     encode_data: unsafe extern "C" fn(c_int, c_int, c_int, *mut u8, *mut *mut u8, *mut *mut u8),
+    encode_data_update:
+        unsafe extern "C" fn(c_int, c_int, c_int, c_int, *mut u8, *mut u8, *mut *mut u8),
 }
 
 impl Isal {
@@ -27,6 +29,7 @@ impl Isal {
         invert_matrix: sys::gf_invert_matrix,
         init_tables: sys::ec_init_tables,
         encode_data: sys::ec_encode_data,
+        encode_data_update: sys::ec_encode_data_update,
     };
 
     pub fn load(path: impl AsRef<OsStr>) -> Result<Self> {
@@ -38,6 +41,7 @@ impl Isal {
                 invert_matrix: library.function("gf_invert_matrix")?,
                 init_tables: library.function("ec_init_tables")?,
                 encode_data: library.function("ec_encode_data")?,
+                encode_data_update: library.function("ec_encode_data_update")?,
             })
         }
     }
@@ -62,7 +66,10 @@ impl Isal {
         let mut encoder = Multiplier::new(self, k, r);
         encoder.set_rows(&mut generator[k * k..]);
         Some(Box::new(Cauchy {
+            api: self,
             k,
+            planned: Vec::new(),
+            plan_tables: Slots::new(0, 0),
             solver: Solver::new(self, k, generator),
             encoder,
             decoder: Multiplier::new(self, k, r),
@@ -141,10 +148,14 @@ impl Solver {
 }
 
 struct Cauchy {
+    api: Isal,
     k: usize,
     solver: Solver,
     encoder: Multiplier,
     decoder: Multiplier,
+    planned: Vec<Loss>,
+    /// One slot for each planned loss.
+    plan_tables: Slots,
 }
 
 impl ShardCodec for Cauchy {
@@ -168,6 +179,57 @@ impl ShardCodec for Cauchy {
             }
             anyhow::Ok(())
         })
+    }
+
+    fn plan(&mut self, losses: &[Loss]) -> Result<()> {
+        let most_rows = losses.iter().map(Vec::len).max().unwrap_or(0);
+        self.planned = losses.to_vec();
+        self.plan_tables = Slots::new(losses.len(), TABLE_BYTES * self.k * most_rows);
+        for (lost, tables) in losses.iter().zip(self.plan_tables.pointers()) {
+            let matrix = self.solver.solve(&survivors(self.k, lost), lost)?;
+            // SAFETY: the matrix has a row for each lost shard, and the slot has room for them.
+            unsafe {
+                (self.api.init_tables)(self.k as _, lost.len() as _, matrix.as_mut_ptr(), tables)
+            };
+        }
+        Ok(())
+    }
+
+    fn run_plans(&mut self, stripe: &mut Stripe, order: &[usize]) -> Result<Duration> {
+        let (shards, len) = (stripe.pointers(), stripe.shard_len());
+        let operands = self.planned.iter().map(|lost| Operands::new(&shards, self.k, lost));
+        let mut plans = Vec::from_iter(self.plan_tables.pointers().into_iter().zip(operands));
+        let run = |&index: &usize| {
+            let (tables, Operands { inputs, outputs }) = &mut plans[index];
+            let rows = outputs.len();
+            let (inputs, outputs) = (inputs.as_mut_ptr(), outputs.as_mut_ptr());
+            // SAFETY: `plan` made the tables for these operands, which are distinct shards of the stripe.
+            unsafe {
+                (self.api.encode_data)(len as _, self.k as _, rows as _, *tables, inputs, outputs)
+            };
+        };
+        Ok(timed(|| order.iter().for_each(run)).1)
+    }
+
+    fn update(&mut self, stripe: &mut Stripe, order: &[usize]) -> Result<Duration> {
+        let (mut shards, len) = (stripe.pointers(), stripe.shard_len());
+        let (data, parity) = shards.split_at_mut(self.k);
+        assert_eq!(parity.len(), self.encoder.rows);
+        let (k, rows) = (self.k as c_int, parity.len() as c_int);
+        let (tables, parity) = (self.encoder.tables.as_mut_ptr(), parity.as_mut_ptr());
+        // SAFETY: the counts match the tables, and the pointers are to the stripe's shards.
+        let update = |&index: &usize| unsafe {
+            (self.api.encode_data_update)(
+                len as _,
+                k,
+                rows,
+                index as _,
+                tables,
+                data[index],
+                parity,
+            )
+        };
+        Ok(timed(|| order.iter().for_each(update)).1)
     }
 }
 

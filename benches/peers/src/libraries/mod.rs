@@ -3,6 +3,7 @@
 pub mod additive;
 pub mod fec;
 pub mod isal;
+pub mod leopard;
 pub mod libfec;
 pub mod rsfft;
 pub mod simd;

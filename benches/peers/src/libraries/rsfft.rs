@@ -5,11 +5,11 @@ use std::path::Path;
 use std::ptr::{null, null_mut};
 use std::time::Duration;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use clap::ValueEnum;
 
 use super::SharedObject;
-use crate::buffers::{Pages, Stripe};
+use crate::buffers::{Pages, Slots, Stripe};
 use crate::shards::{Loss, ShardCodec};
 use crate::timing::try_timed;
 use crate::words::{WordCodec, WordShape, time_each};
@@ -123,6 +123,45 @@ type Salvage = unsafe extern "C" fn(
     usize,
 ) -> Status;
 
+type Update = unsafe extern "C" fn(
+    Handle,
+    u32,
+    *const u8,
+    *const u8,
+    Shards,
+    usize,
+    Scratch,
+    usize,
+) -> Status;
+
+#[derive(Clone, Copy)]
+struct PlanCalls {
+    size: unsafe extern "C" fn(Handle) -> usize,
+    init: unsafe extern "C" fn(
+        Handle,
+        *const u32,
+        usize,
+        usize,
+        *mut u8,
+        usize,
+        &mut Handle,
+    ) -> Status,
+    run: unsafe extern "C" fn(Handle, Shards, usize, Scratch, usize) -> Status,
+}
+
+impl PlanCalls {
+    fn find(library: &SharedObject) -> Result<Self> {
+        // SAFETY: each field has the type that rsfft.h declares for that name.
+        unsafe {
+            Ok(Self {
+                size: library.function("rsfft_plan_size")?,
+                init: library.function("rsfft_plan_init")?,
+                run: library.function("rsfft_plan_run")?,
+            })
+        }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Rsfft {
     version: extern "C" fn() -> u32,
@@ -143,6 +182,9 @@ pub struct Rsfft {
         unsafe extern "C" fn(Handle, Shards, usize, *const u32, usize, Scratch, usize) -> Status,
     shards_correct: Correct,
     shards_salvage: Salvage,
+    shards_update: Update,
+    /// Version 0.1 lacks them, and can still be timed on the other rows.
+    plan_calls: Option<PlanCalls>,
 }
 
 impl Rsfft {
@@ -168,8 +210,18 @@ impl Rsfft {
                 shards_reconstruct: library.function("rsfft_shards_reconstruct")?,
                 shards_correct: library.function("rsfft_shards_correct")?,
                 shards_salvage: library.function("rsfft_shards_salvage")?,
+                shards_update: library.function("rsfft_shards_update")?,
+                plan_calls: PlanCalls::find(&library).ok(),
             })
         }
+    }
+
+    pub fn has_plans(&self) -> bool {
+        self.plan_calls.is_some()
+    }
+
+    fn plan_calls(&self) -> Result<PlanCalls> {
+        self.plan_calls.context("this build has no plan calls")
     }
 
     pub fn version(&self) -> String {
@@ -211,6 +263,9 @@ pub struct Code {
     params: Params,
     handle: Handle,
     scratch: Pages<u8>,
+    /// They point into `plan_memory`.
+    plans: Vec<Handle>,
+    plan_memory: Slots,
 }
 
 impl Code {
@@ -221,7 +276,14 @@ impl Code {
         // SAFETY: the handle was just made.
         let size =
             unsafe { (api.word_scratch_size)(handle).max((api.shards_scratch_size)(handle)) };
-        Ok(Self { api, params, handle, scratch: Pages::new(size) })
+        Ok(Self {
+            api,
+            params,
+            handle,
+            scratch: Pages::new(size),
+            plans: Vec::new(),
+            plan_memory: Slots::new(0, 0),
+        })
     }
 
     /// Fails unless every column is a codeword.
@@ -309,6 +371,55 @@ impl ShardCodec for Code {
                     scratch,
                     size,
                 )
+            },
+        )
+    }
+
+    fn plan(&mut self, losses: &[Loss]) -> Result<()> {
+        let calls = self.api.plan_calls()?;
+        // SAFETY: the handle is live.
+        let size = unsafe { (calls.size)(self.handle) };
+        self.plans.clear();
+        self.plan_memory = Slots::new(losses.len(), size);
+        for (lost, memory) in losses.iter().zip(self.plan_memory.pointers()) {
+            let list = missing_list(lost);
+            let mut plan = null_mut();
+            // SAFETY: the list has the length given, and each slot has `size` bytes.
+            self.api.result(unsafe {
+                (calls.init)(
+                    self.handle,
+                    list.as_ptr(),
+                    list.len(),
+                    list.len(),
+                    memory,
+                    size,
+                    &mut plan,
+                )
+            })?;
+            self.plans.push(plan);
+        }
+        Ok(())
+    }
+
+    fn run_plans(&mut self, stripe: &mut Stripe, order: &[usize]) -> Result<Duration> {
+        let run = self.api.plan_calls()?.run;
+        let plans = Vec::from_iter(order.iter().map(|&index| self.plans[index]));
+        // SAFETY: the plans are this code's, and `time_stripe` passes a whole stripe and its scratch.
+        self.time_stripe(stripe, plans.iter(), |_, _, shards, len, scratch, size, &plan| unsafe {
+            run(plan, shards, len, scratch, size)
+        })
+    }
+
+    fn update(&mut self, stripe: &mut Stripe, order: &[usize]) -> Result<Duration> {
+        let k = self.params.data_count as usize;
+        assert!(order.iter().all(|&index| index < k));
+        // SAFETY: `time_stripe` passes k + r shards, each index is below k, and `before` is optional.
+        self.time_stripe(
+            stripe,
+            order.iter(),
+            |api, code, shards, len, scratch, size, &index| unsafe {
+                let (after, parity) = (*shards.add(index), shards.add(k));
+                (api.shards_update)(code, index as u32, null(), after, parity, len, scratch, size)
             },
         )
     }

@@ -4,8 +4,8 @@ use std::marker::PhantomData;
 use std::slice;
 use std::time::Duration;
 
-use anyhow::Result;
-use tape_reed_solomon::{ReedSolomon, ReedSolomon16};
+use anyhow::{Result, bail};
+use tape_reed_solomon::{PreparedDecoder, ReedSolomon, ReedSolomon16};
 
 use crate::buffers::Stripe;
 use crate::shards::{Loss, ShardCodec, StripeShape, presence};
@@ -19,13 +19,19 @@ pub fn codec(StripeShape { k, r, .. }: StripeShape) -> Option<Box<dyn ShardCodec
     if k > MAX_DATA_SHARDS {
         return None;
     }
-    let tape = ReedSolomon::new(k, r)
-        .map(Tape::Narrow)
-        .or_else(|_| ReedSolomon16::new(k, r).map(Tape::Wide));
-    Some(Box::new(tape.ok()?))
+    let code = ReedSolomon::new(k, r)
+        .map(Code::Narrow)
+        .or_else(|_| ReedSolomon16::new(k, r).map(Code::Wide));
+    Some(Box::new(Tape { code: code.ok()?, planned: Vec::new(), plans: Vec::new() }))
 }
 
-enum Tape {
+struct Tape {
+    code: Code,
+    planned: Vec<Loss>,
+    plans: Vec<PreparedDecoder>,
+}
+
+enum Code {
     Narrow(ReedSolomon),
     Wide(ReedSolomon16),
 }
@@ -34,9 +40,9 @@ impl ShardCodec for Tape {
     fn encode(&mut self, stripe: &mut Stripe, calls: usize) -> Result<Duration> {
         let mut shards = stripe.shards();
         try_timed(|| {
-            (0..calls).try_for_each(|_| match self {
-                Self::Narrow(code) => code.encode(&mut shards),
-                Self::Wide(code) => code.encode(&mut shards),
+            (0..calls).try_for_each(|_| match &self.code {
+                Code::Narrow(code) => code.encode(&mut shards),
+                Code::Wide(code) => code.encode(&mut shards),
             })
         })
     }
@@ -44,11 +50,27 @@ impl ShardCodec for Tape {
     fn rebuild(&mut self, stripe: &mut Stripe, losses: &[Loss]) -> Result<Duration> {
         let mut lists = shard_lists(stripe, losses);
         try_timed(|| {
-            lists.iter_mut().try_for_each(|shards| match self {
-                Self::Narrow(code) => code.reconstruct_data(shards),
-                Self::Wide(code) => code.reconstruct_data(shards),
+            lists.iter_mut().try_for_each(|shards| match &self.code {
+                Code::Narrow(code) => code.reconstruct_data(shards),
+                Code::Wide(code) => code.reconstruct_data(shards),
             })
         })
+    }
+
+    fn plan(&mut self, losses: &[Loss]) -> Result<()> {
+        let Code::Narrow(code) = &self.code else {
+            bail!("plans are timed only up to 256 shards");
+        };
+        let prepare = |lost: &Loss| code.prepare_decode(&presence(code.total_shard_count(), lost));
+        self.plans = losses.iter().map(prepare).collect::<Result<_, _>>()?;
+        self.planned = losses.to_vec();
+        Ok(())
+    }
+
+    fn run_plans(&mut self, stripe: &mut Stripe, order: &[usize]) -> Result<Duration> {
+        let mut lists = shard_lists(stripe, &self.planned);
+        let run = |&index: &usize| self.plans[index].reconstruct_data(&mut lists[index]);
+        try_timed(|| order.iter().try_for_each(run))
     }
 }
 

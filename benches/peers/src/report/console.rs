@@ -36,7 +36,7 @@ pub fn print_reading(reading: &Reading) {
 }
 
 pub fn print_line(id: &str, text: &str) {
-    println!("{id:<38} {}", text.trim_end());
+    println!("{id:<42} {}", text.trim_end());
 }
 
 fn verdict(missed: bool) -> &'static str {

@@ -12,10 +12,15 @@ use crate::lineup::Outcome;
 use crate::machine::{self, Cpu};
 use crate::rows::{Group, Regime};
 
-const GROUPS: [(Group, &str); 5] = [
+const GROUPS: [(Group, &str); 10] = [
     (Group::Words, "Words"),
     (Group::Shards, "Shards"),
+    (Group::Packets, "Packets"),
+    (Group::Stores, "Small stripes in cache"),
+    (Group::Dram, "Small stripes from DRAM"),
+    (Group::Updates, "Updates"),
     (Group::Single, "Against one peer"),
+    (Group::DropIns, "Drop-ins"),
     (Group::NearWords, "Neighbouring words"),
     (Group::NearShards, "Neighbouring shards"),
 ];
