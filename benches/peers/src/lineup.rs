@@ -11,11 +11,11 @@ use crate::libraries::libfec::Libfec;
 use crate::libraries::rsfft::{
     Backend, Code, Correcting, Format, Interleaved, Params, Rsfft, Words,
 };
-use crate::libraries::{fec, simd, tape};
+use crate::libraries::{fec, simd, tape, xor};
 use crate::rows::{Peer, Regime, Route, Row, Work};
 use crate::shards::{ShardCodec, ShardJob, StripeShape};
 use crate::stripes;
-use crate::timing::{Budget, Contender, Sampler, Timing, race};
+use crate::timing::{Budget, Contender, Sampler, Timing, race_beside};
 use crate::words::{self, WordCodec, WordShape};
 
 /// The figures of one row.
@@ -24,6 +24,8 @@ pub struct Outcome {
     pub floor: Option<f64>,
     pub seconds: f64,
     pub peers: Vec<Timing>,
+    /// The time of the same reads and writes with XOR alone.
+    pub xor_seconds: Option<f64>,
 }
 
 impl Outcome {
@@ -106,9 +108,12 @@ impl Lineup {
             contenders
                 .extend(samplers.into_iter().map(|sample| Contender { name: peer.name(), sample }));
         }
-        let mut peers = race(contenders, self.budget)?;
+        let xor = xor_alone(row.work)?;
+        let has_xor = xor.is_some();
+        let mut peers = race_beside(contenders, xor, self.budget)?;
+        let xor_seconds = peers.pop_if(|_| has_xor).map(|timing| timing.seconds);
         let seconds = peers.remove(0).seconds;
-        Ok(Outcome { row, floor: row.floor_under(regime), seconds, peers })
+        Ok(Outcome { row, floor: row.floor_under(regime), seconds, peers, xor_seconds })
     }
 
     fn ours(&self, row: &Row, backend: Backend) -> Result<Sampler> {
@@ -185,6 +190,12 @@ impl Lineup {
             _ => Vec::new(),
         }
     }
+}
+
+fn xor_alone(work: Work) -> Result<Option<Contender>> {
+    let Work::Shards(shape, job) = work else { return Ok(None) };
+    let sampler = xor::codec(shape, job).map(|codec| stripes::sampler(codec, shape, job));
+    Ok(sampler.transpose()?.map(|sample| Contender { name: "XOR alone", sample }))
 }
 
 /// Why the drop-in at this path cannot be timed, if it cannot.

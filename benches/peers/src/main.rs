@@ -29,7 +29,8 @@ use crate::rows::Regime;
 use crate::timing::Budget;
 
 /// Times rsfft beside other Reed–Solomon libraries. Each line gives rsfft's time for one call, its
-/// ratio to the fastest peer, the floor for that ratio, and each peer's time.
+/// ratio to the fastest peer, the floor for that ratio, each peer's time, and the time of the same
+/// reads and writes with XOR alone.
 #[derive(Parser)]
 struct Options {
     /// Run only the rows whose id contains one of these

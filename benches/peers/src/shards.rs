@@ -52,6 +52,11 @@ pub type Loss = Vec<usize>;
 /// A library set up for one shape. A method that returns a time makes its arrays of pointers first,
 /// and then times a batch of calls, back to back on one stripe.
 pub trait ShardCodec {
+    /// False if it only makes the reads and writes of a code, and so has no results to verify.
+    fn is_a_code(&self) -> bool {
+        true
+    }
+
     fn encode(&mut self, stripe: &mut Stripe, calls: usize) -> Result<Duration>;
 
     /// One call for each loss.

@@ -150,7 +150,7 @@ impl Bench {
 
     fn verify(&mut self, place: usize, written: &[usize]) -> Result<()> {
         let len = self.shape.len;
-        for &index in written {
+        for &index in written.iter().filter(|_| self.codec.is_a_code()) {
             ensure!(
                 *self.ring[place].shard(index) == self.sound[index * len..][..len],
                 "shard {index} is wrong"

@@ -54,15 +54,27 @@ fn take_turn(contender: &mut Contender) -> Result<f64> {
 ///
 /// A shared machine changes speed from moment to moment. Each library's own best time would compare
 /// different moments, and favour the one with the shortest calls.
-fn typical_round(mut rounds: Vec<Round>) -> Round {
+fn typical_round(mut rounds: Vec<Round>, rivals: usize) -> Round {
     let slowness = |round: &Round| round.iter().map(|seconds| seconds.ln()).sum::<f64>();
     rounds.sort_by(|a, b| slowness(a).total_cmp(&slowness(b)));
     rounds.truncate(rounds.len().div_ceil(2));
-    median(rounds, |round| round[1..].iter().copied().reduce(f64::min).unwrap_or(1.0) / round[0])
+    let best_rival = |round: &Round| round[1..][..rivals].iter().copied().reduce(f64::min);
+    median(rounds, |round| best_rival(round).unwrap_or(1.0) / round[0])
 }
 
 /// The time under each name, in the order given. A name that has several ways gets the fastest.
-pub fn race(mut contenders: Vec<Contender>, budget: Budget) -> Result<Vec<Timing>> {
+pub fn race(contenders: Vec<Contender>, budget: Budget) -> Result<Vec<Timing>> {
+    race_beside(contenders, None, budget)
+}
+
+/// As `race`. The `pacer` takes its turns too and its time comes last, but it is nobody's rival.
+pub fn race_beside(
+    mut contenders: Vec<Contender>,
+    pacer: Option<Contender>,
+    budget: Budget,
+) -> Result<Vec<Timing>> {
+    let rivals = contenders.len() - 1;
+    contenders.extend(pacer);
     let end = cpu_time() + budget.0 * contenders.len() as u32;
     let mut rounds = Vec::new();
     while rounds.len() < MIN_ROUNDS || cpu_time() < end {
@@ -70,7 +82,9 @@ pub fn race(mut contenders: Vec<Contender>, budget: Budget) -> Result<Vec<Timing
     }
 
     let mut timings: Vec<Timing> = Vec::new();
-    for (Contender { name, .. }, seconds) in contenders.into_iter().zip(typical_round(rounds)) {
+    for (Contender { name, .. }, seconds) in
+        contenders.into_iter().zip(typical_round(rounds, rivals))
+    {
         match timings.iter_mut().find(|timing| timing.name == name) {
             Some(timing) => timing.seconds = timing.seconds.min(seconds),
             None => timings.push(Timing { name, seconds }),

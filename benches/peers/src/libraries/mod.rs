@@ -8,6 +8,7 @@ pub mod libfec;
 pub mod rsfft;
 pub mod simd;
 pub mod tape;
+pub mod xor;
 
 use std::ffi::OsStr;
 

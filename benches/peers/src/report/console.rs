@@ -23,6 +23,9 @@ pub fn print_outcome(outcome: &Outcome) {
             peers.join(", ")
         );
     }
+    if let Some(seconds) = outcome.xor_seconds {
+        line += &format!("  (XOR alone {})", Unit::Seconds.show(seconds));
+    }
     print_line(&labels::id(&outcome.row), &line);
 }
 

@@ -91,6 +91,7 @@ fn outcomes_table(outcomes: &[&Outcome]) -> String {
         column("Data rate", outcomes, |outcome| {
             Some(Unit::BytesPerSecond.show(outcome.throughput()?))
         }),
+        column("XOR alone", outcomes, |outcome| Some(Unit::Seconds.show(outcome.xor_seconds?))),
     ];
     for name in outcomes.iter().flat_map(|outcome| &outcome.peers).map(|peer| peer.name) {
         if columns.iter().all(|column| column[0] != name) {
