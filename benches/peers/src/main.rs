@@ -52,7 +52,7 @@ struct Options {
     #[arg(long)]
     only_rsfft: bool,
 
-    /// Rewrite this page's tables, and the chart beside it
+    /// Rewrite this page's summary and tables, and the charts beside it
     #[arg(long, value_name = "FILE", conflicts_with_all = ["filters", "backend", "quick", "only_rsfft"])]
     page: Option<PathBuf>,
 

@@ -24,6 +24,36 @@ pub enum Group {
     NearShards,
 }
 
+impl Group {
+    pub const ALL: [Self; 10] = [
+        Self::Words,
+        Self::Shards,
+        Self::Packets,
+        Self::Stores,
+        Self::Dram,
+        Self::Updates,
+        Self::Single,
+        Self::DropIns,
+        Self::NearWords,
+        Self::NearShards,
+    ];
+
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Words => "Words",
+            Self::Shards => "Shards",
+            Self::Packets => "Packets",
+            Self::Stores => "Small stripes in cache",
+            Self::Dram => "Small stripes from DRAM",
+            Self::Updates => "Updates",
+            Self::Single => "Against one peer",
+            Self::DropIns => "Drop-ins",
+            Self::NearWords => "Neighbouring words",
+            Self::NearShards => "Neighbouring shards",
+        }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub enum Work {
     Words(WordShape, WordJob),

@@ -1,4 +1,4 @@
-//! A bar for each main row: rsfft's speed over the fastest peer's, on a logarithmic scale.
+//! A bar for each row: rsfft's speed over the fastest peer's, on a logarithmic scale.
 
 use super::{Run, Unit};
 use crate::labels;
@@ -6,12 +6,12 @@ use crate::lineup::Outcome;
 use crate::machine::Cpu;
 use crate::rows::Group;
 
-const WIDTH: f64 = 900.0;
+const WIDTH: f64 = 930.0;
 const MARGIN: f64 = 16.0;
 const HEADER: f64 = 58.0;
 const LINE: f64 = 18.0;
-const JOB_LEFT: f64 = 226.0;
-const PLOT_LEFT: f64 = 410.0;
+const JOB_LEFT: f64 = 260.0;
+const PLOT_LEFT: f64 = 440.0;
 /// Leaves room for the label of the longest bar.
 const PLOT_RIGHT: f64 = WIDTH - 140.0;
 
@@ -19,27 +19,47 @@ const STYLE: &str = "text{font:12px sans-serif;fill:#1f2328}.title{font-size:16p
     .panel{font-weight:bold}.note{fill:#59636e}.tick{fill:#59636e;text-anchor:middle}\
     .lead{fill:#0969da}.loss{fill:#d1690a}line{stroke:#d8dee4}line.level{stroke:#1f2328}";
 
-pub fn draw(run: &Run, cpu: &Cpu) -> String {
-    let subtitle =
-        format!("{}, backend {}, one thread. Logarithmic scales.", cpu.name, run.backend);
-    let mut elements = vec![
-        text("title", MARGIN, 28.0, "Speed of rsfft over the fastest other library"),
-        text("note", MARGIN, 47.0, &subtitle),
-    ];
-    let mut y = HEADER;
-    for (group, title, base) in [(Group::Words, "Codewords", 10.0), (Group::Shards, "Shards", 2.0)]
-    {
-        let outcomes = run.outcomes.iter().filter(|outcome| outcome.row.group == group);
-        let bars: Vec<_> = outcomes.filter_map(Bar::new).collect();
-        elements.extend(panel(title, &bars, base, y));
-        y += (bars.len() + 2) as f64 * LINE;
+pub struct Chart {
+    pub file_suffix: &'static str,
+    subject: &'static str,
+    /// One panel for each.
+    groups: &'static [Group],
+}
+
+/// The README shows the first.
+pub const CHARTS: [Chart; 2] = [
+    Chart { file_suffix: "", subject: "Words and shards", groups: &[Group::Words, Group::Shards] },
+    Chart {
+        file_suffix: "-small",
+        subject: "Small stripes",
+        groups: &[Group::Packets, Group::Stores, Group::Dram],
+    },
+];
+
+impl Chart {
+    pub fn title(&self) -> String {
+        format!("{}: speed of rsfft over the fastest peer raced", self.subject)
     }
-    let height = y + MARGIN / 2.0;
-    format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{WIDTH}\" height=\"{height}\" viewBox=\"0 0 {WIDTH} {height}\">\n\
+
+    pub fn draw(&self, run: &Run, cpu: &Cpu) -> String {
+        let subtitle =
+            format!("{}, backend {}, one thread. Logarithmic scales.", cpu.name, run.backend);
+        let mut elements =
+            vec![text("title", MARGIN, 28.0, &self.title()), text("note", MARGIN, 47.0, &subtitle)];
+        let mut y = HEADER;
+        for &group in self.groups {
+            let bars = Vec::from_iter(run.group(group).filter_map(Bar::new));
+            let base = if group == Group::Words { 10.0 } else { 2.0 };
+            elements.extend(panel(group.title(), &bars, base, y));
+            y += (bars.len() + 2) as f64 * LINE;
+        }
+        let height = y + MARGIN / 2.0;
+        format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{WIDTH}\" height=\"{height}\" viewBox=\"0 0 {WIDTH} {height}\">\n\
          <style>{STYLE}</style>\n<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n{}\n</svg>\n",
-        elements.join("\n")
-    )
+            elements.join("\n")
+        )
+    }
 }
 
 struct Bar {
@@ -67,7 +87,9 @@ fn panel(title: &str, bars: &[Bar], base: f64, top: f64) -> Vec<String> {
     for exponent in low.ceil() as i32..=high as i32 {
         let (x, y1, y2) = (x(exponent.into()), baseline(0) + 4.0, baseline(bars.len()) + 5.0);
         let class = if exponent == 0 { "level" } else { "grid" };
-        elements.push(text("tick", x, baseline(0), &format!("{}×", base.powi(exponent))));
+        let numerator = if exponent < 0 { "1/" } else { "" };
+        let label = format!("{numerator}{}×", base.powi(exponent.abs()));
+        elements.push(text("tick", x, baseline(0), &label));
         elements.push(format!(
             r#"<line class="{class}" x1="{x:.1}" x2="{x:.1}" y1="{y1}" y2="{y2}"/>"#
         ));
