@@ -1,8 +1,9 @@
-//! Names the targets that have vector backends and, on request, generates the C header.
+//! Names the builds that have vector backends or unrolled kernels and, on request, generates the C header.
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     name_vector_targets();
+    name_unrolled_builds();
     #[cfg(feature = "header")]
     generate_header();
 }
@@ -14,10 +15,19 @@ fn name_vector_targets() {
     let x86 = target("ARCH").starts_with("x86") && has("sse2");
     let neon = target("ARCH") == "aarch64" && target("ENDIAN") == "little" && has("neon");
     for (name, holds) in [("x86_vectors", x86), ("vectors", x86 || neon)] {
-        println!("cargo::rustc-check-cfg=cfg({name})");
-        if holds {
-            println!("cargo::rustc-cfg={name}");
-        }
+        set_cfg(name, holds);
+    }
+}
+
+/// Sets `unrolled` in a build for speed. Unoptimised, each copy of a loop's body has its own stack.
+fn name_unrolled_builds() {
+    set_cfg("unrolled", matches!(std::env::var("OPT_LEVEL").as_deref(), Ok("2" | "3")));
+}
+
+fn set_cfg(name: &str, holds: bool) {
+    println!("cargo::rustc-check-cfg=cfg({name})");
+    if holds {
+        println!("cargo::rustc-cfg={name}");
     }
 }
 

@@ -145,6 +145,12 @@
 typedef struct rsfft_code rsfft_code;
 
 /**
+ * How to rebuild one set of missing shards, for any number of stripes of any length. It never
+ * changes once made, so threads may share it.
+ */
+typedef struct rsfft_plan rsfft_plan;
+
+/**
  * RSFFT_OK, or one of the negative RSFFT_ERR_ values.
  */
 typedef int32_t rsfft_status;
@@ -257,7 +263,7 @@ typedef struct rsfft_params {
 #define RSFFT_ERR_BACKEND -9
 
 /**
- * The scratch or the code's memory is smaller than its size query says.
+ * The scratch, or the memory for a code or a plan, is smaller than its size query says.
  */
 #define RSFFT_ERR_BUFFER_SIZE -10
 
@@ -267,7 +273,7 @@ typedef struct rsfft_params {
 #define RSFFT_ERR_LENGTH -11
 
 /**
- * An index is out of range or listed twice.
+ * An index is out of range or listed twice, or a plan wants more shards than it lists.
  */
 #define RSFFT_ERR_INDEX -12
 
@@ -581,6 +587,43 @@ rsfft_status rsfft_shards_salvage(const struct rsfft_code *code,
                                   void *scratch,
                                   size_t scratch_size);
 
+/**
+ * The bytes of memory that rsfft_plan_init needs for any plan of this code; 0 for NULL.
+ */
+size_t rsfft_plan_size(const struct rsfft_code *code);
+
+/**
+ * Plans to rebuild the first `wanted_count` of the shards that `missing` lists, and stores the plan
+ * in `*plan`, which is NULL after a failure. rsfft_shards_reconstruct plans in every call, which on
+ * shards of a few KiB or less is much of its time.
+ *
+ * The plan lives in `size` bytes of your own memory, of any alignment and contents. That and the
+ * code must stay in place and untouched while the plan is used; afterwards there is nothing to
+ * clean up. The list is not kept.
+ *
+ * Fails as rsfft_shards_reconstruct does for the code and the list; with RSFFT_ERR_INDEX if
+ * `wanted_count` exceeds `missing_count`; or with RSFFT_ERR_BUFFER_SIZE if `size` is less than
+ * rsfft_plan_size gives.
+ */
+rsfft_status rsfft_plan_init(const struct rsfft_code *code,
+                             const uint32_t *missing,
+                             size_t missing_count,
+                             size_t wanted_count,
+                             void *memory,
+                             size_t size,
+                             struct rsfft_plan **plan);
+
+/**
+ * Rebuilds the plan's wanted shards among the k + r `shards`, as rsfft_shards_reconstruct would and
+ * with the same scratch. Each of them needs a buffer. The pointers of the other missing shards are
+ * ignored.
+ */
+rsfft_status rsfft_plan_run(const struct rsfft_plan *plan,
+                            uint8_t *const *shards,
+                            size_t len,
+                            void *scratch,
+                            size_t scratch_size);
+
 #ifdef __cplusplus
 }  // extern "C"
 #endif  // __cplusplus
@@ -610,9 +653,12 @@ rsfft_status rsfft_shards_salvage(const struct rsfft_code *code,
 #define RSFFT_SMEAR_(x, bits) ((x) | (x) >> (bits) | (x) >> 2 * (bits) | (x) >> 3 * (bits))
 #define RSFFT_BLOCK_(r) (RSFFT_SMEAR_(RSFFT_SMEAR_((r) - 1UL, 1), 4) + 1)
 #define RSFFT_VECTOR_TABLES_(m, k, r)                                                          \
-    (((m) > 8 ? 96UL : 16UL) * 1024 +                                                          \
+    (((m) > 8 ? 96UL : 16UL) * 1024 + RSFFT_ENCODING_PLAN_(m, k, r) +                          \
      RSFFT_WIDTH_(m) * (RSFFT_FIELD_(m) + 64UL * RSFFT_MIN_(r, 256) +                          \
                         256 * RSFFT_MIN_(((k) + (r)) * (((r) + 63UL) / 64), 512)))
+#define RSFFT_ENCODING_PLAN_(m, k, r)                                                          \
+    (3072 + RSFFT_FIELD_(m) / 2 + (RSFFT_WIDTH_(m) + 1) * ((k) + (r)) +                        \
+     ((m) > 8 ? 130UL : 33UL) * RSFFT_MIN_(k, 32) * RSFFT_MIN_(r, 8))
 #define RSFFT_SPECTRA_(m, n, size) ((size) > 0UL + (n) ? 8 * RSFFT_MIN_(RSFFT_FIELD_(m), size) : 0)
 
 #endif /* RSFFT_H */

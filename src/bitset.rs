@@ -1,5 +1,7 @@
 //! Sets of small numbers, a bit each.
 
+use core::ops::Range;
+
 /// The length of a set with room for the numbers below `limit`.
 pub const fn words(limit: usize) -> usize {
     limit.div_ceil(64)
@@ -21,10 +23,14 @@ pub trait BitSet {
     /// Returns whether `number` is new.
     fn insert(&mut self, number: usize) -> bool;
     fn remove(&mut self, number: usize);
+    /// Makes these numbers the only members.
+    fn assign(&mut self, numbers: Range<usize>);
     /// The least member that is at least `start`.
     fn first_from(&self, start: usize) -> Option<usize>;
     /// Whether any of `start..start + size` is a member. `size` is a power of two dividing `start`.
     fn meets_block(&self, start: usize, size: usize) -> bool;
+    /// Whether all of such a block are, of at most 64.
+    fn has_block(&self, start: usize, size: usize) -> bool;
     fn member_count(&self) -> usize;
     /// In ascending order.
     fn members(&self) -> impl Iterator<Item = usize>;
@@ -49,6 +55,15 @@ impl BitSet for [u64] {
     }
 
     #[inline]
+    fn assign(&mut self, numbers: Range<usize>) {
+        for (index, word) in self.iter_mut().enumerate() {
+            let from =
+                |number: usize| u64::MAX.unbounded_shl(number.saturating_sub(64 * index) as u32);
+            *word = from(numbers.start) & !from(numbers.end);
+        }
+    }
+
+    #[inline]
     fn first_from(&self, start: usize) -> Option<usize> {
         let mut index = start / 64;
         let mut word = self.get(index)? & (u64::MAX << (start % 64));
@@ -67,6 +82,12 @@ impl BitSet for [u64] {
                 .is_some_and(|word| word >> (start % 64) & ((1 << size) - 1) != 0);
         }
         self.iter().skip(start / 64).take(size / 64).any(|&word| word != 0)
+    }
+
+    #[inline]
+    fn has_block(&self, start: usize, size: usize) -> bool {
+        self.get(start / 64)
+            .is_some_and(|word| (word >> (start % 64)).trailing_ones() as usize >= size)
     }
 
     #[inline]

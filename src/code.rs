@@ -6,6 +6,8 @@ use core::mem::MaybeUninit;
 use crate::error::require;
 use crate::format::Shape;
 use crate::memory::Arena;
+use crate::shards::{KeptMemory, ShardCodec};
+use crate::simd::{Arithmetic, ArithmeticMemory, Width};
 use crate::word::{Codec, CodecMemory};
 use crate::{Backend, Error, Params};
 
@@ -32,9 +34,11 @@ pub struct Code<'m> {
     _heap: Option<crate::memory::Heap>,
 }
 
+/// With these layouts the shape lies at one place in both, and reading it needs no branch.
+#[repr(C, u8)]
 pub(crate) enum AnyCodec<'m> {
-    Narrow(Codec<'m, u8>),
-    Wide(Codec<'m, u16>),
+    Narrow(ShardCodec<'m, u8>),
+    Wide(ShardCodec<'m, u16>),
 }
 
 /// Evaluates `$body` with the codec of either width.
@@ -79,7 +83,7 @@ macro_rules! word_calls {
                 scratch: &mut [u8],
             ) -> Result<(), Error> {
                 code.check_sizes(data.len(), parity.len(), scratch.len())?;
-                $with!(code, |codec| codec.encode(data, parity, scratch))
+                $with!(code, |codec| codec.words.encode(data, parity, scratch))
             }
 
             fn check(
@@ -89,7 +93,7 @@ macro_rules! word_calls {
                 scratch: &mut [u8],
             ) -> Result<(), Error> {
                 code.check_sizes(data.len(), parity.len(), scratch.len())?;
-                $with!(code, |codec| codec.check(data, parity, scratch))
+                $with!(code, |codec| codec.words.check(data, parity, scratch))
             }
 
             fn decode<'s>(
@@ -100,7 +104,7 @@ macro_rules! word_calls {
                 scratch: &'s mut [u8],
             ) -> Result<&'s [u32], Error> {
                 code.check_sizes(data.len(), parity.len(), scratch.len())?;
-                $with!(code, |codec| codec.decode(data, parity, erasures, scratch))
+                $with!(code, |codec| codec.words.decode(data, parity, erasures, scratch))
             }
         }
     };
@@ -129,17 +133,78 @@ impl Code<'static> {
     /// The error that names what is wrong with `params`, or [`Error::NoMemory`].
     pub fn new(params: &Params) -> Result<Self, Error> {
         let shape = Shape::validate(params)?;
-        // SAFETY: only the code refers to these bytes, it lends out no reference, and it owns `heap`.
-        let (heap, memory) =
-            unsafe { crate::memory::Heap::new(memory_size(&shape)) }.ok_or(Error::NoMemory)?;
-        Ok(Self { _heap: Some(heap), ..Self::build(&shape, memory) })
+        Self::on_heap(memory_size(&shape), |memory| Self::build(&shape, memory))
     }
+
+    /// A code with other counts, which borrows the field's tables from this one.
+    #[cfg(feature = "unstable")]
+    pub(crate) fn with_counts(&'static self, k: usize, r: usize) -> Result<Self, Error> {
+        fn size<S: Width>(_: &ShardCodec<S>, shape: &Shape) -> usize {
+            Arena::measure(|arena| take_shape_memory::<S>(arena, shape))
+        }
+        let shape = &Shape::validate(&Params { data_count: k, parity_count: r, ..self.params() })?;
+        Self::on_heap(with_codec!(self, |codec| size(codec, shape)), |memory| {
+            let arena = &mut Arena::new(memory);
+            Self::from_codec(match self.codec() {
+                AnyCodec::Narrow(codec) => {
+                    AnyCodec::Narrow(build_on(codec.words.arithmetic.clone(), arena, shape))
+                }
+                AnyCodec::Wide(codec) => {
+                    AnyCodec::Wide(build_on(codec.words.arithmetic.clone(), arena, shape))
+                }
+            })
+        })
+    }
+
+    /// `build` may keep its bytes only in the code that it returns.
+    fn on_heap(size: usize, build: impl FnOnce(&'static mut [u8]) -> Self) -> Result<Self, Error> {
+        // SAFETY: only the code refers to these bytes, it lends out no reference that outlives it, and
+        // it owns `heap`.
+        let (heap, memory) = unsafe { crate::memory::Heap::new(size) }.ok_or(Error::NoMemory)?;
+        Ok(Self { _heap: Some(heap), ..build(memory) })
+    }
+}
+
+#[inline(always)]
+fn take_field_memory<'m, S: Width>(
+    arena: &mut Arena<'m>,
+    shape: &Shape,
+) -> ArithmeticMemory<'m, S> {
+    ArithmeticMemory::take(arena, shape.params.symbol_bits as usize, shape.cpu)
+}
+
+#[inline(always)]
+fn take_shape_memory<'m, S: Width>(
+    arena: &mut Arena<'m>,
+    shape: &Shape,
+) -> (CodecMemory<'m, S>, KeptMemory<'m, S>) {
+    (CodecMemory::take(arena, shape), KeptMemory::take(arena, shape))
+}
+
+fn take_memory<S: Width>(arena: &mut Arena, shape: &Shape) {
+    take_field_memory::<S>(arena, shape);
+    take_shape_memory::<S>(arena, shape);
+}
+
+#[inline(always)]
+fn build_codec<'m, S: Width>(arena: &mut Arena<'m>, shape: &Shape) -> ShardCodec<'m, S> {
+    build_on(Arithmetic::new(shape.field(), take_field_memory(arena, shape)), arena, shape)
+}
+
+#[inline(always)]
+fn build_on<'m, S: Width>(
+    arithmetic: Arithmetic<'m, S>,
+    arena: &mut Arena<'m>,
+    shape: &Shape,
+) -> ShardCodec<'m, S> {
+    let (words, kept) = take_shape_memory(arena, shape);
+    ShardCodec::new(Codec::new(shape, arithmetic, words), kept)
 }
 
 fn memory_size(shape: &Shape) -> usize {
     match shape.params.symbol_bits {
-        ..=8 => Arena::measure(|arena| CodecMemory::<u8>::take(arena, shape)),
-        _ => Arena::measure(|arena| CodecMemory::<u16>::take(arena, shape)),
+        ..=8 => Arena::measure(|arena| take_memory::<u8>(arena, shape)),
+        _ => Arena::measure(|arena| take_memory::<u16>(arena, shape)),
     }
 }
 
@@ -173,10 +238,14 @@ impl<'m> Code<'m> {
 
     fn build(shape: &Shape, memory: &'m mut [u8]) -> Self {
         let arena = &mut Arena::new(memory);
-        let codec = match shape.params.symbol_bits {
-            ..=8 => AnyCodec::Narrow(Codec::new(shape, CodecMemory::take(arena, shape))),
-            _ => AnyCodec::Wide(Codec::new(shape, CodecMemory::take(arena, shape))),
-        };
+        Self::from_codec(match shape.params.symbol_bits {
+            ..=8 => AnyCodec::Narrow(build_codec(arena, shape)),
+            _ => AnyCodec::Wide(build_codec(arena, shape)),
+        })
+    }
+
+    #[inline(always)]
+    fn from_codec(codec: AnyCodec<'m>) -> Self {
         let mut code = Self {
             codec: MaybeUninit::new(codec),
             word_scratch_size: 0,
@@ -185,10 +254,10 @@ impl<'m> Code<'m> {
             #[cfg(feature = "alloc")]
             _heap: None,
         };
-        code.word_scratch_size = with_codec!(code, |codec| codec.scratch_size());
+        code.word_scratch_size = with_codec!(code, |codec| codec.words.scratch_size());
         #[cfg(vectors)]
         {
-            code.shards_scratch_size = code.measure_shards_scratch();
+            code.shards_scratch_size = with_codec!(code, |codec| codec.scratch_size());
         }
         code
     }
@@ -200,8 +269,8 @@ impl<'m> Code<'m> {
     }
 
     #[inline]
-    fn shape(&self) -> &Shape {
-        with_codec!(self, |codec| &codec.shape)
+    pub(crate) fn shape(&self) -> &Shape {
+        with_codec!(self, |codec| &codec.words.shape)
     }
 
     /// The parameters as given, with `symbol_bits` filled in, and `field_poly` and `root_step` too

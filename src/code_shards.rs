@@ -1,23 +1,12 @@
 //! [`Code`]'s calls on shards.
 
+use crate::bitset::BitSet;
 use crate::code::with_codec;
-use crate::memory::Shard;
-use crate::shards::{self, Call, Job, List};
-use crate::simd::Width;
-use crate::word::Codec;
+use crate::error::require;
+use crate::memory::{Arena, Row};
+use crate::shards::lists::{all_outputs, inputs, outputs, require_same_len};
+use crate::shards::{Inputs, Losses, Mode, Outputs, Report, Shards, positions};
 use crate::{Code, Error};
-
-fn readable<'a, T: AsRef<[u8]> + ?Sized + 'a>(
-    shards: impl IntoIterator<Item = &'a T>,
-) -> impl Iterator<Item = Shard<'a>> {
-    shards.into_iter().map(|shard| Shard::readable(shard.as_ref()))
-}
-
-fn writable<'a, T: AsMut<[u8]> + ?Sized + 'a>(
-    shards: impl IntoIterator<Item = &'a mut T>,
-) -> impl Iterator<Item = Shard<'a>> {
-    shards.into_iter().map(|shard| Shard::writable(shard.as_mut()))
-}
 
 /// # Shards
 ///
@@ -35,18 +24,12 @@ fn writable<'a, T: AsMut<[u8]> + ?Sized + 'a>(
 /// [`Error::TooManyErasures`].
 impl Code<'_> {
     /// The bytes of scratch that every call on shards needs, whatever their length.
+    #[inline]
     pub fn shards_scratch_size(&self) -> usize {
         #[cfg(vectors)]
         return self.shards_scratch_size;
         #[cfg(not(vectors))]
-        self.measure_shards_scratch()
-    }
-
-    pub(crate) fn measure_shards_scratch(&self) -> usize {
-        fn size<S: Width>(codec: &Codec<S>, word_scratch: usize) -> usize {
-            shards::scratch_size::<S>(&codec.shape, word_scratch)
-        }
-        with_codec!(self, |codec| size(codec, self.word_scratch_size()))
+        with_codec!(self, |codec| codec.scratch_size())
     }
 
     /// Computes the r parity shards from the k data shards.
@@ -60,7 +43,11 @@ impl Code<'_> {
         D: AsRef<[u8]> + ?Sized + 'a,
         P: AsMut<[u8]> + ?Sized + 'a,
     {
-        self.run_lists(Job::Encode, &mut readable(data), Some(&mut writable(parity)), None, scratch)
+        let arena = &mut self.begin_shards(scratch)?;
+        let data = inputs(arena, self.shape().k(), data, |_| true)?;
+        let parity = all_outputs(arena, self.shape().r(), parity)?;
+        require_same_len(data.row_len(), parity.row_len())?;
+        self.encode_list(data, parity, arena)
     }
 
     /// Brings the parity up to date after data shard `index` changed. No `before` means zeros, so
@@ -73,12 +60,17 @@ impl Code<'_> {
         parity: impl IntoIterator<Item = &'a mut P>,
         scratch: &mut [u8],
     ) -> Result<(), Error> {
-        crate::error::require(
-            before.is_none_or(|before| before.len() == after.len()),
-            Error::Length,
-        )?;
-        let shards = readable([before.unwrap_or_default(), after]).chain(writable(parity));
-        self.run_shards(Job::Update { index }, shards, None, scratch)
+        require(before.is_none_or(|before| before.len() == after.len()), Error::Length)?;
+        let arena = &mut self.begin_shards(scratch)?;
+        let parity = all_outputs(arena, self.shape().r(), parity)?;
+        require_same_len(after.len(), parity.row_len())?;
+        self.update_list(
+            index,
+            Row::new(before.unwrap_or_default()),
+            Row::new(after),
+            parity,
+            arena,
+        )
     }
 
     /// Succeeds if every column is a codeword, and fails with [`Error::Corrupt`] if not.
@@ -87,7 +79,8 @@ impl Code<'_> {
         shards: impl IntoIterator<Item = &'a T>,
         scratch: &mut [u8],
     ) -> Result<(), Error> {
-        self.run_shards(Job::Check, readable(shards), None, scratch)
+        let arena = &mut self.begin_shards(scratch)?;
+        self.check_list(inputs(arena, self.shape().n(), shards, |_| true)?, arena)
     }
 
     /// Rebuilds the `missing` shards, data or parity. It may read any of the others, and trusts
@@ -98,7 +91,9 @@ impl Code<'_> {
         missing: &[u32],
         scratch: &mut [u8],
     ) -> Result<(), Error> {
-        self.run_shards(Job::Reconstruct { missing }, writable(shards), None, scratch)
+        let arena = &mut self.begin_shards(scratch)?;
+        let shards = &Shards::to_repair(all_outputs(arena, self.shape().n(), shards)?);
+        self.reconstruct_list(shards, missing, arena)
     }
 
     /// Like [`Code::reconstruct_shards`], but only reads the stripe: `rebuilt` has a buffer for each
@@ -114,8 +109,14 @@ impl Code<'_> {
         T: AsRef<[u8]> + ?Sized + 'a,
         R: AsMut<[u8]> + ?Sized + 'a,
     {
-        let job = Job::Reconstruct { missing };
-        self.run_lists(job, &mut readable(shards), Some(&mut writable(rebuilt)), None, scratch)
+        let arena = &mut self.begin_shards(scratch)?;
+        let n = self.shape().n();
+        let mut losses = Losses::take(arena, self.shape());
+        losses.lose_listed(self.shape(), missing, |_, _| false)?;
+        let inputs = inputs(arena, n, shards, |position| !losses.missing.has(position))?;
+        let outputs = outputs(arena, n, positions(missing).map(Some), rebuilt)?;
+        require_same_len(inputs.row_len(), outputs.row_len())?;
+        self.reconstruct_list(&Shards { inputs, outputs, first_output: 0 }, missing, arena)
     }
 
     /// Rebuilds the `missing` shards and repairs silent corruption in the others: all of it, or it
@@ -137,7 +138,9 @@ impl Code<'_> {
         wrong: Option<&mut [usize]>,
         scratch: &mut [u8],
     ) -> Result<(), Error> {
-        self.run_shards(Job::Correct { missing, wrong }, writable(shards), None, scratch)
+        let arena = &mut self.begin_shards(scratch)?;
+        let shards = &Shards::to_repair(all_outputs(arena, self.shape().n(), shards)?);
+        self.find_errors(Mode::Correct, shards, missing, Report { wrong, errors: None }, arena)
     }
 
     /// The result and the `wrong` that [`Code::correct_shards`] would give, writing to no shard.
@@ -148,7 +151,10 @@ impl Code<'_> {
         wrong: &mut [usize],
         scratch: &mut [u8],
     ) -> Result<(), Error> {
-        self.run_shards(Job::Locate { missing, wrong }, readable(shards), None, scratch)
+        let arena = &mut self.begin_shards(scratch)?;
+        let shards = &Shards::to_read(inputs(arena, self.shape().n(), shards, |_| true)?);
+        let report = Report { wrong: Some(wrong), errors: None };
+        self.find_errors(Mode::Locate, shards, missing, report, arena)
     }
 
     /// Decodes each column on its own, in one pass: for interleaved frames, or as a last resort, on
@@ -165,34 +171,67 @@ impl Code<'_> {
         errors: Option<&mut [i32]>,
         scratch: &mut [u8],
     ) -> Result<(), Error> {
-        self.run_shards(Job::Salvage { missing, wrong, errors }, writable(shards), None, scratch)
+        let arena = &mut self.begin_shards(scratch)?;
+        let shards = &Shards::to_repair(all_outputs(arena, self.shape().n(), shards)?);
+        self.find_errors(Mode::Salvage, shards, missing, Report { wrong, errors }, arena)
+    }
+}
+
+/// What the calls above share with the C API. None is generic, so the shard code is compiled once.
+impl Code<'_> {
+    #[inline]
+    pub(crate) fn require_whole_bytes(&self) -> Result<(), Error> {
+        require(self.shape().has_whole_bytes(), Error::SymbolBits)
     }
 
-    /// `shards` yields k + r, or for an update `before`, `after` and r.
-    pub(crate) fn run_shards<'a>(
-        &self,
-        job: Job<'_>,
-        mut shards: impl Iterator<Item = Shard<'a>>,
-        len: Option<usize>,
-        scratch: &mut [u8],
-    ) -> Result<(), Error> {
-        self.run_lists(job, &mut shards, None, len, scratch)
+    #[inline]
+    pub(crate) fn begin_shards<'s>(&self, scratch: &'s mut [u8]) -> Result<Arena<'s>, Error> {
+        self.require_whole_bytes()?;
+        require(scratch.len() >= self.shards_scratch_size(), Error::BufferSize)?;
+        Ok(Arena::new(scratch))
     }
 
-    /// Not generic, so that the shard code is compiled here, once.
-    fn run_lists<'a>(
+    pub(crate) fn encode_list(
         &self,
-        job: Job<'_>,
-        shards: &mut dyn List<'a>,
-        outputs: Option<&mut dyn List<'a>>,
-        len: Option<usize>,
-        scratch: &mut [u8],
+        data: Inputs,
+        parity: Outputs,
+        arena: &mut Arena,
     ) -> Result<(), Error> {
-        with_codec!(self, |codec| {
-            let mut call =
-                Call::begin(codec, self.word_scratch_size(), self.shards_scratch_size(), scratch)?;
-            call.collect(&job, shards, outputs)?;
-            call.run(job, len)
-        })
+        with_codec!(self, |codec| codec.encode(data, parity, arena))
+    }
+
+    fn update_list(
+        &self,
+        index: u32,
+        before: Row,
+        after: Row,
+        parity: Outputs,
+        arena: &mut Arena,
+    ) -> Result<(), Error> {
+        with_codec!(self, |codec| codec.update(index, before, after, parity, arena))
+    }
+
+    pub(crate) fn check_list(&self, stripe: Inputs, arena: &mut Arena) -> Result<(), Error> {
+        with_codec!(self, |codec| codec.check(stripe, arena))
+    }
+
+    pub(crate) fn reconstruct_list(
+        &self,
+        shards: &Shards,
+        missing: &[u32],
+        arena: &mut Arena,
+    ) -> Result<(), Error> {
+        with_codec!(self, |codec| codec.reconstruct(shards, missing, arena))
+    }
+
+    pub(crate) fn find_errors(
+        &self,
+        mode: Mode,
+        shards: &Shards,
+        missing: &[u32],
+        report: Report,
+        arena: &mut Arena,
+    ) -> Result<(), Error> {
+        with_codec!(self, |codec| codec.find_errors(mode, shards, missing, report, arena))
     }
 }

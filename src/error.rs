@@ -24,11 +24,11 @@ pub enum Error {
     Option = -8,
     /// This CPU or build lacks the backend.
     Backend = -9,
-    /// The scratch or the code's memory is smaller than its size query gives.
+    /// The scratch, or the memory for a code or a plan, is smaller than its size query gives.
     BufferSize = -10,
     /// A buffer or a list has a length that does not fit the code or the other arguments.
     Length = -11,
-    /// An index is out of range or listed twice.
+    /// An index is out of range or listed twice, or a plan wants more shards than it lists.
     Index = -12,
     /// A symbol that is not erased is 2^m or more.
     Symbol = -13,
@@ -50,7 +50,7 @@ impl Error {
             Self::Roots => c"first_root or root_step is invalid; keep both below 2^m, and root_step coprime with 2^m - 1",
             Self::Option => c"an option is unknown or not taken by this format, or spare_parity exceeds parity_count; set what you do not need to 0",
             Self::Backend => c"this CPU or build lacks the backend asked for; choose the automatic backend",
-            Self::BufferSize => c"the scratch or the code's memory is too small; give it the size that its query returns",
+            Self::BufferSize => c"the scratch or a code's or plan's memory is too small; give it the size that its query returns",
             Self::Length => c"a length does not fit the code; pass at most data_count symbols, and shards of equal length in whole symbols",
             Self::Index => c"an index is out of range or listed twice; list each once, counting data first and then parity",
             Self::Symbol => c"a symbol is 2^m or more; keep symbols within symbol_bits, or list that one as an erasure",

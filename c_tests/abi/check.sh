@@ -25,17 +25,19 @@ echo "ok: the header is clean C99 and C++11"
     echo '#include <rsfft.h>'
     echo '#undef RSFFT_H'
     sed '/^typedef struct rsfft_params {/,/^}/d' "$here/rsfft.h"
+    cat "$here/added.h"
 } | "$CC" -std=c11 "${strict[@]}" -x c -fsyntax-only -
 echo "ok: constants and signatures keep their frozen definitions"
 
 names_in() {
-    "$CC" -E -dD "$1" | grep -oE '\<(RSFFT_[A-Z0-9_]+|rsfft_[a-z0-9_]+\()' | tr -d '(' | sort -u
+    "$CC" -E -dD "$@" | grep -oE '\<(RSFFT_[A-Z0-9_]+|rsfft_[a-z0-9_]+\()' | tr -d '(' | sort -u
 }
 defined_in() {
     nm --defined-only --format=just-symbols "$@" | sort
 }
-expect "no frozen name is lost" "" "$(comm -23 <(names_in "$here/rsfft.h") <(names_in "$include/rsfft.h"))"
-functions=$(names_in "$here/rsfft.h" | grep ^rsfft_)
+frozen=$(names_in "$here/rsfft.h" "$here/added.h")
+expect "no frozen name is lost" "" "$(comm -23 <(echo "$frozen") <(names_in "$include/rsfft.h"))"
+functions=$(grep ^rsfft_ <<<"$frozen")
 expect "shared exports" "$functions" "$(defined_in --dynamic "$build/lib/librsfft.so")"
 expect "static exports" "$functions" "$(defined_in --extern-only "$build/lib/librsfft.a")"
 expect "soname" librsfft.so.0 "$(objdump -p "$build/lib/librsfft.so" | awk '$1 == "SONAME" { print $2 }')"

@@ -21,31 +21,23 @@ pub struct Handle {
 }
 
 impl Handle {
-    /// The bytes that a handle takes at any alignment, beside its tables.
-    const OVERHEAD: usize = size_of::<Self>() + align_of::<Self>() - 1;
-
     fn size(params: &Params) -> Result<usize, Error> {
-        Ok(Self::OVERHEAD + Code::size(params)?)
+        Ok(pointers::handle_size::<Self>(Code::size(params)?))
     }
 
-    /// Puts a handle at the first aligned address of `memory`, and the tables behind it.
-    ///
     /// # Safety
     /// `memory` is not NULL, and `size` bytes there, at least `Self::size(params)`, belong to the
     /// handle for as long as it is used.
     unsafe fn place(params: &Params, memory: *mut u8, size: usize) -> Result<*mut Self, Error> {
-        let padding = memory.addr().wrapping_neg() % align_of::<Self>();
-        // SAFETY: `OVERHEAD` covers the padding and the handle, and the tables lie beyond it.
-        unsafe {
-            let handle = memory.add(padding).cast::<Self>();
-            let tables = pointers::output(memory.add(Self::OVERHEAD), size - Self::OVERHEAD)?;
-            handle.write(Self {
+        let make = |tables| {
+            Ok(Self {
                 code: Code::init(params, tables)?,
                 #[cfg(not(target_os = "none"))]
                 allocation: None,
-            });
-            Ok(handle)
-        }
+            })
+        };
+        // SAFETY: the caller's promise.
+        unsafe { pointers::place_handle(memory, size, make) }
     }
 
     /// # Safety

@@ -14,9 +14,11 @@ mod word;
 
 mod shards;
 
+mod plan;
+
 mod pointers;
 
-pub use self::{code::*, params::*, shards::*, status::*, word::*};
+pub use self::{code::*, params::*, plan::*, shards::*, status::*, word::*};
 
 /// What cbindgen made of this module in this build.
 /// cbindgen:ignore

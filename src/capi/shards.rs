@@ -5,8 +5,9 @@ use core::ffi::c_void;
 use super::code::Handle;
 use super::pointers;
 use super::status::{Status, guard};
-use crate::memory::Shard;
-use crate::shards::Job;
+use crate::code::with_codec;
+use crate::memory::{Arena, Entry, List, Row};
+use crate::shards::{Inputs, Mode, Outputs, Report, Shards};
 use crate::{Code, Error};
 
 /// Computes the r shards of `parity` from the k shards of `data`. A parity shard whose pointer is
@@ -33,11 +34,10 @@ pub unsafe extern "C" fn rsfft_shards_encode(
 ) -> Status {
     // SAFETY: `data` lists k shards to read, and `parity` r shards to write.
     guard(|| unsafe {
-        let call = Call::new(code, len, scratch, scratch_size)?;
-        let params = call.code.params();
-        let data = pointers::input(data, params.data_count)?;
-        let parity = pointers::input(parity, params.parity_count)?;
-        call.run(Job::Encode, data, parity)
+        let call = Call::new(Handle::code(code)?, len, scratch, scratch_size)?;
+        let data = call.list(data, call.code.shape().k())?;
+        let parity = call.list(parity.cast(), call.code.shape().r())?;
+        call.run(|code, arena| code.encode_list(data, parity, arena))
     })
 }
 
@@ -58,9 +58,15 @@ pub unsafe extern "C" fn rsfft_shards_update(
 ) -> Status {
     // SAFETY: `before` and `after` are shards to read, and `parity` lists r shards to write.
     guard(|| unsafe {
-        let call = Call::new(code, len, scratch, scratch_size)?;
-        let parity = pointers::input(parity, call.code.params().parity_count)?;
-        call.run(Job::Update { index }, &[before, after], parity)
+        let call = Call::new(Handle::code(code)?, len, scratch, scratch_size)?;
+        let change = [before, after];
+        let change: Inputs = call.list(change.as_ptr(), 2)?;
+        let parity = call.list(parity.cast(), call.code.shape().r())?;
+        let before = change.get(0).unwrap_or(Row::EMPTY);
+        let after = change.get(1).unwrap_or(Row::EMPTY);
+        call.run(|code, arena| {
+            with_codec!(code, |codec| codec.update(index, before, after, parity, arena))
+        })
     })
 }
 
@@ -75,7 +81,11 @@ pub unsafe extern "C" fn rsfft_shards_check(
     scratch_size: usize,
 ) -> Status {
     // SAFETY: `shards` lists k + r shards to read.
-    guard(|| unsafe { Call::new(code, len, scratch, scratch_size)?.read(Job::Check, shards) })
+    guard(|| unsafe {
+        let call = Call::new(Handle::code(code)?, len, scratch, scratch_size)?;
+        let stripe = call.stripe_to_read(shards)?;
+        call.run(|code, arena| code.check_list(stripe, arena))
+    })
 }
 
 /// Rebuilds the shards, data or parity, whose indices `missing` lists: up to r of the k + r.
@@ -97,9 +107,10 @@ pub unsafe extern "C" fn rsfft_shards_reconstruct(
 ) -> Status {
     // SAFETY: `shards` lists k + r shards to repair, and `missing` has `missing_count` entries.
     guard(|| unsafe {
-        let call = Call::new(code, len, scratch, scratch_size)?;
+        let call = Call::new(Handle::code(code)?, len, scratch, scratch_size)?;
         let missing = pointers::erased(call.code, missing, missing_count)?;
-        call.repair(Job::Reconstruct { missing }, shards)
+        let shards = &Shards::to_repair(call.stripe_to_repair(shards)?);
+        call.run(|code, arena| code.reconstruct_list(shards, missing, arena))
     })
 }
 
@@ -130,10 +141,12 @@ pub unsafe extern "C" fn rsfft_shards_correct(
 ) -> Status {
     // SAFETY: as in `rsfft_shards_reconstruct`, and `wrong` has k + r entries if it is given.
     guard(|| unsafe {
-        let call = Call::new(code, len, scratch, scratch_size)?;
+        let call = Call::new(Handle::code(code)?, len, scratch, scratch_size)?;
         let missing = pointers::erased(call.code, missing, missing_count)?;
         let wrong = pointers::optional_output(wrong, call.shard_count())?;
-        call.repair(Job::Correct { missing, wrong }, shards)
+        let shards = &Shards::to_repair(call.stripe_to_repair(shards)?);
+        let report = Report { wrong, errors: None };
+        call.run(|code, arena| code.find_errors(Mode::Correct, shards, missing, report, arena))
     })
 }
 
@@ -152,10 +165,12 @@ pub unsafe extern "C" fn rsfft_shards_locate(
 ) -> Status {
     // SAFETY: `shards` and `wrong` have k + r entries, and `missing` has `missing_count`.
     guard(|| unsafe {
-        let call = Call::new(code, len, scratch, scratch_size)?;
+        let call = Call::new(Handle::code(code)?, len, scratch, scratch_size)?;
         let missing = pointers::erased(call.code, missing, missing_count)?;
         let wrong = pointers::output(wrong, call.shard_count())?;
-        call.read(Job::Locate { missing, wrong }, shards)
+        let shards = &Shards::to_read(call.stripe_to_read(shards)?);
+        let report = Report { wrong: Some(wrong), errors: None };
+        call.run(|code, arena| code.find_errors(Mode::Locate, shards, missing, report, arena))
     })
 }
 
@@ -182,70 +197,72 @@ pub unsafe extern "C" fn rsfft_shards_salvage(
 ) -> Status {
     // SAFETY: as in `rsfft_shards_correct`, and `errors` has an entry a column if it is given.
     guard(|| unsafe {
-        let call = Call::new(code, len, scratch, scratch_size)?;
+        let call = Call::new(Handle::code(code)?, len, scratch, scratch_size)?;
         let columns = len / call.code.params().symbol_bits.div_ceil(8) as usize;
-        let job = Job::Salvage {
-            missing: pointers::erased(call.code, missing, missing_count)?,
+        let missing = pointers::erased(call.code, missing, missing_count)?;
+        let report = Report {
             wrong: pointers::optional_output(wrong, call.shard_count())?,
             errors: pointers::optional_output(errors, columns)?,
         };
-        call.repair(job, shards)
+        let shards = &Shards::to_repair(call.stripe_to_repair(shards)?);
+        call.run(|code, arena| code.find_errors(Mode::Salvage, shards, missing, report, arena))
     })
 }
 
 /// The arguments that every shard call has. The header's rules are each method's safety contract.
-struct Call<'a> {
-    code: &'a Code<'static>,
+pub(super) struct Call<'a> {
+    code: &'a Code<'a>,
     len: usize,
     scratch: &'a mut [u8],
 }
 
-impl Call<'_> {
-    unsafe fn new(
-        code: *const Handle,
+impl<'a> Call<'a> {
+    #[inline(always)]
+    pub(super) unsafe fn new(
+        code: &'a Code<'a>,
         len: usize,
         scratch: *mut c_void,
         scratch_size: usize,
     ) -> Result<Self, Error> {
-        // SAFETY: the code is live or NULL, and the scratch overlaps no other argument.
-        unsafe {
-            let code = Handle::code(code)?;
-            let used = scratch_size.min(code.shards_scratch_size());
-            let scratch = pointers::output(scratch.cast(), used)?;
-            Ok(Self { code, len, scratch })
-        }
+        let used = scratch_size.min(code.shards_scratch_size());
+        // SAFETY: the scratch overlaps no other argument.
+        Ok(Self { code, len, scratch: unsafe { pointers::output(scratch.cast(), used) }? })
     }
 
+    #[inline(always)]
     fn shard_count(&self) -> usize {
-        let params = self.code.params();
-        params.data_count + params.parity_count
+        self.code.shape().n()
     }
 
-    unsafe fn read(self, job: Job<'_>, shards: *const *const u8) -> Result<(), Error> {
-        let count = self.shard_count();
+    #[inline(always)]
+    unsafe fn list<R: Entry>(
+        &self,
+        shards: *const *const u8,
+        count: usize,
+    ) -> Result<List<'a, Option<R>>, Error> {
+        // SAFETY: each of `count` pointers is NULL or has `len` bytes, which overlap nothing if written.
+        Ok(unsafe { List::from_raw(pointers::input(shards, count)?, self.len) })
+    }
+
+    unsafe fn stripe_to_read(&self, shards: *const *const u8) -> Result<Inputs<'a>, Error> {
         // SAFETY: `shards` lists k + r shards.
-        unsafe { self.run(job, pointers::input(shards, count)?, &[]) }
+        unsafe { self.list(shards, self.shard_count()) }
     }
 
-    unsafe fn repair(self, job: Job<'_>, shards: *const *mut u8) -> Result<(), Error> {
-        let count = self.shard_count();
-        // SAFETY: `shards` lists k + r shards, writable wherever the job has something to repair.
-        unsafe { self.run(job, &[], pointers::input(shards, count)?) }
+    #[inline(always)]
+    pub(super) unsafe fn stripe_to_repair(
+        &self,
+        shards: *const *mut u8,
+    ) -> Result<Outputs<'a>, Error> {
+        // SAFETY: `shards` lists k + r shards, writable wherever the call has something to repair.
+        unsafe { self.list(shards.cast(), self.shard_count()) }
     }
 
-    /// Shards stay raw pointers: those that are only read may alias, and missing ones may be
-    /// uninitialised.
-    unsafe fn run(
+    #[inline(always)]
+    pub(super) fn run(
         self,
-        job: Job<'_>,
-        read_only: &[*const u8],
-        writable: &[*mut u8],
+        work: impl FnOnce(&Code, &mut Arena) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let read_only = read_only.iter().map(|bytes| (bytes.cast_mut(), false));
-        let shards = read_only
-            .chain(writable.iter().map(|&bytes| (bytes, true)))
-            // SAFETY: each pointer is NULL or has `len` bytes, which overlap nothing if written.
-            .map(|(bytes, writable)| unsafe { Shard::from_raw(bytes, self.len, writable) });
-        self.code.run_shards(job, shards, Some(self.len), self.scratch)
+        work(self.code, &mut self.code.begin_shards(self.scratch)?)
     }
 }

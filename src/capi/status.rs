@@ -31,11 +31,11 @@ pub const RSFFT_ERR_ROOTS: Status = -7;
 pub const RSFFT_ERR_OPTION: Status = -8;
 /// This CPU or this build lacks the backend that was asked for.
 pub const RSFFT_ERR_BACKEND: Status = -9;
-/// The scratch or the code's memory is smaller than its size query says.
+/// The scratch, or the memory for a code or a plan, is smaller than its size query says.
 pub const RSFFT_ERR_BUFFER_SIZE: Status = -10;
 /// `data_len` exceeds k, or `len` is not a whole number of symbols or is too large for any buffer.
 pub const RSFFT_ERR_LENGTH: Status = -11;
-/// An index is out of range or listed twice.
+/// An index is out of range or listed twice, or a plan wants more shards than it lists.
 pub const RSFFT_ERR_INDEX: Status = -12;
 /// A symbol that is not erased is 2^m or more.
 pub const RSFFT_ERR_SYMBOL: Status = -13;

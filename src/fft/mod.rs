@@ -19,7 +19,7 @@ mod tests;
 mod tile;
 
 pub use strip::Strip;
-pub use tile::{Sink, Source, Tile};
+pub use tile::{BatchRoom, Sink, Source, Tile, Values};
 
 use crate::field::Element;
 
@@ -36,6 +36,13 @@ pub trait Slots: Copy {
     fn copy(self, source: Self, count: usize);
     fn add(self, source: Self, count: usize);
     fn add_scaled(self, source: Self, count: usize, constant: Element);
+
+    /// The top layer of an FFT of twice `half` slots.
+    #[inline(always)]
+    fn split(self, half: usize, beta: Element) {
+        self.add_scaled(self.at(half), half, self.twiddle(half, beta));
+        self.at(half).add(self, half);
+    }
 
     /// Algorithm 2.
     fn fft(self, size: usize, beta: Element);
@@ -107,8 +114,7 @@ pub fn ifft_tail<T: Slots>(f: T, tail: T, size: usize, beta: Element, count: usi
     }
     let half = size / 2;
     let (high, tail_high, twiddle) = (f.at(half), tail.at(half), f.twiddle(half, beta));
-    f.add_scaled(high, half, twiddle);
-    high.add(f, half);
+    f.split(half, beta);
 
     // The upper half fixes g modulo a multiple of its vanishing polynomial.
     let fixed = count.min(half);

@@ -6,68 +6,103 @@
 
 use super::Slots;
 use crate::bitset::ones;
-use crate::field::{Element, Field, Symbol};
-use crate::memory::{Row, RowMut};
-use crate::simd::{Butterflies, Direction, MAX_RADIX, RowKernels};
+use crate::field::Element;
+use crate::memory::{List, ListRoom, Row, RowMut};
+use crate::simd::{Butterflies, Ends, Kernels, MAX_RADIX, Packing, Width};
 
-/// Supplies the values that an IFFT reads.
-pub trait Source {
-    /// Whether any of an aligned block of points may be nonzero.
-    fn has_any(&self, beta: Element, size: usize) -> bool;
-    /// The row at `point`, which may be built in `spare`.
-    fn row<'r>(&'r self, point: Element, spare: RowMut<'r>) -> Row<'r>;
+/// The most rows in one call of the lowest pass, which takes all those under one pass above it.
+pub const MAX_BATCH: usize = MAX_RADIX * MAX_RADIX;
 
-    /// Where the row that follows `point` by `distance` lies, if it may be out of cache.
-    fn upcoming(&self, _point: Element, _distance: usize) -> Option<*const u8> {
-        None
+pub type BatchRoom = ListRoom<MAX_BATCH>;
+
+/// How the rows of values lie, at either end of a transform.
+pub trait Values<S> {
+    fn packing(&self) -> Packing {
+        Packing::Vectors
+    }
+
+    /// Whether any of an aligned block of points matters: is not zero, or is wanted.
+    fn has_any(&self, _beta: Element, _size: usize) -> bool {
+        true
+    }
+
+    /// Gives what the rows from `beta` on are multiplied by, unless it returns false.
+    fn scales(&self, _beta: Element, _scales: &mut [S]) -> bool {
+        false
     }
 }
 
-/// Takes the values that an FFT writes, in ascending order of their points.
-pub trait Sink<'s> {
-    /// Whether it wants any of an aligned block of points.
-    fn wants_any(&self, beta: Element, size: usize) -> bool;
-    /// The final place of the row at `point`, if it can be written there at once.
-    fn place(&self, point: Element) -> Option<RowMut<'s>>;
-    /// Takes a row that has no such place, and may change it.
-    fn deliver(&mut self, point: Element, row: RowMut<'_>);
+/// Supplies the values that an IFFT reads.
+pub trait Source<S>: Values<S> {
+    /// The row at `point`, which may be built in `spare`.
+    fn row<'r>(&'r self, point: Element, spare: RowMut<'r>) -> Row<'r>;
+
+    /// An aligned block of rows, if there is a quicker way to them than one by one.
+    fn rows<'r>(
+        &'r self,
+        _beta: Element,
+        _count: usize,
+        _room: &'r mut BatchRoom,
+    ) -> Option<List<'r, Row<'r>>> {
+        None
+    }
+
+    /// Gives the addresses of the rows from `next` on if they may be out of cache, or returns false.
+    fn upcoming(&self, _next: Element, _rows: &mut [*const u8]) -> bool {
+        false
+    }
+}
+
+/// Takes the values that an FFT writes.
+pub trait Sink<'s, S>: Values<S> {
+    /// The final place of a wanted row, if it can be written there at once.
+    fn place(&self, _point: Element) -> Option<RowMut<'s>> {
+        None
+    }
+
+    /// The places of an aligned block of rows, if there is a quicker way to them than one by one.
+    fn places<'r>(
+        &self,
+        _beta: Element,
+        _count: usize,
+        _room: &'r mut BatchRoom,
+    ) -> Option<List<'r, RowMut<'s>>> {
+        None
+    }
+
+    /// Where the other rows go. A sink needs one unless its packing is that of the tile.
+    fn waste(&self) -> Option<RowMut<'s>> {
+        None
+    }
+
+    /// Takes a wanted row that has no place, as vectors, and may change it.
+    fn deliver(&mut self, _point: Element, _row: RowMut<'_>) {}
 }
 
 /// Leaves every row in its slot.
 struct InPlace;
 
-impl Source for InPlace {
-    fn has_any(&self, _: Element, _: usize) -> bool {
-        true
-    }
+impl<S> Values<S> for InPlace {}
 
+impl<S> Sink<'static, S> for InPlace {}
+
+impl<S> Source<S> for InPlace {
     fn row<'r>(&'r self, _: Element, spare: RowMut<'r>) -> Row<'r> {
         *spare
     }
 }
 
-impl Sink<'static> for InPlace {
-    fn wants_any(&self, _: Element, _: usize) -> bool {
-        true
-    }
-
-    fn place(&self, _: Element) -> Option<RowMut<'static>> {
-        None
-    }
-
-    fn deliver(&mut self, _: Element, _: RowMut<'_>) {}
-}
-
 #[derive(Clone, Copy)]
 pub struct Tile<'a, S> {
-    pub kernels: &'a dyn RowKernels<S>,
-    pub field: &'a Field<'a, S>,
+    pub kernels: Kernels<'a, S>,
+    /// The most layers in one pass of the kernels.
+    pub layers: u32,
     pub bytes: RowMut<'a>,
     /// The bytes in a row.
     pub pitch: usize,
 }
 
-impl<'a, S: Symbol> Tile<'a, S> {
+impl<'a, S: Width> Tile<'a, S> {
     #[inline]
     pub fn row(&self, slot: usize) -> RowMut<'a> {
         self.rows(slot, 1)
@@ -83,11 +118,11 @@ impl<'a, S: Symbol> Tile<'a, S> {
     #[inline]
     fn top_radix(&self, size: usize) -> usize {
         let layers = size.ilog2();
-        match self.kernels.max_radix() {
-            _ if layers <= 1 => size,
-            8 if layers.is_multiple_of(3) => 8,
-            8 => 4,
-            4 if layers.is_multiple_of(2) => 4,
+        match self.layers {
+            most if layers <= most => size,
+            3 if layers.is_multiple_of(3) => 8,
+            3 => 4,
+            2 if layers.is_multiple_of(2) => 4,
             _ => 2,
         }
     }
@@ -96,7 +131,7 @@ impl<'a, S: Symbol> Tile<'a, S> {
     /// tile, which may be `result` if it does not `accumulate`.
     pub fn ifft_from(
         &self,
-        source: &impl Source,
+        source: &impl Source<S>,
         size: usize,
         beta: Element,
         result: &Self,
@@ -104,31 +139,65 @@ impl<'a, S: Symbol> Tile<'a, S> {
     ) {
         let radix = self.top_radix(size);
         let stride = size >> radix.ilog2();
-        let (mut sources, mut upcoming) = ([Row::EMPTY; MAX_RADIX], [core::ptr::null(); MAX_RADIX]);
-        let mut prefetch = false;
-        for (i, (row, upcoming)) in sources[..radix].iter_mut().zip(&mut upcoming).enumerate() {
-            let point = beta + i * stride;
-            *row = *self.rows(i * stride, stride);
-            if stride == 1 {
-                *row = source.row(point, self.row(i));
-                let next = source.upcoming(point, radix);
-                (*upcoming, prefetch) =
-                    (next.unwrap_or(row.address(0)), prefetch || next.is_some());
-            } else if source.has_any(point, stride) {
-                let part = self.at(i * stride);
-                part.ifft_from(source, stride, point, &part, false);
-            } else {
-                self.rows(i * stride, stride).clear();
+        let is_lowest = stride == 1;
+        if is_lowest || self.top_radix(stride) == stride {
+            let (group, target) = if is_lowest { (size, result) } else { (stride, self) };
+            self.lowest_inverse(source, size, group, beta, target.bytes, accumulate && is_lowest);
+            if is_lowest {
+                return;
+            }
+        } else {
+            for first in (0..radix).map(|i| i * stride) {
+                let part = self.at(first);
+                if source.has_any(beta + first, stride) {
+                    part.ifft_from(source, stride, beta + first, &part, false);
+                } else {
+                    part.clear(stride);
+                }
             }
         }
+        let room = &mut ListRoom::new();
+        let values = self.blocks(room, radix, stride).readable();
+        let ends = Ends::Inverse { values, coefficients: result.bytes, accumulate };
+        self.kernels.butterflies(&Butterflies::new(ends, radix, beta, stride));
+    }
+
+    /// The IFFT of each group of `radix` among `count` rows of `source`.
+    #[inline(always)]
+    fn lowest_inverse(
+        &self,
+        source: &impl Source<S>,
+        count: usize,
+        radix: usize,
+        beta: Element,
+        coefficients: RowMut,
+        accumulate: bool,
+    ) {
+        let (quick_room, room) = (&mut BatchRoom::new(), &mut BatchRoom::new());
+        let mut groups = all_groups(count, radix);
+        let values = match source.rows(beta, count, quick_room) {
+            Some(values) => values,
+            None => {
+                let slots = self.bytes.chunks(self.pitch, count).zip(beta..);
+                let values = room.list(self.pitch, slots.map(|(slot, x)| source.row(x, slot)));
+                for group in ones(groups.into()) {
+                    if !source.has_any(beta + group * radix, radix) && !accumulate {
+                        groups ^= 1 << group;
+                        let len = radix * self.pitch;
+                        coefficients.slice(group * len, len).clear();
+                    }
+                }
+                values
+            }
+        };
+        let scales = &mut [S::new(0); MAX_BATCH][..count];
+        let upcoming = &mut [coefficients.address(0); MAX_RADIX][..radix];
         self.kernels.butterflies(&Butterflies {
-            direction: Direction::Inverse,
-            beta,
-            stride,
-            sources: &sources[..radix],
-            targets: &result.blocks(radix, stride)[..radix],
-            upcoming: if prefetch { &upcoming } else { &[] },
-            accumulate,
+            groups,
+            packing: source.packing(),
+            scales: if source.scales(beta, scales) { scales } else { &[] },
+            upcoming: if source.upcoming(beta + count, upcoming) { upcoming } else { &[] },
+            ..Butterflies::new(Ends::Inverse { values, coefficients, accumulate }, radix, beta, 1)
         });
     }
 
@@ -139,51 +208,79 @@ impl<'a, S: Symbol> Tile<'a, S> {
         polynomial: &Self,
         size: usize,
         beta: Element,
-        sink: &mut impl Sink<'s>,
+        sink: &mut impl Sink<'s, S>,
     ) {
         let radix = self.top_radix(size);
         let stride = size >> radix.ilog2();
-        let (mut sources, mut targets) = ([Row::EMPTY; MAX_RADIX], self.blocks(radix, stride));
-        let mut pending = 0;
-        for (i, (source, target)) in sources[..radix].iter_mut().zip(&mut targets).enumerate() {
-            *source = *polynomial.rows(i * stride, stride);
-            if sink.wants_any(beta + i * stride, stride) {
-                if stride == 1
-                    && let Some(place) = sink.place(beta + i)
-                {
-                    *target = place;
-                } else {
-                    pending |= 1 << i;
-                }
+        let (mut coefficients, mut group) = (*polynomial.bytes, size);
+        if stride > 1 {
+            let room = &mut ListRoom::new();
+            let ends = Ends::Forward { coefficients, values: self.blocks(room, radix, stride) };
+            self.kernels.butterflies(&Butterflies::new(ends, radix, beta, stride));
+            (coefficients, group) = (*self.bytes, stride);
+        }
+        if self.top_radix(group) == group {
+            return self.lowest_forward(coefficients, size, group, beta, sink);
+        }
+        for first in (0..radix).map(|i| i * stride) {
+            if sink.has_any(beta + first, stride) {
+                let part = self.at(first);
+                part.fft_into(&part, stride, beta + first, sink);
             }
         }
-        self.kernels.butterflies(&Butterflies {
-            direction: Direction::Forward,
-            beta,
-            stride,
-            sources: &sources[..radix],
-            targets: &targets[..radix],
-            upcoming: &[],
-            accumulate: false,
-        });
-        for i in ones(pending) {
-            if stride == 1 {
-                sink.deliver(beta + i, targets[i]);
-            } else {
-                let part = self.at(i * stride);
-                part.fft_into(&part, stride, beta + i * stride, sink);
+    }
+
+    /// Gives `sink` the FFT of each group of `radix` among `count` rows.
+    #[inline(always)]
+    fn lowest_forward<'s>(
+        &self,
+        coefficients: Row,
+        count: usize,
+        radix: usize,
+        beta: Element,
+        sink: &mut impl Sink<'s, S>,
+    ) {
+        let (quick_room, room) = (&mut BatchRoom::new(), &mut BatchRoom::new());
+        let mut groups = all_groups(count, radix);
+        let mut undelivered = 0;
+        let values = match sink.places(beta, count, quick_room) {
+            Some(values) => values,
+            None => {
+                for group in ones(groups.into()) {
+                    groups ^= u8::from(!sink.has_any(beta + group * radix, radix)) << group;
+                }
+                let rows = self.bytes.chunks(self.pitch, count).enumerate().map(|(i, slot)| {
+                    if !sink.has_any(beta + i, 1) {
+                        return sink.waste().unwrap_or(slot);
+                    }
+                    let place = sink.place(beta + i);
+                    undelivered |= u64::from(place.is_none()) << i;
+                    place.unwrap_or(slot)
+                });
+                room.list(self.pitch, rows)
             }
+        };
+        let scales = &mut [S::new(0); MAX_BATCH][..count];
+        self.kernels.butterflies(&Butterflies {
+            groups,
+            packing: sink.packing(),
+            scales: if sink.scales(beta, scales) { scales } else { &[] },
+            ..Butterflies::new(Ends::Forward { coefficients, values }, radix, beta, 1)
+        });
+        for i in ones(undelivered) {
+            sink.deliver(beta + i, values.get(i));
         }
     }
 
     /// The first `count` blocks of `size` rows, each as one row.
     #[inline(always)]
-    fn blocks(&self, count: usize, size: usize) -> [RowMut<'a>; MAX_RADIX] {
-        let mut blocks = [RowMut::EMPTY; MAX_RADIX];
-        for (i, block) in blocks[..count].iter_mut().enumerate() {
-            *block = self.rows(i * size, size);
-        }
-        blocks
+    fn blocks<'l>(
+        &self,
+        room: &'l mut ListRoom<MAX_RADIX>,
+        count: usize,
+        size: usize,
+    ) -> List<'l, RowMut<'a>> {
+        room.list(size * self.pitch, self.bytes.chunks(size * self.pitch, count))
     }
 
     /// Sets this tile to the values of `polynomial` on a block.
@@ -192,14 +289,20 @@ impl<'a, S: Symbol> Tile<'a, S> {
     }
 }
 
-impl<S: Symbol> Slots for Tile<'_, S> {
+/// A bit for each group of `radix` among `count` rows.
+#[inline(always)]
+fn all_groups(count: usize, radix: usize) -> u8 {
+    u8::MAX >> (MAX_RADIX - (count >> radix.ilog2()))
+}
+
+impl<S: Width> Slots for Tile<'_, S> {
     #[inline]
     fn at(self, offset: usize) -> Self {
         Self { bytes: self.bytes.skip(offset * self.pitch), ..self }
     }
 
     fn twiddle(self, half: usize, beta: Element) -> Element {
-        self.field.twiddle(half, beta)
+        self.kernels.field().twiddle(half, beta)
     }
 
     fn clear(self, count: usize) {
@@ -216,8 +319,14 @@ impl<S: Symbol> Slots for Tile<'_, S> {
 
     fn add_scaled(self, source: Self, count: usize, constant: Element) {
         if constant != 0 {
-            self.kernels.multiply(self.rows(0, count), *source.bytes, constant, true);
+            self.kernels.multiply(self.rows(0, count), *source.bytes, constant, Some(*self.bytes));
         }
+    }
+
+    fn split(self, half: usize, beta: Element) {
+        let room = &mut ListRoom::new();
+        let ends = Ends::Forward { coefficients: *self.bytes, values: self.blocks(room, 2, half) };
+        self.kernels.butterflies(&Butterflies::new(ends, 2, beta, half));
     }
 
     fn fft(self, size: usize, beta: Element) {
@@ -236,6 +345,10 @@ impl<S: Symbol> Slots for Tile<'_, S> {
         let half = size / 2;
         self.differentiate(source, half);
         self.at(half).differentiate(source.at(half), half);
-        self.add_scaled(source.at(half), half, self.field.basis_slope(half.ilog2() as usize));
+        self.add_scaled(
+            source.at(half),
+            half,
+            self.kernels.field().basis_slope(half.ilog2() as usize),
+        );
     }
 }

@@ -14,7 +14,7 @@ pub use symbol::Symbol;
 pub use vanishing::{Vanishing, VanishingMemory};
 
 use crate::count::{self, Operation};
-use crate::memory::Arena;
+use crate::memory::{Arena, Grid, Row};
 
 /// An element of the field, or a point of a code.
 pub type Element = usize;
@@ -40,7 +40,7 @@ pub struct FieldSpec {
 impl FieldSpec {
     /// x times a polynomial.
     fn times_x(self, value: usize) -> usize {
-        (value << 1) ^ (self.poly * (value >> (self.bits - 1)))
+        (value << 1).min((value << 1) ^ self.poly)
     }
 
     /// Whether x generates the whole field.
@@ -51,12 +51,16 @@ impl FieldSpec {
     }
 }
 
+#[derive(Clone)]
 pub struct Field<'m, S> {
     pub bits: usize,
     /// 2^m − 1: the number of nonzero elements, and the largest element.
     pub order: usize,
     #[cfg(x86_vectors)]
     pub poly: usize,
+    /// Whether the point 1 is the unit, as it is in all bases but one.
+    #[cfg(vectors)]
+    pub starts_with_unit: bool,
     /// The entry for 0 is 0, so that a sum of logarithms skips a factor that vanishes.
     logs: &'m [S],
     /// Twice round if [`DOUBLE_EXPS`].
@@ -92,23 +96,25 @@ impl<'m, S: Symbol> Field<'m, S> {
         let FieldMemory { logs, exps, twiddles } = memory;
         let order = (1 << spec.bits) - 1;
 
-        // Until it is filled, `twiddles` holds the coordinates of each polynomial.
+        // In another basis, `twiddles` first holds the coordinates of each polynomial.
+        let has_basis = !spec.basis.is_empty();
         let mut polynomial = 0;
-        twiddles[0] = S::new(0);
-        for step in 1..1usize << spec.bits {
+        for step in 1..usize::from(has_basis) << spec.bits {
             let bit = step.trailing_zeros() as usize;
-            polynomial ^= spec.basis.get(bit).map_or(1 << bit, |&vector| vector.into());
+            polynomial ^= usize::from(spec.basis[bit]);
             twiddles[polynomial] = S::new(step ^ step >> 1);
         }
         let mut power = 1;
         logs[0] = S::new(0);
-        for log in 0..order {
-            exps[log] = twiddles[power];
-            logs[exps[log].get()] = S::new(log);
+        for (log, element) in exps[..order].iter_mut().enumerate() {
+            *element = if has_basis { twiddles[power] } else { S::new(power) };
+            logs[element.get()] = S::new(log);
             power = spec.times_x(power);
         }
-        for log in order..exps.len() {
-            exps[log] = exps[log - order];
+        exps[order] = exps[0];
+        if DOUBLE_EXPS {
+            exps.copy_within(1..=order, order + 1);
+            exps[2 * order + 1] = exps[1];
         }
 
         let mut field = Self {
@@ -116,6 +122,8 @@ impl<'m, S: Symbol> Field<'m, S> {
             order,
             #[cfg(x86_vectors)]
             poly: spec.poly,
+            #[cfg(vectors)]
+            starts_with_unit: exps[0].get() == 1,
             logs,
             exps,
             twiddles: &[],
@@ -152,6 +160,12 @@ impl<'m, S: Symbol> Field<'m, S> {
     #[inline(always)]
     pub fn log(&self, element: Element) -> Log {
         self.logs[element].get()
+    }
+
+    /// For a field that fills its symbols, so that no index can be out of bounds.
+    #[inline(always)]
+    pub fn every_log(&self) -> &'m [S] {
+        &self.logs[..1 << (8 * size_of::<S>())]
     }
 
     /// Takes a logarithm, or the sum of two.
@@ -234,6 +248,12 @@ impl<'m, S: Symbol> Field<'m, S> {
     #[inline(always)]
     pub fn twiddle(&self, half: usize, beta: Element) -> Element {
         self.twiddles[beta + half].get()
+    }
+
+    /// The twiddles that join `count` rows from `beta`, which lie `stride` points apart.
+    #[inline(always)]
+    pub fn twiddles(&self, beta: Element, stride: usize, count: usize) -> Grid<'m, S> {
+        Grid::new(Row::new(&self.twiddles[beta..]), count, stride * size_of::<S>(), 1)
     }
 
     /// X̄_half(x), for a power of two `half`.

@@ -56,8 +56,16 @@ impl<'m, S: Symbol> Points<'m, S> {
         }
         let (k, checks) = (shape.k(), shape.checks);
         #[cfg(vectors)]
-        for (x, log) in memory.checks_logs.iter_mut().enumerate() {
-            *log = S::new(field.checks_log(checks, x));
+        {
+            // The check points are whole blocks of this size, so it is constant on each.
+            let block = 1 << checks.trailing_zeros();
+            let mut last = 0;
+            for (x, log) in memory.checks_logs.iter_mut().enumerate() {
+                if x & (block - 1) == 0 {
+                    last = field.checks_log(checks, x);
+                }
+                *log = S::new(last);
+            }
         }
         let this = Self {
             k,
@@ -103,6 +111,12 @@ impl<'m, S: Symbol> Points<'m, S> {
             return log.get();
         }
         field.checks_log(self.checks, x)
+    }
+
+    /// The same as [`Points::weight_log`], by a point that is stored.
+    #[inline(always)]
+    pub fn weight_log_at(&self, point: Element) -> Log {
+        self.positions.get(point).map_or(0, |position| self.weight_log(position.get()))
     }
 
     #[inline(always)]

@@ -113,6 +113,12 @@ impl Shape {
         matches!(self.params.format, Format::Native | Format::Leopard)
     }
 
+    /// Whether shards can hold its symbols.
+    #[inline]
+    pub fn has_whole_bytes(&self) -> bool {
+        self.params.symbol_bits.is_multiple_of(8)
+    }
+
     #[inline]
     pub fn is_cyclic(&self) -> bool {
         matches!(self.params.format, Format::Cyclic | Format::Ccsds)

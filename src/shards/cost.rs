@@ -1,86 +1,271 @@
-//! Chooses how to rebuild, by an estimate of the vector instructions that each way takes.
+//! Chooses how to work out some shards from the others, by an estimate of the time each way takes.
+//!
+//! The unit is a simple vector instruction on AVX2, about 0.3 cycles. AVX2's prices are fitted to
+//! measurements, and the other backends' are counted from their inner loops.
 
-use super::matrix::Matrix;
-use crate::field::Symbol;
+use super::buffers::Losses;
+use super::sums;
+use super::tiled::{LowRate, Matrix, Method};
+use crate::Backend;
+use crate::bitset::BitSet;
 use crate::format::Shape;
+use crate::simd::{GRANULE, SUM_BLOCK, Width};
+use crate::word::Codec;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Method {
-    /// A matrix times k shards.
-    Direct,
-    /// The paper's encoder, when only native parity is lost and it fills a block.
-    Encode,
-    /// The residual for so many checks, then a matrix times a few of its rows.
-    Solve { checks: usize },
-    /// The residual on a block of this size, then Forney's formula by FFTs.
-    Transform { size: usize },
+/// What the tiled runner costs beside its kernels: for a call, and for each row of a window.
+const TILED_CALL: u64 = 900;
+const TILED_ROW: u64 = 30;
+/// What it costs to plan for that runner, and for each entry of a matrix.
+const TILED_PLAN: u64 = 1500;
+const ENTRY: u64 = 20;
+/// The granules in a typical window. A plan that is kept gets the method that is best for these.
+const WINDOW: u64 = 32;
+
+pub struct Choice {
+    /// The best for tiles.
+    pub method: Method,
+    /// The number of columns from which that beats a direct pass, where there is one.
+    pub tiled_from: usize,
 }
 
-/// What is to be rebuilt.
-pub struct Losses<'a> {
-    pub erased: usize,
-    pub wanted: usize,
-    /// How many of each lie at points from the given one up.
-    pub count_from: &'a dyn Fn(usize) -> (usize, usize),
+/// `columns` is given if the plan will run once, so that making it counts too.
+pub fn choose<S: Width>(codec: &Codec<S>, losses: &Losses, columns: Option<usize>) -> Choice {
+    let job = Job::new(codec, losses);
+    let granules = columns.map_or(WINDOW, |columns| columns.div_ceil(GRANULE).min(1 << 16) as u64);
+    let planning = u64::from(columns.is_some());
+
+    let mut best = (Method::Matrix, u64::MAX, u64::MAX);
+    let mut consider = |method, each: u64, entries: usize| {
+        let total = each * granules + planning * entries as u64 * ENTRY;
+        if total < best.2 && entries <= Matrix::<S>::capacity(job.shape) {
+            best = (method, each, total);
+        }
+    };
+    consider(Method::Matrix, job.by_matrix(), job.shape.k().saturating_mul(job.wanted));
+    let by_sums = job.by_sums::<S>(codec, losses);
+    if let Some(each) = by_sums {
+        consider(Method::Sums, each, 0);
+    }
+    job.consider_transforms(codec, losses, &mut consider);
+    for split in LowRate::candidates(job.shape).filter(|_| job.is_encoding) {
+        consider(Method::LowRate(split), job.by_low_rate(split), 0);
+    }
+
+    let (method, tiled, _) = best;
+    let direct = by_sums.unwrap_or(u64::MAX).min(job.by_matrix());
+    let rows = job.shape.n() as u64 * TILED_ROW;
+    let tiled_from = match direct.saturating_sub(tiled + (TILED_CALL + rows) / WINDOW) {
+        0 => usize::MAX,
+        gain => ((TILED_CALL + rows + planning * TILED_PLAN) / gain) as usize * GRANULE,
+    };
+    Choice { method, tiled_from }
 }
 
-/// Instructions on AVX2, for one vector of symbols.
+/// Whether to run directly without an estimate, which takes as long as a short pass does. Nothing
+/// beats one pass on bytes, and nothing repays its planning on so few columns.
+#[inline]
+pub fn is_plainly_direct<S: Width>(shape: &Shape, wanted: usize, columns: usize) -> bool {
+    (size_of::<S>() == 1 && wanted <= shape.cpu.limits::<S>().targets) || columns <= 2 * GRANULE
+}
+
+/// Whether a direct pass should take the sums.
+#[inline]
+pub fn sums_beat_matrix<S: Width>(codec: &Codec<S>, losses: &Losses) -> bool {
+    sums::serve::<S>(&codec.shape, losses.count) && {
+        let job = Job::new(codec, losses);
+        job.by_sums(codec, losses).is_some_and(|cost| cost < job.by_matrix())
+    }
+}
+
+/// For a granule of columns.
 struct Prices {
-    /// In the matrix kernel: a product, and preparing a source for up to four.
+    /// Adding a product to a sum in registers, and preparing a source for any number of those.
     product: u64,
     source: u64,
-    butterfly: u64,
-    /// A pass over a row that does one product at most.
+    addition: u64,
+    /// Loading and storing a row in scratch.
     pass: u64,
     /// Fetching a shard from beyond the first-level cache.
     read: u64,
+    /// The sums that fit the registers, and the layers of butterflies.
+    targets: usize,
+    layers: u64,
 }
 
-const BYTES: Prices = Prices { product: 4, source: 4, butterfly: 9, pass: 6, read: 12 };
-const WORDS: Prices = Prices { product: 28, source: 8, butterfly: 28, pass: 20, read: 24 };
-/// Working out one entry of a matrix, which is done once for all columns.
-const ENTRY: u64 = 20;
-
-pub fn cheapest<S: Symbol>(shape: &Shape, losses: &Losses, columns: usize) -> Method {
-    let prices = if size_of::<S>() == 1 { BYTES } else { WORDS };
-    let vectors = columns.div_ceil(shape.cpu.lanes()).min(1 << 16) as u64;
-    let (n, wanted) = (shape.n() as u64, losses.wanted as u64);
-
-    let matrix = |sources: usize| {
-        if sources.saturating_mul(losses.wanted) > Matrix::<S>::capacity(shape) {
-            return u64::MAX / 2;
+impl Prices {
+    #[inline(always)]
+    fn new<S: Width>(shape: &Shape) -> Self {
+        let planes = size_of::<S>() as u64;
+        // For 64 bytes: a byte map and its addition, splitting them for it, an XOR, and a pass.
+        let [map, source, addition, pass] = match shape.backend {
+            Backend::Avx2 => [8, 7, 2, 8],
+            Backend::Avx2Gfni => [5, 2, 2, 8],
+            Backend::Avx512Gfni => [3, 2, 1, 7],
+            Backend::Ssse3 => [20, 16, 4, 16],
+            Backend::Neon => [16, 10, 4, 14],
+            // One look-up serves a symbol of any width.
+            _ => [640 / (planes * planes), 128 / planes, 64 / planes, 192 / planes],
+        };
+        let limits = shape.cpu.limits::<S>();
+        Self {
+            product: map * planes * planes,
+            source: source * planes,
+            addition: addition * planes,
+            pass: pass * planes,
+            read: 24 * planes,
+            targets: limits.targets,
+            layers: limits.radix.ilog2().into(),
         }
-        let per_source = wanted * prices.product + wanted.div_ceil(4) * prices.source;
-        sources as u64 * (per_source * vectors + wanted * ENTRY)
-    };
-    let checks = losses.erased.next_power_of_two().min(shape.checks);
-    let size = checks.next_power_of_two();
-    let (erased_outside, wanted_outside) = (losses.count_from)(checks);
-    let (rows, layers) = (size as u64, u64::from(size.ilog2()));
-    let fft = (rows / 2 * layers * prices.butterfly + rows).max(rows * prices.pass / 2);
-    // Native points fill their blocks. Scattered ones may each have a block to themselves.
-    let blocks = if shape.has_native_points() {
-        (shape.k() + shape.checks) as u64 / rows
-    } else {
-        n.min(shape.span as u64 / rows)
-    };
-    let weighing = if shape.has_native_points() { 0 } else { n * prices.pass };
-    // The matrix reads only k shards, and the residual all that are left.
-    let surplus = (shape.checks - losses.erased) as u64 * prices.read;
-    let residual = (blocks * fft + weighing + surplus) * vectors;
+    }
 
-    let solve = if erased_outside == 0 && checks == size && shape.has_native_points() {
-        (residual, Method::Encode)
-    } else {
-        let tail = if checks < size { 2 * rows * prices.pass } else { 0 };
-        let extra = (tail + checks as u64 * prices.pass / 2) * vectors;
-        (residual + extra + matrix(erased_outside), Method::Solve { checks })
-    };
-    let transforms =
-        1 + blocks.min(wanted_outside as u64) + if wanted_outside < losses.wanted { 3 } else { 0 };
-    let transform = residual + (transforms * fft + (rows + wanted) * prices.pass) * vectors;
+    /// One product of a row.
+    #[inline(always)]
+    fn scaling(&self) -> u64 {
+        self.source + self.product
+    }
 
-    let choices =
-        [(matrix(shape.k()), Method::Direct), solve, (transform, Method::Transform { size })];
-    choices.into_iter().min_by_key(|choice| choice.0).map_or(Method::Direct, |choice| choice.1)
+    #[inline(always)]
+    fn matrix(&self, sources: usize, targets: usize) -> u64 {
+        let groups = if targets <= self.targets { 1 } else { targets.div_ceil(self.targets) };
+        sources as u64 * (targets as u64 * self.product + groups as u64 * self.source)
+    }
+
+    /// One transform of `size` rows.
+    #[inline(always)]
+    fn fft(&self, size: usize) -> u64 {
+        let layers = u64::from(size.ilog2());
+        let passes = 1 + layers.saturating_sub(1) / self.layers;
+        size as u64 * (layers * (self.scaling() + self.addition) + passes * self.pass) / 2
+    }
+
+    /// What `ifft_tail` adds to a transform.
+    #[inline(always)]
+    fn tail(&self, size: usize) -> u64 {
+        self.fft(size) / 4 + size as u64 * (self.scaling() / 2 + 5 * self.pass)
+    }
+}
+
+/// What is to be worked out. Its methods give the cost of each way for a granule.
+struct Job<'a> {
+    shape: &'a Shape,
+    prices: Prices,
+    /// Of points, with the parity that is never stored.
+    erased: usize,
+    wanted: usize,
+    is_encoding: bool,
+}
+
+impl<'a> Job<'a> {
+    #[inline(always)]
+    fn new<S: Width>(codec: &'a Codec<S>, losses: &Losses) -> Self {
+        let shape = &codec.shape;
+        Self {
+            shape,
+            prices: Prices::new::<S>(shape),
+            erased: losses.count + shape.checks - shape.r(),
+            wanted: losses.wanted_count,
+            is_encoding: losses.is_parity(shape),
+        }
+    }
+
+    /// How many of the erased points lie beyond so many checks, and how many of the wanted.
+    #[inline(always)]
+    fn beyond<S: Width>(&self, codec: &Codec<S>, losses: &Losses, checks: usize) -> (usize, usize) {
+        if self.is_encoding && self.shape.has_native_points() {
+            return (0, 0);
+        }
+        // Parity that is never stored has the points from r on.
+        let mut erased = self.shape.checks - checks.max(self.shape.r());
+        let mut wanted = 0;
+        for position in losses.missing.members() {
+            let is_beyond = codec.points.point(position) >= checks;
+            erased += usize::from(is_beyond);
+            wanted += usize::from(is_beyond && losses.wanted.has(position));
+        }
+        (erased, wanted)
+    }
+
+    /// The matrix reads only k shards, and a residual all that are left.
+    #[inline(always)]
+    fn surplus(&self) -> u64 {
+        (self.shape.checks - self.erased) as u64 * self.prices.read
+    }
+
+    #[inline(always)]
+    fn by_matrix(&self) -> u64 {
+        self.prices.matrix(self.shape.k(), self.wanted)
+    }
+
+    #[inline(always)]
+    fn by_sums<S: Width>(&self, codec: &Codec<S>, losses: &Losses) -> Option<u64> {
+        if !sums::serve::<S>(self.shape, self.erased) {
+            return None;
+        }
+        let Prices { addition, product, .. } = self.prices;
+        let scaling = self.prices.scaling();
+        let [first, other] = match self.erased {
+            1 => [4 * addition; 2],
+            2 => [8 * addition + scaling, 7 * addition + scaling],
+            3 => [9 * addition, 7 * addition + scaling + product],
+            _ => [8 * addition + scaling, 8 * addition + 4 * scaling],
+        };
+        let others = (sums::points(self.shape) / SUM_BLOCK - 1) as u64;
+        let (sources, _) = self.beyond(codec, losses, self.erased);
+        let matrix =
+            if self.erased == 1 { scaling } else { self.prices.matrix(sources, self.wanted) };
+        // Choosing between a row and zeros takes about as long as an addition.
+        let choices = sums::points(self.shape) as u64 * addition;
+        Some(first + others * other + choices + matrix + self.surplus())
+    }
+
+    /// The methods that start from the residual. `consider` takes the size of a matrix too.
+    fn consider_transforms<S: Width>(
+        &self,
+        codec: &Codec<S>,
+        losses: &Losses,
+        consider: &mut impl FnMut(Method, u64, usize),
+    ) {
+        let Self { shape, prices, wanted, .. } = self;
+        let checks = self.erased.next_power_of_two().min(shape.checks);
+        let size = checks.next_power_of_two();
+        let (erased_beyond, wanted_beyond) = self.beyond(codec, losses, checks);
+        let fft = prices.fft(size);
+        // Native points fill their blocks. Scattered ones may each have a block to themselves.
+        let (blocks, weighing) = if shape.has_native_points() {
+            ((shape.k() + shape.checks + size - 1) >> size.ilog2(), 0)
+        } else {
+            (shape.n().min(shape.span >> size.ilog2()), shape.n() as u64 * prices.scaling())
+        };
+        let accumulation = (blocks * size) as u64 * prices.pass / 2;
+        let residual = blocks as u64 * fft + accumulation + weighing + self.surplus();
+
+        if erased_beyond == 0 && checks == size && shape.has_native_points() {
+            consider(Method::Encode, residual, 0);
+        } else {
+            let tail = if checks < size { prices.tail(size) } else { 0 };
+            let rest = 2 * checks as u64 * prices.pass + prices.matrix(erased_beyond, *wanted);
+            consider(Method::Solve { checks }, residual + tail + rest, erased_beyond * wanted);
+        }
+        let derivative = if wanted_beyond < *wanted { 3 } else { 0 };
+        let transforms = (1 + blocks.min(wanted_beyond) + derivative) as u64;
+        let scales = (size + wanted) as u64 * prices.scaling() + size as u64 * prices.pass;
+        consider(Method::Transform { size }, residual + transforms * fft + scales, 0);
+    }
+
+    fn by_low_rate(&self, split: LowRate) -> u64 {
+        let LowRate { size, tail, has_whole, .. } = split;
+        let prices = &self.prices;
+        let fft = prices.fft(size);
+        let whole = if has_whole { fft } else { 0 };
+        let interpolation = if tail == 0 { 0 } else { fft + prices.tail(size) };
+        let mixing = if has_whole && tail != 0 {
+            tail as u64 * prices.scaling() + size as u64 * prices.pass
+        } else {
+            0
+        };
+        let blocks = (self.shape.r() / size).max(1) as u64;
+        let is_scaled = !(self.shape.has_native_points() && split.fills_subspace());
+        let scales = if is_scaled { self.shape.r() as u64 * prices.scaling() } else { 0 };
+        whole + interpolation + blocks * (fft + mixing) + scales
+    }
 }

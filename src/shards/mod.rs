@@ -1,240 +1,213 @@
 //! Stripes of shards, in which every column is a codeword.
 //!
-//! This file checks the arguments and lays out the scratch. All jobs walk the shards in windows whose
-//! rows stay in cache, so the scratch does not grow with their length.
+//! Encoding, checking and rebuilding are one job: to work out some shards from the others. A [`Plan`]
+//! says how, and one of two runners does it. `direct` makes one pass over the caller's buffers, and
+//! suits small stripes. `tiled` runs FFTs on windows of columns in scratch, and suits wide ones.
+//! `errors` finds the shards that are wrong.
+//!
+//! This file has each call, from the checks on its arguments to its plan.
 
-mod columns;
+mod buffers;
+mod cauchy;
 mod cost;
-mod jobs;
-mod joint;
-mod matrix;
-mod rebuild;
-mod residual;
-mod scan;
-mod stripe;
+mod direct;
+mod errors;
+mod kept;
+pub mod lists;
+mod passes;
+mod plan;
+mod stored;
+mod sums;
+mod tiled;
 
-use core::iter::once;
-use core::ops::Range;
+pub use buffers::{Inputs, Losses, Outputs, Shards, positions};
+pub use errors::{Mode, Report};
+pub use kept::KeptMemory;
+pub use passes::Passes;
+#[cfg(feature = "unstable")]
+pub use passes::groups;
+pub use stored::StoredPlan;
 
 use crate::Error;
-use crate::bitset::{self, BitSet};
+use crate::bitset::BitSet;
 use crate::error::require;
-use crate::format::Shape;
-use crate::memory::{Arena, Shard};
-use crate::simd::{ColumnKernels, Lanes, RowKernels, Task, Width};
+use crate::memory::{Arena, ListBuilder, Row, RowMut};
+use crate::simd::{MAX_TARGETS, Width};
 use crate::word::Codec;
-use jobs::Mode;
-use rebuild::Rebuilder;
-use scan::{Findings, Scan, ScanMemory};
-use stripe::{Buffers, Stripe};
+use buffers::validate_len;
+use kept::Kept;
+use plan::{Runner, with_runner};
+use tiled::{Buffers, Tiled};
 
-pub enum Job<'a> {
-    Encode,
-    Update { index: u32 },
-    Check,
-    Reconstruct { missing: &'a [u32] },
-    Locate { missing: &'a [u32], wrong: &'a mut [usize] },
-    Correct { missing: &'a [u32], wrong: Option<&'a mut [usize]> },
-    Salvage { missing: &'a [u32], wrong: Option<&'a mut [usize]>, errors: Option<&'a mut [i32]> },
+/// A code's tables for words, and beside them what it keeps for shards.
+#[repr(C)] // see `AnyCodec`
+pub struct ShardCodec<'m, S> {
+    pub words: Codec<'m, S>,
+    kept: Kept<'m, S>,
 }
 
-impl<'a> Job<'a> {
-    fn missing(&self) -> &'a [u32] {
-        match *self {
-            Job::Encode | Job::Update { .. } | Job::Check => &[],
-            Job::Reconstruct { missing }
-            | Job::Locate { missing, .. }
-            | Job::Correct { missing, .. }
-            | Job::Salvage { missing, .. } => missing,
-        }
-    }
-}
-
-/// A caller's shards, in order. Taking many at once lets each iterator's loop be compiled whole.
-pub trait List<'s> {
-    /// Fills `slots`, and returns whether there were enough.
-    fn fill<'a>(&mut self, slots: &mut [Shard<'a>]) -> bool
-    where
-        's: 'a;
-}
-
-impl<'s, I: Iterator<Item = Shard<'s>>> List<'s> for I {
-    fn fill<'a>(&mut self, slots: &mut [Shard<'a>]) -> bool
-    where
-        's: 'a,
-    {
-        slots.iter_mut().all(|slot| self.next().map(|shard| *slot = shard).is_some())
-    }
-}
-
-/// One call's shards and scratch.
-pub struct Call<'a, S> {
-    codec: &'a Codec<'a, S>,
-    word_scratch: usize,
-    /// By position. For an update, `before` and `after` follow the parity.
-    shards: &'a mut [Shard<'a>],
-    /// By position.
-    missing: &'a mut [u64],
-    arena: Arena<'a>,
-}
-
-/// The memory of the jobs that find errors.
-fn take_scan<'a, S: Width>(
-    arena: &mut Arena<'a>,
-    shape: &Shape,
-    word_scratch: usize,
-) -> (ScanMemory<'a, S>, &'a mut [usize]) {
-    (ScanMemory::take(arena, shape, word_scratch), arena.take(shape.n()))
-}
-
-fn take_table<'a>(arena: &mut Arena<'a>, shape: &Shape) -> (&'a mut [Shard<'a>], &'a mut [u64]) {
-    (arena.shards(shape.n() + 2), arena.take(bitset::words(shape.n())))
-}
-
-pub fn scratch_size<S: Width>(shape: &Shape, word_scratch: usize) -> usize {
-    Arena::measure(|arena| {
-        take_table(arena, shape);
-        Buffers::take(arena, shape);
-        Rebuilder::<S>::take(arena, shape);
-        take_scan::<S>(arena, shape, word_scratch);
-    })
-}
-
-impl<'a, S: Width> Call<'a, S> {
-    /// `needed` is what [`scratch_size`] gives.
-    pub fn begin(
-        codec: &'a Codec<'a, S>,
-        word_scratch: usize,
-        needed: usize,
-        scratch: &'a mut [u8],
-    ) -> Result<Self, Error> {
-        let shape = &codec.shape;
-        require(codec.arithmetic.field.bits == 8 * size_of::<S>(), Error::SymbolBits)?;
-        require(scratch.len() >= needed, Error::BufferSize)?;
-        let mut arena = Arena::new(scratch);
-        let (shards, missing) = take_table(&mut arena, shape);
-        Ok(Self { codec, word_scratch, shards, missing, arena })
+impl<'m, S: Width> ShardCodec<'m, S> {
+    #[inline(always)]
+    pub fn new(codec: Codec<'m, S>, memory: KeptMemory<'m, S>) -> Self {
+        Self { kept: Kept::new(&codec, memory), words: codec }
     }
 
-    /// Takes the shards in the job's order. `outputs` is a separate list of those to be written.
-    pub fn collect<'s: 'a>(
-        &mut self,
-        job: &Job,
-        shards: &mut dyn List<'s>,
-        outputs: Option<&mut dyn List<'s>>,
-    ) -> Result<(), Error> {
-        let (shape, missing) = (&self.codec.shape, job.missing());
-        require(missing.len() <= shape.r(), Error::TooManyErasures)?;
-        self.missing.fill(0);
-        for &position in missing {
-            let position = position as usize;
-            require(position < shape.n() && self.missing.insert(position), Error::Index)?;
-        }
-        let (k, n) = (shape.k(), shape.n());
-        match (job, outputs) {
-            (&Job::Update { index }, _) => {
-                require((index as usize) < k, Error::Index)?;
-                self.fill([n..n + 2, k..n], shards)
+    /// Enough for any call, after the lists of shards that the Rust API makes.
+    pub fn scratch_size(&self) -> usize {
+        let shape = &self.words.shape;
+        let lists = Arena::measure(|arena| {
+            [(); 2]
+                .map(|()| (ListBuilder::<Row>::take(arena, shape.n()), Losses::take(arena, shape)))
+        });
+        let direct = Arena::measure(|arena| {
+            (
+                direct::take_tables::<S>(arena, shape, shape.r().min(MAX_TARGETS)),
+                direct::take_pieces(arena, shape),
+            )
+        });
+        let tiled = Arena::measure(|arena| {
+            Buffers::take::<S>(arena, shape);
+            errors::Memory::take(arena, &self.words)
+        });
+        lists + direct.max(tiled)
+    }
+
+    #[inline(always)]
+    pub fn encode(&self, data: Inputs, parity: Outputs, arena: &mut Arena) -> Result<(), Error> {
+        let shards = &Shards::to_encode(data, parity);
+        shards.validate::<S>(|_| true)?;
+        match self.kept.encoder(shards.len()) {
+            _ if shards.len() == 0 => {}
+            Some(runner) if parity.complete().is_some() => {
+                runner.rebuild(&self.words, shards, arena)
             }
-            (_, None) => self.fill(once(0..n), shards),
-            (Job::Encode, Some(parity)) => {
-                self.fill(once(0..k), shards).and_then(|()| self.fill(once(k..n), parity))
-            }
-            (_, Some(rebuilt)) => {
-                let slots = positions(missing).map(|position| position..position + 1);
-                self.fill(once(0..n), shards).and_then(|()| self.fill(slots, rebuilt))
-            }
-        }
-    }
-
-    fn fill<'s: 'a>(
-        &mut self,
-        positions: impl IntoIterator<Item = Range<usize>>,
-        shards: &mut dyn List<'s>,
-    ) -> Result<(), Error> {
-        let enough = positions.into_iter().all(|range| shards.fill(&mut self.shards[range]));
-        require(enough && !shards.fill(&mut [Shard::ABSENT]), Error::Length)
-    }
-
-    /// `len` is by default that of the longest shard.
-    pub fn run(self, job: Job, len: Option<usize>) -> Result<(), Error> {
-        let (k, n) = (self.codec.shape.k(), self.codec.shape.n());
-        let lens = || self.shards.iter().map(|shard| shard.row().len());
-        let len = len.unwrap_or_else(|| lens().max().unwrap_or(0));
-        require(len.is_multiple_of(size_of::<S>()) && isize::try_from(len).is_ok(), Error::Length)?;
-        require(lens().all(|own| own == len || own == 0), Error::Length)?;
-        let needed = match job {
-            Job::Encode => 0..k,
-            Job::Update { .. } => n + 1..n + 2,
-            _ => 0..n,
-        };
-        let has_buffer =
-            |position: usize| !self.shards[position].is_absent() || self.missing.has(position);
-        require(len == 0 || needed.into_iter().all(has_buffer), Error::NoBuffer)?;
-        if let Job::Locate { wrong, .. }
-        | Job::Correct { wrong: Some(wrong), .. }
-        | Job::Salvage { wrong: Some(wrong), .. } = &job
-        {
-            require(wrong.len() == n, Error::Length)?;
-        }
-        if let Job::Salvage { errors: Some(errors), .. } = &job {
-            require(errors.len() == len / size_of::<S>(), Error::Length)?;
-        }
-        self.codec.arithmetic.dispatch(Run { call: self, job, len })
-    }
-}
-
-struct Run<'a, 'j, S> {
-    call: Call<'a, S>,
-    job: Job<'j>,
-    len: usize,
-}
-
-impl<S: Width> Task<S> for Run<'_, '_, S> {
-    type Output = Result<(), Error>;
-    #[cfg(vectors)]
-    const ON_SHARDS: bool = true;
-
-    fn run<L: Lanes<Symbol = S>>(
-        self,
-        lanes: L,
-        columns: Option<&dyn ColumnKernels>,
-    ) -> Self::Output {
-        self.perform(&lanes, columns)
-    }
-}
-
-impl<S: Width> Run<'_, '_, S> {
-    fn perform(
-        self,
-        kernels: &dyn RowKernels<S>,
-        column_kernels: Option<&dyn ColumnKernels>,
-    ) -> Result<(), Error> {
-        let Call { codec, word_scratch, shards, mut arena, .. } = self.call;
-        let shape = &codec.shape;
-        let stripe =
-            &Stripe::new(codec, kernels, shards, self.len, Buffers::take(&mut arena, shape));
-        let rebuilder = &mut Rebuilder::take(&mut arena, shape);
-        let (missing, all) = (self.job.missing(), 0..stripe.columns);
-        let mut find_errors = |mode, reported: Option<&mut [usize]>, errors: Option<&mut [i32]>| {
-            let (memory, wrong) = take_scan(&mut arena, shape, word_scratch);
-            let scan = Scan::new(stripe, column_kernels, rebuilder, memory, missing);
-            let (wrong, errors) = (reported.unwrap_or(wrong), errors.unwrap_or_default());
-            jobs::find_errors(scan, mode, Findings { wrong, errors, damaged: None, failed: false })
-        };
-        match self.job {
-            Job::Encode => jobs::rebuild(stripe, rebuilder, shape.k()..shape.n(), all),
-            Job::Update { index } => jobs::update(stripe, rebuilder, index as usize),
-            Job::Reconstruct { .. } => jobs::rebuild(stripe, rebuilder, positions(missing), all),
-            Job::Check => jobs::check(stripe, rebuilder)?,
-            Job::Locate { wrong, .. } => find_errors(Mode::Locate, Some(wrong), None)?,
-            Job::Correct { wrong, .. } => find_errors(Mode::Correct, wrong, None)?,
-            Job::Salvage { wrong, errors, .. } => find_errors(Mode::Salvage, wrong, errors)?,
+            _ => self.encode_unplanned(shards, arena),
         }
         Ok(())
     }
-}
 
-fn positions(list: &[u32]) -> impl Iterator<Item = usize> {
-    list.iter().map(|&position| position as usize)
+    #[inline(never)]
+    fn encode_unplanned(&self, shards: &Shards, arena: &mut Arena) {
+        let mut losses = Losses::take(arena, &self.words.shape);
+        losses.lose_surplus(&self.words.shape, |position| shards.has_output(position));
+        self.rebuild(&losses, shards, arena);
+    }
+
+    /// Adds to the parity that of a stripe whose one nonzero shard is the change. An empty row
+    /// is absent.
+    #[inline(always)]
+    pub fn update(
+        &self,
+        index: u32,
+        before: Row,
+        after: Row,
+        parity: Outputs,
+        arena: &mut Arena,
+    ) -> Result<(), Error> {
+        let index = index as usize;
+        let k = self.words.shape.k();
+        require(index < k, Error::Index)?;
+        let len = parity.row_len().max(after.len());
+        validate_len::<S>(len)?;
+        if after.len() == 0 {
+            return require(len == 0, Error::NoBuffer);
+        }
+        match (self.kept.generator(), parity.complete()) {
+            (Some(entries), Some(parity)) => {
+                Passes::new(&self.words).update(after, before, &entries[index..], k, parity)
+            }
+            _ => self.update_unplanned(index, before, after, parity, arena),
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn update_unplanned(
+        &self,
+        index: usize,
+        before: Row,
+        after: Row,
+        parity: Outputs,
+        arena: &mut Arena,
+    ) {
+        let codec = &self.words;
+        let shards =
+            Shards { inputs: Inputs::EMPTY, outputs: parity, first_output: codec.shape.k() };
+        let mut losses = Losses::take(arena, &codec.shape);
+        losses.lose_surplus(&codec.shape, |position| shards.has_output(position));
+        let mut tiled = Tiled::take(arena, &codec.shape);
+        let (points, constants) = tiled.plan_column(codec, &losses, index);
+        let targets = points.iter().map(|point| shards.output(codec.points.position(point.get())));
+        let targets = arena.list::<RowMut>(after.len(), targets);
+        Passes::new(codec).update(after, before, constants, 1, targets);
+    }
+
+    pub fn check(&self, stripe: Inputs, arena: &mut Arena) -> Result<(), Error> {
+        let codec = &self.words;
+        let shards = &Shards::to_read(stripe);
+        shards.validate::<S>(|_| true)?;
+        let matches = |runner: Runner<S>, arena: &mut Arena| runner.matches(codec, shards, arena);
+        let is_intact = match self.kept.encoder(shards.len()) {
+            Some(runner) => matches(runner, arena),
+            None => {
+                let mut losses = Losses::take(arena, &codec.shape);
+                losses.set_to_encode(&codec.shape);
+                with_runner(codec, &losses, shards.len(), arena, matches)
+            }
+        };
+        require(is_intact, Error::Corrupt)
+    }
+
+    /// Rebuilds those of the `missing` shards that have a buffer.
+    pub fn reconstruct(
+        &self,
+        shards: &Shards,
+        missing: &[u32],
+        arena: &mut Arena,
+    ) -> Result<(), Error> {
+        let losses = self.validate_losses(shards, missing, arena)?;
+        self.rebuild(&losses, shards, arena);
+        Ok(())
+    }
+
+    pub fn find_errors(
+        &self,
+        mode: Mode,
+        shards: &Shards,
+        missing: &[u32],
+        report: Report,
+        arena: &mut Arena,
+    ) -> Result<(), Error> {
+        let losses = self.validate_losses(shards, missing, arena)?;
+        let Report { wrong, errors } = &report;
+        require(
+            wrong.as_ref().is_none_or(|wrong| wrong.len() == self.words.shape.n()),
+            Error::Length,
+        )?;
+        let columns = shards.len() / size_of::<S>();
+        require(errors.as_ref().is_none_or(|errors| errors.len() == columns), Error::Length)?;
+        errors::find(&self.words, mode, shards, missing, losses, report, arena)
+    }
+
+    #[inline(always)]
+    fn validate_losses<'a>(
+        &self,
+        shards: &Shards,
+        missing: &[u32],
+        arena: &mut Arena<'a>,
+    ) -> Result<Losses<'a>, Error> {
+        let mut losses = Losses::take(arena, &self.words.shape);
+        losses
+            .lose_listed(&self.words.shape, missing, |_, position| shards.has_output(position))?;
+        shards.validate::<S>(|position| !losses.missing.has(position))?;
+        Ok(losses)
+    }
+
+    fn rebuild(&self, losses: &Losses, shards: &Shards, arena: &mut Arena) {
+        if losses.wants_any() && shards.len() != 0 {
+            with_runner(&self.words, losses, shards.len(), arena, |runner, arena| {
+                runner.rebuild(&self.words, shards, arena);
+            });
+        }
+    }
 }

@@ -40,7 +40,7 @@ impl<M: Mapper> ColumnKernels for Planes<'_, M, u8, 1> {
                     ranks = [other, isa.add(pivot, isa.splat(2))];
 
                     let [other, pivot] = pivot_last(isa, first, [d, g]);
-                    let inverse = lanes.mapper.invert(lanes.byte_field, pivot);
+                    let inverse = lanes.mapper.invert(lanes.tables.byte_field, pivot);
                     let ratio = lanes.product(&lanes.multiplier([other]), [inverse]);
                     let ratio = lanes.multiplier(ratio);
                     for (i, entry) in discrepancies.iter_mut().enumerate().skip(j + 1) {
@@ -107,7 +107,7 @@ impl<M: Mapper> ColumnKernels for Planes<'_, M, u8, 1> {
                 let wrong =
                     isa.and(isa.is_zero(rows.locator.load(i)), isa.is_zero(rows.refused.load(i)));
                 let top = lanes.multiplier(lanes.scale(rows.top.load(i), &factor));
-                let inverse = lanes.mapper.invert(lanes.byte_field, rows.bottom.load(i));
+                let inverse = lanes.mapper.invert(lanes.tables.byte_field, rows.bottom.load(i));
                 let [error] = lanes.add(lanes.product(&top, [inverse]), rows.extra.load(i));
                 errors.store(i, isa.and(error, wrong));
             }

@@ -3,12 +3,13 @@
 use super::portable::Portable;
 #[cfg(x86_vectors)]
 use super::x86::{Avx2, Avx2Gfni, Avx512Gfni, Matrices, Ssse3};
-use super::{ColumnKernels, Lanes};
+use super::{ColumnKernels, Lanes, Limits};
 #[cfg(vectors)]
 use super::{
     isa::{Bytes, Mapper},
     nibbles::Nibbles,
-    planes::{Planes, Tables},
+    planes::Planes,
+    tables::Tables,
 };
 use crate::Backend;
 use crate::field::{Field, FieldMemory, FieldSpec, Symbol};
@@ -87,6 +88,12 @@ impl Cpu {
         }
         with_mapper!(self, |mapper| lanes(mapper), 1)
     }
+
+    /// What its kernels for shards can take.
+    #[inline(always)]
+    pub fn limits<S: Width>(self) -> Limits {
+        with_mapper!(self, |mapper| S::limits(mapper), Limits::of::<Portable<S>>())
+    }
 }
 
 /// Work that is generic over the backend, as a closure cannot be.
@@ -105,30 +112,29 @@ pub trait Task<S> {
 }
 
 /// A field, with a backend's tables for it.
+#[derive(Clone)]
 pub struct Arithmetic<'m, S> {
     pub field: Field<'m, S>,
-    cpu: Cpu,
+    pub(super) cpu: Cpu,
     #[cfg(vectors)]
-    tables: Tables<&'m [u8]>,
+    tables: &'m [u8],
 }
 
 pub struct ArithmeticMemory<'m, S> {
     field: FieldMemory<'m, S>,
     cpu: Cpu,
     #[cfg(vectors)]
-    tables: Tables<&'m mut [u8]>,
+    tables: &'m mut [u8],
 }
 
 /// The integer in which a code keeps its symbols: `u8` up to 8 bits, and `u16` above.
 pub trait Width: Symbol {
     #[cfg(vectors)]
-    fn take_tables<'m, M: Mapper>(mapper: M, arena: &mut Arena<'m>) -> Tables<&'m mut [u8]>;
+    fn limits<M: Mapper>(mapper: M) -> Limits;
     #[cfg(vectors)]
-    fn fill_tables<'m, M: Mapper>(
-        mapper: M,
-        field: &Field<Self>,
-        tables: Tables<&'m mut [u8]>,
-    ) -> Tables<&'m [u8]>;
+    fn take_tables<'m, M: Mapper>(mapper: M, arena: &mut Arena<'m>) -> &'m mut [u8];
+    #[cfg(vectors)]
+    fn fill_tables<M: Mapper>(mapper: M, field: &Field<Self>, tables: &mut [u8]);
     #[cfg(vectors)]
     fn run<M: Mapper, T: Task<Self>>(
         mapper: M,
@@ -144,40 +150,42 @@ impl Width for u16 {}
 
 #[cfg(vectors)]
 impl Width for u8 {
-    fn take_tables<'m, M: Mapper>(_: M, arena: &mut Arena<'m>) -> Tables<&'m mut [u8]> {
-        Tables::take::<M, 1>(arena)
+    #[inline(always)]
+    fn limits<M: Mapper>(_: M) -> Limits {
+        const { Limits::of::<Planes<M, u8, 1>>() }
     }
 
-    fn fill_tables<'m, M: Mapper>(
-        mapper: M,
-        field: &Field<u8>,
-        tables: Tables<&'m mut [u8]>,
-    ) -> Tables<&'m [u8]> {
-        tables.fill::<M, u8, 1>(mapper, field, (field.bits == 8).then_some(field))
+    fn take_tables<'m, M: Mapper>(_: M, arena: &mut Arena<'m>) -> &'m mut [u8] {
+        Tables::<M, 1>::take(arena)
     }
 
-    #[inline]
+    fn fill_tables<M: Mapper>(mapper: M, field: &Field<u8>, tables: &mut [u8]) {
+        Tables::<M, 1>::fill(mapper, tables, field, (field.bits == 8).then_some(field));
+    }
+
+    #[inline(always)]
     fn run<M: Mapper, T: Task<u8>>(mapper: M, arithmetic: &Arithmetic<u8>, task: T) -> T::Output {
-        let lanes = Planes::<M, u8, 1>::new(mapper, &arithmetic.field, &arithmetic.tables);
+        let lanes = Planes::<M, u8, 1>::new(mapper, &arithmetic.field, arithmetic.tables);
         task.run(lanes, if const { T::ON_SHARDS } { Some(&lanes) } else { None })
     }
 }
 
 #[cfg(vectors)]
 impl Width for u16 {
-    fn take_tables<'m, M: Mapper>(_: M, arena: &mut Arena<'m>) -> Tables<&'m mut [u8]> {
-        Tables::take::<M, 2>(arena)
+    #[inline(always)]
+    fn limits<M: Mapper>(_: M) -> Limits {
+        const { Limits::of::<Planes<M, u16, 2>>() }
     }
 
-    fn fill_tables<'m, M: Mapper>(
-        mapper: M,
-        field: &Field<u16>,
-        tables: Tables<&'m mut [u8]>,
-    ) -> Tables<&'m [u8]> {
-        tables.fill::<M, u16, 2>(mapper, field, None)
+    fn take_tables<'m, M: Mapper>(_: M, arena: &mut Arena<'m>) -> &'m mut [u8] {
+        Tables::<M, 2>::take(arena)
     }
 
-    #[inline]
+    fn fill_tables<M: Mapper>(mapper: M, field: &Field<u16>, tables: &mut [u8]) {
+        Tables::<M, 2>::fill(mapper, tables, field, None);
+    }
+
+    #[inline(always)]
     fn run<M: Mapper, T: Task<u16>>(mapper: M, arithmetic: &Arithmetic<u16>, task: T) -> T::Output {
         let Arithmetic { field, tables, .. } = arithmetic;
         if const { M::SHUFFLES && !T::ON_SHARDS } && field.bits <= 12 {
@@ -194,7 +202,7 @@ impl<'m, S: Width> ArithmeticMemory<'m, S> {
             field: FieldMemory::take(arena, bits),
             cpu,
             #[cfg(vectors)]
-            tables: with_mapper!(cpu, |mapper| S::take_tables(mapper, arena), Tables::default()),
+            tables: with_mapper!(cpu, |mapper| S::take_tables(mapper, arena), &mut []),
         }
     }
 }
@@ -202,19 +210,17 @@ impl<'m, S: Width> ArithmeticMemory<'m, S> {
 impl<'m, S: Width> Arithmetic<'m, S> {
     pub fn new(spec: FieldSpec, memory: ArithmeticMemory<'m, S>) -> Self {
         let (field, cpu) = (Field::new(spec, memory.field), memory.cpu);
+        #[cfg(vectors)]
+        with_mapper!(cpu, |mapper| S::fill_tables(mapper, &field, memory.tables), ());
         Self {
             #[cfg(vectors)]
-            tables: with_mapper!(
-                cpu,
-                |mapper| S::fill_tables(mapper, &field, memory.tables),
-                Tables::default()
-            ),
+            tables: memory.tables,
             field,
             cpu,
         }
     }
 
-    #[inline]
+    #[cfg_attr(vectors, inline(always))]
     pub fn dispatch<T: Task<S>>(&self, task: T) -> T::Output {
         with_mapper!(
             self.cpu,

@@ -30,6 +30,10 @@ static NUMBERS: [u8; MAX_LANES] = {
 pub trait Isa: Copy {
     type Bytes: Plain;
 
+    const REGISTERS: usize;
+    /// Whether [`Isa::sort_bytes`] exchanges the second quarter of the lanes with the third.
+    const SWAPS_QUARTERS: bool = false;
+
     fn splat(self, byte: u8) -> Self::Bytes;
     fn xor(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes;
     fn and(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes;
@@ -46,6 +50,19 @@ pub trait Isa: Copy {
     fn deinterleave(self, a: Self::Bytes, b: Self::Bytes) -> [Self::Bytes; 2];
     fn interleave(self, even: Self::Bytes, odd: Self::Bytes) -> [Self::Bytes; 2];
     fn prefetch(self, address: *const u8);
+    /// See [`Lanes::pin`](super::Lanes::pin).
+    fn pin(self, bytes: Self::Bytes) -> Self::Bytes;
+
+    /// Like [`Isa::deinterleave`], in whichever of two orders is quicker.
+    #[inline(always)]
+    fn sort_bytes(self, a: Self::Bytes, b: Self::Bytes) -> [Self::Bytes; 2] {
+        self.deinterleave(a, b)
+    }
+
+    #[inline(always)]
+    fn unsort_bytes(self, even: Self::Bytes, odd: Self::Bytes) -> [Self::Bytes; 2] {
+        self.interleave(even, odd)
+    }
 
     #[inline(always)]
     fn select(self, mask: Self::Bytes, yes: Self::Bytes, no: Self::Bytes) -> Self::Bytes {
@@ -92,6 +109,7 @@ pub trait Mapper: Copy {
     const GROUP_BITS: usize;
     /// Whether it looks up each nibble apart, and has no instruction for [`Mapper::multiply`].
     const SHUFFLES: bool;
+    const PARTS: usize = if Self::SHUFFLES { 2 } else { 1 };
 
     fn isa(self) -> Self::Isa;
     fn enter<R>(self, body: impl FnOnce() -> R) -> R;
@@ -105,7 +123,13 @@ pub trait Mapper: Copy {
     fn operand(self, bytes: Bytes<Self>) -> Self::Operand;
     fn apply(self, map: Self::Map, operand: Self::Operand) -> Bytes<Self>;
 
-    /// The same for bytes below 16.
+    /// One of the [`Mapper::PARTS`] terms whose sum [`Mapper::apply`] gives.
+    #[inline(always)]
+    fn apply_part(self, map: Self::Map, operand: Self::Operand, _part: usize) -> Bytes<Self> {
+        self.apply(map, operand)
+    }
+
+    /// The same as [`Mapper::apply`] for bytes below 16.
     #[inline(always)]
     fn apply_to_nibbles(self, map: Self::Map, operand: Self::Operand) -> Bytes<Self> {
         self.apply(map, operand)

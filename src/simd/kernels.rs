@@ -1,98 +1,119 @@
-//! What a backend does for shards. A row is whole granules of vectors.
-//!
-//! These are trait objects, so the code that schedules them is compiled once and not for every
-//! backend.
+//! The way into a backend's kernels for shards, from code that is compiled once for all backends.
 
-use super::packing::Packing;
-use crate::field::{Element, MAX_LANES};
+use super::{Arithmetic, Butterflies, ColumnKernels, Lanes, Limits, Packing, Product, Sums, Task};
+use super::{Update, Width, butterflies, products, rows, sums};
+use crate::field::{Element, Field};
 use crate::memory::{Row, RowMut};
 
-/// Rows hold a multiple of this many symbols: whole vectors on any backend, and a word of flags.
-pub const GRANULE: usize = MAX_LANES;
-/// The most rows in one pass of butterflies.
-pub const MAX_RADIX: usize = 8;
-/// Above this, a rank in [`ColumnKernels::solve`] does not fit a byte.
-pub const MAX_COLUMN_CHECKS: usize = 63;
+#[derive(Clone, Copy)]
+pub struct Kernels<'a, S>(pub &'a Arithmetic<'a, S>);
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Direction {
-    Forward,
-    Inverse,
+/// Defines methods that each pass their arguments to a kernel, on the code's backend.
+macro_rules! kernels {
+    ($($(#[$note:meta])* fn $name:ident($($argument:ident: $type:ty),*) $(-> $output:ty)? = $kernel:path;)*) => {$(
+        $(#[$note])*
+        pub fn $name<'r>(self, $($argument: $type),*) $(-> $output)? {
+            struct Call<'r, S> {
+                $($argument: $type,)*
+                symbol: core::marker::PhantomData<&'r S>,
+            }
+
+            impl<S: Width> Task<S> for Call<'_, S> {
+                type Output = kernels!(@output $($output)?);
+                #[cfg(vectors)]
+                const ON_SHARDS: bool = true;
+
+                #[inline(always)]
+                fn run<L: Lanes<Symbol = S>>(self, lanes: L, _: Option<&dyn ColumnKernels>) -> Self::Output {
+                    if const { L::LANES == 1 } {
+                        return apart(move || $kernel(lanes, $(self.$argument),*));
+                    }
+                    $kernel(lanes, $(self.$argument),*)
+                }
+            }
+            self.0.dispatch(Call { $($argument,)* symbol: core::marker::PhantomData })
+        }
+    )*};
+    (@output) => { () };
+    (@output $output:ty) => { $output };
 }
 
-/// As many FFT layers as join the rows, held in registers.
-pub struct Butterflies<'a> {
-    pub direction: Direction,
-    /// The first row's point, and the points from each row to the next.
-    pub beta: Element,
-    pub stride: usize,
-    pub sources: &'a [Row<'a>],
-    pub targets: &'a [RowMut<'a>],
-    /// The rows that the next pass will read from memory, to prefetch meanwhile; or none.
-    pub upcoming: &'a [*const u8],
-    /// Whether an inverse pass adds to the targets.
-    pub accumulate: bool,
+/// Keeps the portable kernels out of the way to the others, which have entry points of their own.
+#[inline(never)]
+fn apart<R>(kernel: impl FnOnce() -> R) -> R {
+    kernel()
 }
 
-pub trait RowKernels<S> {
-    /// The most rows whose butterflies fit the registers.
-    fn max_radix(&self) -> usize;
-    fn butterflies(&self, pass: &Butterflies<'_>);
-    /// Sets each target, or adds to it, the sum of its entries times the sources. A lone target may
-    /// be a source.
-    fn combine(&self, matrix: Entries<S>, sources: &[Row], targets: &[RowMut], add: bool);
-    /// Sets `target`, or adds to it, `constant` times `source`, which may be the same row.
-    fn multiply(&self, target: RowMut, source: Row, constant: Element, add: bool);
-    /// Sets `target` to the sum of `a` and `b`.
-    fn add(&self, target: RowMut, a: Row, b: Row);
-    /// Sets the flag of each column in which the rows differ.
-    fn flag_differences(&self, a: Row, b: Row, flags: &mut [u64]);
+impl<'a, S: Width> Kernels<'a, S> {
+    #[inline(always)]
+    pub fn field(self) -> &'a Field<'a, S> {
+        &self.0.field
+    }
 
-    fn get(&self, row: Row, column: usize) -> Element;
-    fn set(&self, row: RowMut, column: usize, element: Element);
-    /// Whether whole granules of a shard are already a row.
-    fn works_in_place(&self, packing: Packing) -> bool;
-    /// Copies part of a shard to a row, and pads that with zeros.
-    fn import(&self, row: RowMut, shard: Row, packing: Packing);
-    fn export(&self, shard: RowMut, row: Row, packing: Packing);
+    #[inline(always)]
+    pub fn limits(self) -> Limits {
+        self.0.cpu.limits::<S>()
+    }
+
+    kernels! {
+        #[inline(never)]
+        fn butterflies(pass: &'r Butterflies<'r, S>) = butterflies::run;
+
+        /// This and the next two return false, and do nothing, if the rows are too many or too short.
+        #[inline(never)]
+        #[must_use]
+        fn try_product(pass: &'r Product<'r>) -> bool = products::product;
+        #[inline(always)] // a short update takes little longer than the call
+        #[must_use]
+        fn try_update(pass: &'r Update<'r, S>) -> bool = products::update;
+        #[inline(never)]
+        #[must_use]
+        fn try_sums(pass: &'r Sums<'r>) -> bool = sums::run;
+
+        /// Writes each constant's table, in the form that a kernel loads.
+        fn prepare(tables: RowMut<'r>, constants: &'r [S]) = rows::prepare;
+        /// Sets `target` to `constant` times `source`, plus any `addend`. Either may be `target`.
+        fn multiply(target: RowMut<'r>, source: Row<'r>, constant: Element, addend: Option<Row<'r>>)
+            = rows::multiply;
+        /// Sets `target` to the sum of `a` and `b`.
+        fn add(target: RowMut<'r>, a: Row<'r>, b: Row<'r>) = rows::add;
+        /// Sets the flag of each column in which the rows differ.
+        fn flag_differences(a: Row<'r>, b: Row<'r>, flags: &'r mut [u64]) = rows::flag_differences;
+        /// Copies `source` to another row, in another packing.
+        fn repack(target: RowMut<'r>, to: Packing, source: Row<'r>, from: Packing) = rows::repack;
+        fn get(row: Row<'r>, column: usize) -> Element = rows::get;
+        fn set(row: RowMut<'r>, column: usize, element: Element) = rows::set;
+    }
+
+    #[inline]
+    pub fn product(self, pass: &Product) {
+        assert!(self.try_product(pass));
+    }
+
+    #[inline]
+    pub fn sums(self, pass: &Sums) {
+        assert!(self.try_sums(pass));
+    }
 
     /// Sets `target` to `constant` times `source`, which may be the same row.
-    fn scale(&self, target: RowMut, source: Row, constant: Element) {
-        self.multiply(target, source, constant, false);
+    #[inline]
+    pub fn scale(self, target: RowMut, source: Row, constant: Element) {
+        self.multiply(target, source, constant, None);
     }
-}
 
-/// Part of a matrix: source j's entry for target i is `all[j * pitch + first + i]`.
-#[derive(Clone, Copy)]
-pub struct Entries<'a, S> {
-    pub all: &'a [S],
-    pub pitch: usize,
-    pub first: usize,
-}
+    /// Gives `work` the kernels that decode a word in each lane, which bytes have on vectors.
+    pub fn with_column_kernels<R>(self, work: impl FnOnce(Option<&dyn ColumnKernels>) -> R) -> R {
+        struct Call<F>(F);
 
-/// The rows of Forney's formula at one point.
-#[cfg_attr(not(vectors), expect(dead_code, reason = "only vector backends have the kernel"))]
-pub struct Forney<'a> {
-    /// The error is zero wherever either of these is not.
-    pub locator: Row<'a>,
-    pub refused: Row<'a>,
-    /// Elsewhere it is `factor` × `top` / `bottom` + `extra`.
-    pub factor: Element,
-    pub top: Row<'a>,
-    pub bottom: Row<'a>,
-    pub extra: Row<'a>,
-}
+        impl<S, R, F: FnOnce(Option<&dyn ColumnKernels>) -> R> Task<S> for Call<F> {
+            type Output = R;
+            #[cfg(vectors)]
+            const ON_SHARDS: bool = true;
 
-/// The kernels that decode a word of bytes in each lane.
-pub trait ColumnKernels {
-    /// Runs the FDMA on the rows of `syndromes`, each as long as `degrees`. Leaves the locator's
-    /// values in the rows of `locator`, and twice its degree in `degrees`.
-    fn solve(&self, syndromes: Row, erasures: usize, locator: RowMut, degrees: RowMut);
-    /// Wherever `locator` is zero, takes 2 from `degrees` and sets the column's flag.
-    fn count_roots(&self, locator: Row, degrees: RowMut, flags: &mut [u64]);
-    /// How many columns [`ColumnKernels::forney`] does while scalar code finds one error's value.
-    fn columns_per_scalar_error(&self) -> usize;
-    /// Multiplies `target` by `other`, column by column.
-    fn multiply(&self, target: RowMut, other: Row);
-    fn forney(&self, errors: RowMut, rows: &Forney<'_>);
+            fn run<L: Lanes<Symbol = S>>(self, _: L, columns: Option<&dyn ColumnKernels>) -> R {
+                self.0(columns)
+            }
+        }
+        self.0.dispatch(Call(work))
+    }
 }

@@ -4,11 +4,16 @@
 //! bytes, by nibble shuffles or by bit matrices. `Planes` builds either width of symbol from those,
 //! and `Portable` is the same trait one lane wide.
 
+mod butterflies;
 mod dispatch;
 mod kernels;
 mod packing;
+mod passes;
 mod portable;
+mod products;
 mod rows;
+mod steps;
+mod sums;
 
 #[cfg(vectors)]
 mod columns;
@@ -18,6 +23,8 @@ mod isa;
 mod nibbles;
 #[cfg(vectors)]
 mod planes;
+#[cfg(vectors)]
+mod tables;
 
 #[cfg(all(vectors, not(x86_vectors)))]
 mod neon;
@@ -25,11 +32,13 @@ mod neon;
 mod x86;
 
 pub use dispatch::{Arithmetic, ArithmeticMemory, Cpu, Task, Width};
-pub use kernels::{
-    Butterflies, ColumnKernels, Direction, Entries, Forney, GRANULE, MAX_COLUMN_CHECKS, MAX_RADIX,
-    RowKernels,
-};
+pub use kernels::Kernels;
 pub use packing::Packing;
+pub use passes::{
+    Butterflies, ColumnKernels, Ends, Forney, GRANULE, Limits, MAX_COLUMN_CHECKS, MAX_RADIX,
+    MAX_SOURCES, MAX_SUM_CHECKS, MAX_SUM_POINTS, MAX_TARGETS, Product, SUM_BLOCK, Sums, Update,
+};
+pub use sums::sum_constants;
 
 use crate::field::{Element, Field, Symbol};
 use crate::memory::{Plain, Row, RowMut};
@@ -67,10 +76,17 @@ pub trait Lanes: Copy {
     type Operand: Plain;
     /// A constant, prepared to multiply by.
     type Factor: Copy;
+    /// The same, as it waits in memory.
+    type Table: Plain;
     /// A vector, prepared for [`Lanes::product`], which is cheap beside the preparation.
     type Multiplier;
 
     const LANES: usize = size_of::<Self::Vector>() / size_of::<Self::Symbol>();
+    /// How many vectors the registers hold.
+    const REGISTERS: usize;
+    const PARTS: usize;
+    /// Whether [`Lanes::load`] exchanges the middle quarters of little-endian symbols, to save time.
+    const SWAPS_QUARTERS: bool = false;
 
     fn field(&self) -> &Field<'_, Self::Symbol>;
     /// See [`vectorized`].
@@ -79,8 +95,22 @@ pub trait Lanes: Copy {
     fn splat(self, element: Element) -> Self::Vector;
     fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn factor(self, constant: Element) -> Self::Factor;
+    fn table(self, constant: Element) -> Self::Table;
+    fn load_factor(self, table: &Self::Table) -> Self::Factor;
     fn operand(self, vector: Self::Vector) -> Self::Operand;
     fn scale_operand(self, operand: Self::Operand, factor: &Self::Factor) -> Self::Vector;
+    /// `sum` plus one of the [`Lanes::PARTS`] terms of that product, pinned. Each needs only some of
+    /// the factor and the operand in registers.
+    fn add_part(
+        self,
+        sum: Self::Vector,
+        operand: Self::Operand,
+        factor: &Self::Factor,
+        part: usize,
+    ) -> Self::Vector;
+    /// Has the vector in registers at this point. Left alone, the compiler reorders a long sum so
+    /// that its terms wait, and they spill.
+    fn pin(self, vector: Self::Vector) -> Self::Vector;
     /// Each lane times `offset` plus the ramp's value there.
     fn scale_by_ramp(self, vector: Self::Vector, ramp: Ramp, offset: Element) -> Self::Vector;
     fn multiplier(self, vector: Self::Vector) -> Self::Multiplier;
@@ -101,6 +131,10 @@ pub trait Lanes: Copy {
     /// Turns an array of symbols into a vector, which may order its bytes differently.
     fn pack(self, symbols: Self::Vector) -> Self::Vector;
     fn unpack(self, vector: Self::Vector) -> Self::Vector;
+    /// The vector that starts `offset` bytes into a row. Where symbols have two bytes, that is a
+    /// whole number of vectors, and the row has whole granules.
+    fn load(self, row: Row<'_>, offset: usize, packing: Packing) -> Self::Vector;
+    fn store(self, row: RowMut<'_>, offset: usize, packing: Packing, vector: Self::Vector);
     /// An element of a row of vectors.
     fn get(row: Row<'_>, index: usize) -> Element;
     fn set(row: RowMut<'_>, index: usize, element: Element);
@@ -116,6 +150,20 @@ pub trait Lanes: Copy {
     #[inline(always)]
     fn scale(self, vector: Self::Vector, factor: &Self::Factor) -> Self::Vector {
         self.scale_operand(self.operand(vector), factor)
+    }
+
+    /// `sum` plus a product, pinned.
+    #[inline(always)]
+    fn add_product(
+        self,
+        mut sum: Self::Vector,
+        operand: Self::Operand,
+        factor: &Self::Factor,
+    ) -> Self::Vector {
+        for part in 0..Self::PARTS {
+            sum = self.add_part(sum, operand, factor, part);
+        }
+        sum
     }
 
     /// A bit for each lane that is not zero.

@@ -15,6 +15,8 @@ pub struct Neon;
 impl Isa for Neon {
     type Bytes = uint8x16_t;
 
+    const REGISTERS: usize = 32;
+
     intrinsics! {
         fn splat(self, byte: u8) -> uint8x16_t { vdupq_n_u8(byte) }
         fn xor(self, a: uint8x16_t, b: uint8x16_t) -> uint8x16_t { veorq_u8(a, b) }
@@ -41,6 +43,15 @@ impl Isa for Neon {
         fn interleave(self, even: uint8x16_t, odd: uint8x16_t) -> [uint8x16_t; 2] {
             [vzip1q_u8(even, odd), vzip2q_u8(even, odd)]
         }
+    }
+
+    #[inline(always)]
+    fn pin(self, mut bytes: uint8x16_t) -> uint8x16_t {
+        // SAFETY: the block holds no instruction.
+        unsafe {
+            core::arch::asm!("/* {:v} */", inout(vreg) bytes, options(nomem, nostack, preserves_flags));
+        }
+        bytes
     }
 
     #[inline(always)]

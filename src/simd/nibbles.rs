@@ -37,15 +37,29 @@ impl<I: Shuffle> Mapper for Nibbles<I> {
         self.0.enter(body)
     }
 
+    #[inline]
     fn table(images: [u8; 8]) -> Self::Table {
-        let mut table = [[0; 16]; 2];
-        for (values, images) in table.iter_mut().zip(images.chunks_exact(4)) {
-            for nibble in 1..16usize {
-                let lowest = nibble.trailing_zeros() as usize;
-                values[nibble] = values[nibble & (nibble - 1)] ^ images[lowest];
+        /// For each bit of a nibble, a 1 in the byte of every nibble that has it.
+        const NIBBLES_WITH: [u128; 4] = {
+            let mut masks = [[0; 16]; 4];
+            let mut at = 0;
+            while at < 64 {
+                masks[at / 16][at % 16] = (at as u8 % 16) >> (at / 16) & 1;
+                at += 1;
             }
+            let [a, b, c, d] = masks;
+            [
+                u128::from_ne_bytes(a),
+                u128::from_ne_bytes(b),
+                u128::from_ne_bytes(c),
+                u128::from_ne_bytes(d),
+            ]
+        };
+        let mut table = [0; 2];
+        for (bit, image) in images.into_iter().enumerate() {
+            table[bit / 4] ^= NIBBLES_WITH[bit % 4] * u128::from(image);
         }
-        table.map(u128::from_ne_bytes)
+        table
     }
 
     #[inline(always)]
@@ -74,14 +88,19 @@ impl<I: Shuffle> Mapper for Nibbles<I> {
     }
 
     #[inline(always)]
+    fn apply_part(self, map: Self::Map, nibbles: Self::Operand, part: usize) -> I::Bytes {
+        self.0.look_up(map[part], nibbles[part])
+    }
+
+    #[inline(always)]
     fn apply_to_nibbles(self, map: Self::Map, [low, _]: Self::Operand) -> I::Bytes {
         self.0.look_up(map[0], low)
     }
 
     fn byte_field(field: &Field<u8>) -> Self::ByteField {
         let mut inverses = [[0; 16]; 16];
-        for (element, inverse) in inverses.as_flattened_mut().iter_mut().enumerate().skip(1) {
-            *inverse = field.div(field.one(), element) as u8;
+        for log in 0..field.order {
+            inverses.as_flattened_mut()[field.exp(log) & 255] = field.exp(field.order - log) as u8;
         }
         inverses.map(u128::from_ne_bytes)
     }

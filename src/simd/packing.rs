@@ -1,12 +1,13 @@
-//! Between the bytes of a shard and a row of vectors.
+//! How a row holds its symbols. It matters only where they have two bytes.
 
-use super::{GRANULE, Lanes, vectorized};
+use super::GRANULE;
 use crate::field::{Element, Symbol};
 use crate::memory::{Row, RowMut};
 
-/// How a shard stores its symbols.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Packing {
+    /// As the backend's vectors. This is the form of rows in scratch, and the others are shards'.
+    Vectors,
     /// One after another.
     LittleEndian,
     /// Each block of 32 symbols, and a shorter last one, has its low bytes and then its high bytes.
@@ -16,12 +17,19 @@ pub enum Packing {
 impl Packing {
     pub(super) const BLOCK: usize = 32;
 
-    /// Where a shard of `count` 16-bit symbols keeps the two bytes of one.
+    /// Whether whole granules in this packing are already vectors of so many lanes.
+    #[inline]
+    pub fn is_vectors<S>(self, lanes: usize) -> bool {
+        size_of::<S>() == 1 || (self == Self::Blocks && lanes == Self::BLOCK)
+    }
+
+    /// Where a row of `count` 16-bit symbols keeps the two bytes of one. Vectors have one lane.
     #[inline(always)]
     fn offsets(self, index: usize, count: usize) -> [usize; 2] {
         let start = index - index % Self::BLOCK;
         match self {
-            Self::LittleEndian => [2 * index, 2 * index + 1],
+            Self::Vectors if cfg!(target_endian = "big") => [2 * index + 1, 2 * index],
+            Self::Vectors | Self::LittleEndian => [2 * index, 2 * index + 1],
             Self::Blocks => [start + index, start + index + Self::BLOCK.min(count - start)],
         }
     }
@@ -44,42 +52,53 @@ impl Packing {
         shard.store(low, element as u8);
         shard.store(high, (element >> 8) as u8);
     }
+
+    /// Copies the end of a shard to `row`, and fills its last granule with zeros.
+    #[inline(always)]
+    pub fn pad<S: Symbol>(self, row: RowMut<'_>, shard: Row<'_>) {
+        row.store(shard.len() / size_of::<[S; GRANULE]>(), [S::new(0); GRANULE]);
+        let moved = self.short_high_bytes::<S>(shard.len());
+        let kept = shard.len() - moved;
+        copy(row, shard.slice(0, kept));
+        if moved != 0 {
+            copy(row.skip(kept - moved + Self::BLOCK), shard.skip(kept));
+        }
+    }
+
+    /// The reverse of [`Packing::pad`].
+    #[inline(always)]
+    pub fn unpad<S>(self, shard: RowMut<'_>, row: Row<'_>) {
+        let moved = self.short_high_bytes::<S>(shard.len());
+        let kept = shard.len() - moved;
+        copy(shard, row.slice(0, kept));
+        if moved != 0 {
+            copy(shard.skip(kept), row.slice(kept - moved + Self::BLOCK, moved));
+        }
+    }
+
+    /// How many high bytes a short last block has. They move when it is padded.
+    #[inline(always)]
+    fn short_high_bytes<S>(self, len: usize) -> usize {
+        if size_of::<S>() == 2 && self == Self::Blocks { len / 2 % Self::BLOCK } else { 0 }
+    }
 }
 
-/// Converts as many of `len` bytes as it can in bulk, to a row or from one, and returns how many.
-pub fn repack<L: Lanes, const TO_ROW: bool>(
-    lanes: L,
-    target: RowMut,
-    source: Row,
-    packing: Packing,
-    len: usize,
-) -> usize {
-    if size_of::<L::Symbol>() == 1 {
-        target.copy_from(source.slice(0, len));
-        return len;
+/// A call to `memmove` would cost more than a short copy, which is two moves that overlap.
+#[inline(always)]
+fn copy(target: RowMut<'_>, source: Row<'_>) {
+    #[inline(always)]
+    fn ends<const N: usize>(target: RowMut<'_>, source: Row<'_>) {
+        for offset in [0, source.len() - N] {
+            target.store_at(offset, source.load_at::<[u8; N]>(offset));
+        }
     }
-    let len = if L::LANES == 1 { 0 } else { len - len % (2 * GRANULE) };
-    vectorized!(lanes, {
-        let (target, source) = (target.slice(0, len), source.slice(0, len));
-        if packing == Packing::LittleEndian {
-            for i in 0..target.count::<L::Vector>() {
-                let vector = source.load(i);
-                target.store(i, if TO_ROW { lanes.pack(vector) } else { lanes.unpack(vector) });
-            }
-            return;
-        }
-        // Both are planes, of different lengths: move runs of sixteen bytes.
-        let run = |symbol: usize, plane: usize, planes: usize| {
-            (symbol / planes * 2 * planes + plane * planes + symbol % planes) / 16
-        };
-        let (from, to) =
-            if TO_ROW { (Packing::BLOCK, L::LANES) } else { (L::LANES, Packing::BLOCK) };
-        for symbol in (0..len / 2).step_by(16) {
-            for plane in 0..2 {
-                let bytes: [u8; 16] = source.load(run(symbol, plane, from));
-                target.store(run(symbol, plane, to), bytes);
-            }
-        }
-    });
-    len
+    let target = target.slice(0, source.len());
+    match source.len() {
+        2..4 => ends::<2>(target, source),
+        4..8 => ends::<4>(target, source),
+        8..16 => ends::<8>(target, source),
+        16..32 => ends::<16>(target, source),
+        32..64 => ends::<32>(target, source),
+        _ => target.copy_from(source),
+    }
 }

@@ -1,182 +1,18 @@
 //! Symbols as `N` planes of bytes: one register of low bytes, and for 16 bits one of high bytes.
-//!
-//! Multiplying by a constant is then an N × N matrix of byte maps. It is also additive in the
-//! constant, so a table for each byte of the constant serves the whole field.
 
 use super::isa::{Bytes, Isa, Mapper};
-use super::{Lanes, Ramp, vectorized};
-use crate::field::{Element, Field, MAX_LANES, Symbol};
-use crate::memory::{Arena, Plain, Row, RowMut, cast, cast_mut};
-
-/// Indexed by the plane that is written, then by the plane that is read.
-type Matrix<T, const N: usize> = [[T; N]; N];
-/// For each byte of a constant, the matrix of each of its values.
-type Constants<M, const N: usize> = [[Matrix<<M as Mapper>::Table, N>; 256]; N];
-type Factor<M, const N: usize> = Matrix<<M as Mapper>::Map, N>;
-/// A ramp's value at each bit of a lane's number within a group, and last its value at each group.
-type RampFactors<M, const N: usize> = [Factor<M, N>; 5];
-/// Two for each layer that fits in a vector, and last [`Ramp::Points`].
-type Ramps<M, const N: usize> = [RampFactors<M, N>; RAMPS];
-
-const RAMPS: usize = 2 * MAX_LANES.ilog2() as usize + 1;
-
-impl Ramp {
-    #[inline(always)]
-    fn index(self) -> usize {
-        match self {
-            Ramp::Twiddles(j) => 2 * j,
-            Ramp::PairedTwiddles(j) => 2 * j + 1,
-            Ramp::Points => RAMPS - 1,
-        }
-    }
-
-    /// The bits of a lane's number below this one do not change its value.
-    #[inline(always)]
-    fn first_bit(self) -> usize {
-        match self {
-            Ramp::Twiddles(j) => j + 1,
-            Ramp::PairedTwiddles(j) => j,
-            Ramp::Points => 0,
-        }
-    }
-
-    /// Its value at the lane 2^`bit`.
-    fn step<S: Symbol>(self, field: &Field<S>, bit: usize) -> Element {
-        match self {
-            Ramp::Twiddles(j) => field.twiddle(1 << j, 1 << bit),
-            Ramp::PairedTwiddles(j) => field.twiddle(1 << j, 2 << bit & field.order),
-            Ramp::Points => 1 << bit,
-        }
-    }
-}
-
-/// A backend's tables for one field, with their types erased.
-#[derive(Default)]
-pub struct Tables<B> {
-    constants: B,
-    ramps: B,
-    byte_field: B,
-}
-
-impl<'m> Tables<&'m mut [u8]> {
-    pub fn take<M: Mapper, const N: usize>(arena: &mut Arena<'m>) -> Self {
-        Self {
-            constants: arena.bytes(size_of::<Constants<M, N>>(), 64),
-            ramps: arena.bytes(size_of::<Ramps<M, N>>(), 64),
-            byte_field: arena.bytes(size_of::<M::ByteField>(), 64),
-        }
-    }
-
-    pub fn fill<M: Mapper, S: Symbol, const N: usize>(
-        self,
-        mapper: M,
-        field: &Field<S>,
-        byte_field: Option<&Field<u8>>,
-    ) -> Tables<&'m [u8]> {
-        let constants: &mut Constants<M, N> = &mut cast_mut(self.constants)[0];
-        fill_constants::<M, S, N>(constants, field);
-        let ramps: &mut Ramps<M, N> = &mut cast_mut(self.ramps)[0];
-        fill_ramps(mapper, ramps, constants, field);
-        if let Some(field) = byte_field {
-            cast_mut(self.byte_field)[0] = M::byte_field(field);
-        }
-        Tables { constants: self.constants, ramps: self.ramps, byte_field: self.byte_field }
-    }
-}
-
-fn fill_constants<M: Mapper, S: Symbol, const N: usize>(
-    constants: &mut Constants<M, N>,
-    field: &Field<S>,
-) {
-    use core::array::from_fn;
-    // Bits beyond a small field count as zeros.
-    let product = |a: usize, b: usize| field.mul(1 << a & field.order, 1 << b & field.order);
-    for (byte, matrices) in constants.iter_mut().enumerate() {
-        RowMut::new(&mut matrices[..1]).clear();
-        for bit in 0..8 {
-            let (known, next) = matrices.split_at_mut(1 << bit);
-            let image = |out: usize, input: usize| product(8 * byte + bit, input) >> (8 * out);
-            let table = |out, plane| M::table(from_fn(|i| image(out, 8 * plane + i) as u8));
-            let step: Matrix<_, N> = from_fn(|out| from_fn(|plane| table(out, plane)));
-            for (sum, known) in next.iter_mut().zip(known) {
-                let (sum, known, step) = (RowMut::new(sum), Row::new(known), Row::new(&step));
-                for word in 0..step.count::<u64>() {
-                    sum.store(word, known.load::<u64>(word) ^ step.load::<u64>(word));
-                }
-            }
-        }
-    }
-}
-
-fn fill_ramps<M: Mapper, S: Symbol, const N: usize>(
-    mapper: M,
-    ramps: &mut Ramps<M, N>,
-    constants: &Constants<M, N>,
-    field: &Field<S>,
-) {
-    let lane_bits = size_of::<Bytes<M>>().ilog2() as usize;
-    let twiddles = (0..lane_bits).flat_map(|j| [Ramp::Twiddles(j), Ramp::PairedTwiddles(j)]);
-    vectorized!(mapper, {
-        for ramp in twiddles.chain([Ramp::Points]) {
-            let [within @ .., groups] = &mut ramps[ramp.index()];
-            *groups = factor(mapper, constants, 0);
-            for bit in ramp.first_bit()..lane_bits {
-                let mut step = factor(mapper, constants, ramp.step(field, bit));
-                if let Some(within) = within[..M::GROUP_BITS].get_mut(bit) {
-                    *within = step;
-                    continue;
-                }
-                for map in step.as_flattened_mut() {
-                    *map = mapper.mask_map(*map, mapper.isa().upper_lanes(bit));
-                }
-                *groups = add_factors(mapper, *groups, &step);
-            }
-        }
-    });
-}
-
-#[inline(always)]
-fn load<M: Mapper, const N: usize>(mapper: M, tables: &Matrix<M::Table, N>) -> Factor<M, N> {
-    let mut factor = [[mapper.load(&tables[0][0]); N]; N];
-    for i in 1..N * N {
-        factor[i / N][i % N] = mapper.load(&tables[i / N][i % N]);
-    }
-    factor
-}
-
-#[inline(always)]
-fn add_factors<M: Mapper, const N: usize>(
-    mapper: M,
-    mut sum: Factor<M, N>,
-    term: &Factor<M, N>,
-) -> Factor<M, N> {
-    for i in 0..N * N {
-        sum[i / N][i % N] = mapper.add_maps(sum[i / N][i % N], term[i / N][i % N]);
-    }
-    sum
-}
-
-#[inline(always)]
-fn factor<M: Mapper, const N: usize>(
-    mapper: M,
-    constants: &Constants<M, N>,
-    constant: Element,
-) -> Factor<M, N> {
-    let low = load(mapper, &constants[0][constant & 255]);
-    let Some(high) = constants.get(1) else { return low };
-    add_factors(mapper, low, &load(mapper, &high[constant >> 8 & 255]))
-}
+use super::tables::{Factor, Matrix, Tables};
+use super::tables::{add_factors, add_tables, factor, load};
+use super::{Lanes, Packing, Ramp};
+use crate::field::{Element, Field, Symbol};
+use crate::memory::{Row, RowMut};
 
 /// With `SHORT`, symbols have at most twelve bits, which saves a quarter of the shuffles.
 #[derive(Clone, Copy)]
 pub struct Planes<'a, M: Mapper, S, const N: usize, const SHORT: bool = false> {
     pub(super) mapper: M,
-    pub(super) byte_field: &'a M::ByteField,
+    pub(super) tables: Tables<'a, M, N>,
     field: &'a Field<'a, S>,
-    constants: &'a Constants<M, N>,
-    ramps: &'a Ramps<M, N>,
-    /// Whether the point 1 is the field's unit, as it is in all bases but one.
-    starts_with_unit: bool,
 }
 
 /// Builds a vector from an expression for each plane. A closure would not inherit the features.
@@ -194,14 +30,8 @@ macro_rules! planes {
 
 impl<'a, M: Mapper, S: Symbol, const N: usize, const SHORT: bool> Planes<'a, M, S, N, SHORT> {
     #[inline(always)]
-    pub fn new(mapper: M, field: &'a Field<'a, S>, tables: &Tables<&'a [u8]>) -> Self {
-        #[inline(always)]
-        fn view<T: Plain>(bytes: &[u8]) -> &T {
-            &cast(bytes)[0]
-        }
-        let (constants, ramps) = (view(tables.constants), view(tables.ramps));
-        let (byte_field, starts_with_unit) = (view(tables.byte_field), field.one() == 1);
-        Self { mapper, field, constants, ramps, byte_field, starts_with_unit }
+    pub fn new(mapper: M, field: &'a Field<'a, S>, tables: &'a [u8]) -> Self {
+        Self { mapper, tables: Tables::view(tables), field }
     }
 
     #[inline(always)]
@@ -220,7 +50,29 @@ impl<'a, M: Mapper, S: Symbol, const N: usize, const SHORT: bool> Planes<'a, M, 
     #[inline(always)]
     fn direct_product(self, a: Bytes<M>, b: Bytes<M>) -> Option<Bytes<M>> {
         let applies = N == 1 && self.field.bits == 8;
-        if applies { self.mapper.multiply(self.byte_field, a, b) } else { None }
+        if applies { self.mapper.multiply(self.tables.byte_field, a, b) } else { None }
+    }
+
+    /// Where [`Packing::Blocks`] keeps a plane of a vector that is smaller than a block.
+    #[inline(always)]
+    fn offset_in_blocks(offset: usize, plane: usize) -> usize {
+        let within = offset % (2 * Packing::BLOCK);
+        offset - within / 2 + plane * Packing::BLOCK
+    }
+
+    /// Where a register holds a whole block, turns two blocks into two planes, or back.
+    #[inline(always)]
+    fn trade_blocks(self, vector: [Bytes<M>; N]) -> [Bytes<M>; N] {
+        if Self::LANES == Packing::BLOCK {
+            return vector;
+        }
+        let isa = self.isa();
+        let upper = isa.upper_lanes(Packing::BLOCK.ilog2() as usize);
+        let traded = [
+            isa.select(upper, isa.swap(vector[N - 1], Packing::BLOCK), vector[0]),
+            isa.select(upper, vector[N - 1], isa.swap(vector[0], Packing::BLOCK)),
+        ];
+        planes!(|plane| traded[plane])
     }
 
     /// Where a row of vectors keeps one byte of an element.
@@ -235,8 +87,13 @@ impl<M: Mapper, S: Symbol, const N: usize, const SHORT: bool> Lanes for Planes<'
     type Vector = [Bytes<M>; N];
     type Operand = [M::Operand; N];
     type Factor = Factor<M, N>;
+    type Table = Matrix<M::Table, N>;
     /// The vector times each element of the basis; or, for a direct product, the vector itself.
     type Multiplier = [[Self::Vector; 8]; N];
+
+    const REGISTERS: usize = M::Isa::REGISTERS / N;
+    const PARTS: usize = M::PARTS * N;
+    const SWAPS_QUARTERS: bool = N == 2 && M::Isa::SWAPS_QUARTERS;
 
     #[inline(always)]
     fn field(&self) -> &Field<'_, S> {
@@ -260,7 +117,22 @@ impl<M: Mapper, S: Symbol, const N: usize, const SHORT: bool> Lanes for Planes<'
 
     #[inline(always)]
     fn factor(self, constant: Element) -> Self::Factor {
-        factor(self.mapper, self.constants, constant)
+        factor(self.mapper, self.tables.constants, constant)
+    }
+
+    #[inline(always)]
+    fn table(self, constant: Element) -> Self::Table {
+        let low = self.tables.constants[0][constant & 255];
+        if N == 1 {
+            low
+        } else {
+            add_tables(low, &self.tables.constants[N - 1][constant >> 8 & 255])
+        }
+    }
+
+    #[inline(always)]
+    fn load_factor(self, table: &Self::Table) -> Self::Factor {
+        load(self.mapper, table)
     }
 
     #[inline(always)]
@@ -282,13 +154,38 @@ impl<M: Mapper, S: Symbol, const N: usize, const SHORT: bool> Lanes for Planes<'
         self.add(low, high)
     }
 
+    #[inline(always)]
+    fn add_part(
+        self,
+        mut sum: Self::Vector,
+        operands: Self::Operand,
+        factor: &Self::Factor,
+        part: usize,
+    ) -> Self::Vector {
+        let input = part / M::PARTS;
+        for plane in 0..N {
+            let term =
+                self.mapper.apply_part(factor[plane][input], operands[input], part % M::PARTS);
+            sum[plane] = self.isa().pin(self.isa().xor(sum[plane], term));
+        }
+        sum
+    }
+
+    #[inline(always)]
+    fn pin(self, mut vector: Self::Vector) -> Self::Vector {
+        for plane in &mut vector {
+            *plane = self.isa().pin(*plane);
+        }
+        vector
+    }
+
     /// One product serves the offset and all groups. Each bit within a group costs another, which
     /// is still far less than a general product.
     #[inline(always)]
     fn scale_by_ramp(self, vector: Self::Vector, ramp: Ramp, offset: Element) -> Self::Vector {
-        let [within @ .., groups] = &self.ramps[ramp.index()];
+        let [within @ .., groups] = &self.tables.ramps[ramp.index()];
         // A point is mostly a single byte, and predictably so.
-        let base = match (ramp, self.constants[0].get(offset)) {
+        let base = match (ramp, self.tables.constants[0].get(offset)) {
             (Ramp::Points, Some(tables)) => load(self.mapper, tables),
             _ => self.factor(offset),
         };
@@ -296,7 +193,8 @@ impl<M: Mapper, S: Symbol, const N: usize, const SHORT: bool> Lanes for Planes<'
         let mut sum = self.scale_operand(operand, &add_factors(self.mapper, base, groups));
         for (bit, step) in within[..M::GROUP_BITS].iter().enumerate() {
             if bit >= ramp.first_bit() {
-                let is_unit = matches!(ramp, Ramp::Points) && bit == 0 && self.starts_with_unit;
+                let is_unit =
+                    matches!(ramp, Ramp::Points) && bit == 0 && self.field.starts_with_unit;
                 let term = if is_unit { vector } else { self.scale_operand(operand, step) };
                 sum = self.add(sum, self.keep_upper(term, bit));
             }
@@ -310,7 +208,7 @@ impl<M: Mapper, S: Symbol, const N: usize, const SHORT: bool> Lanes for Planes<'
         if self.direct_product(vector[0], vector[0]).is_none() {
             for (bit, multiple) in multiples.as_flattened_mut()[..Self::BITS].iter_mut().enumerate()
             {
-                let tables = &self.constants[bit / 8][1 << (bit % 8)];
+                let tables = &self.tables.constants[bit / 8][1 << (bit % 8)];
                 *multiple = self.scale(vector, &load(self.mapper, tables));
             }
         }
@@ -386,6 +284,38 @@ impl<M: Mapper, S: Symbol, const N: usize, const SHORT: bool> Lanes for Planes<'
         let [low, high] = vector[..] else { return vector };
         let halves = self.isa().interleave(low, high);
         planes!(|plane| halves[plane])
+    }
+
+    #[inline(always)]
+    fn load(self, row: Row<'_>, offset: usize, packing: Packing) -> Self::Vector {
+        match packing {
+            Packing::LittleEndian if N == 2 => {
+                let symbols: Self::Vector = row.load_at(offset);
+                let sorted = self.isa().sort_bytes(symbols[0], symbols[N - 1]);
+                planes!(|plane| sorted[plane])
+            }
+            Packing::Blocks if N == 2 && Self::LANES < Packing::BLOCK => {
+                planes!(|plane| row.load_at(Self::offset_in_blocks(offset, plane)))
+            }
+            Packing::Blocks if N == 2 => self.trade_blocks(row.load_at(offset)),
+            _ => row.load_at(offset),
+        }
+    }
+
+    #[inline(always)]
+    fn store(self, row: RowMut<'_>, offset: usize, packing: Packing, vector: Self::Vector) {
+        match packing {
+            Packing::LittleEndian if N == 2 => {
+                row.store_at(offset, self.isa().unsort_bytes(vector[0], vector[N - 1]))
+            }
+            Packing::Blocks if N == 2 && Self::LANES < Packing::BLOCK => {
+                for (plane, bytes) in vector.into_iter().enumerate() {
+                    row.store_at(Self::offset_in_blocks(offset, plane), bytes);
+                }
+            }
+            Packing::Blocks if N == 2 => row.store_at(offset, self.trade_blocks(vector)),
+            _ => row.store_at(offset, vector),
+        }
     }
 
     #[inline(always)]

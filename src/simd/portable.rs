@@ -1,6 +1,6 @@
 //! The backend for any CPU: one lane, by tables of logarithms.
 
-use super::{Lanes, Ramp};
+use super::{Lanes, Packing, Ramp};
 use crate::count::{self, Operation};
 use crate::field::{Element, Field, Log, Symbol};
 use crate::memory::{Row, RowMut};
@@ -14,7 +14,12 @@ impl<S: Symbol> Lanes for Portable<'_, S> {
     type Operand = S;
     /// `None` for zero.
     type Factor = Option<Log>;
+    type Table = S;
     type Multiplier = Option<Log>;
+
+    /// What is left beside the addresses.
+    const REGISTERS: usize = 4;
+    const PARTS: usize = 1;
 
     #[inline(always)]
     fn field(&self) -> &Field<'_, S> {
@@ -43,6 +48,16 @@ impl<S: Symbol> Lanes for Portable<'_, S> {
     }
 
     #[inline(always)]
+    fn table(self, constant: Element) -> S {
+        S::new(constant)
+    }
+
+    #[inline(always)]
+    fn load_factor(self, table: &S) -> Option<Log> {
+        self.factor(table.get())
+    }
+
+    #[inline(always)]
     fn operand(self, vector: S) -> S {
         vector
     }
@@ -50,6 +65,16 @@ impl<S: Symbol> Lanes for Portable<'_, S> {
     #[inline(always)]
     fn scale_operand(self, vector: S, factor: &Option<Log>) -> S {
         S::new(factor.map_or(0, |log| self.0.mul_log(vector.get(), log)))
+    }
+
+    #[inline(always)]
+    fn add_part(self, sum: S, vector: S, factor: &Option<Log>, _: usize) -> S {
+        self.add(sum, self.scale(vector, factor))
+    }
+
+    #[inline(always)]
+    fn pin(self, vector: S) -> S {
+        vector
     }
 
     #[inline(always)]
@@ -105,6 +130,16 @@ impl<S: Symbol> Lanes for Portable<'_, S> {
     #[inline(always)]
     fn unpack(self, vector: S) -> S {
         vector
+    }
+
+    #[inline(always)]
+    fn load(self, row: Row<'_>, offset: usize, packing: Packing) -> S {
+        S::new(packing.get::<S>(row, offset / size_of::<S>()))
+    }
+
+    #[inline(always)]
+    fn store(self, row: RowMut<'_>, offset: usize, packing: Packing, vector: S) {
+        packing.set::<S>(row, offset / size_of::<S>(), vector.get());
     }
 
     #[inline(always)]

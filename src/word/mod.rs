@@ -20,13 +20,14 @@ use crate::fft::Strip;
 use crate::field::Symbol;
 use crate::format::{Points, PointsMemory, Shape};
 use crate::memory::Arena;
-use crate::simd::{Arithmetic, ArithmeticMemory, ColumnKernels, Lanes, Task, Width};
+use crate::simd::{Arithmetic, ColumnKernels, Lanes, Task, Width};
 use crate::solver::KeySolver;
 use errata::{Decoder, Erased};
 use rows::Rows;
 use syndrome::{Method, Syndrome};
 
 /// A code's tables, at one width of symbol.
+#[repr(C)] // see `AnyCodec`
 pub struct Codec<'m, S> {
     pub shape: Shape,
     pub arithmetic: Arithmetic<'m, S>,
@@ -36,19 +37,15 @@ pub struct Codec<'m, S> {
     rows: Rows<&'m [S]>,
 }
 
+/// All but that of the arithmetic.
 pub struct CodecMemory<'m, S> {
-    arithmetic: ArithmeticMemory<'m, S>,
     points: PointsMemory<'m, S>,
     rows: Rows<&'m mut [S]>,
 }
 
 impl<'m, S: Width> CodecMemory<'m, S> {
     pub fn take(arena: &mut Arena<'m>, shape: &Shape) -> Self {
-        Self {
-            arithmetic: ArithmeticMemory::take(arena, shape.params.symbol_bits as usize, shape.cpu),
-            points: PointsMemory::take(arena, shape),
-            rows: Rows::take(arena, shape),
-        }
+        Self { points: PointsMemory::take(arena, shape), rows: Rows::take(arena, shape) }
     }
 }
 
@@ -102,8 +99,7 @@ impl Shortening {
 }
 
 impl<'m, S: Width> Codec<'m, S> {
-    pub fn new(shape: &Shape, memory: CodecMemory<'m, S>) -> Self {
-        let arithmetic = Arithmetic::new(shape.field(), memory.arithmetic);
+    pub fn new(shape: &Shape, arithmetic: Arithmetic<'m, S>, memory: CodecMemory<'m, S>) -> Self {
         let points = Points::new(shape, &arithmetic.field, memory.points);
         let rows = memory.rows.fill(shape, &arithmetic, &points);
         Self { shape: *shape, arithmetic, points, method: Method::choose(shape), rows }

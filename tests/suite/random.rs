@@ -145,6 +145,47 @@ pub fn stripe(rng: &mut Rng, code: &Reference, columns: usize) -> Stripe {
     code.encode_shards(&Vec::from_iter((0..code.params.data_count).map(|_| bytes(rng, len))))
 }
 
+/// Healthy stripes in bulk. The reference takes too long over each column, so it encodes a few
+/// words, and every column is a random combination of those.
+pub struct Stripes<'a> {
+    code: &'a Reference,
+    words: Vec<Word>,
+}
+
+impl<'a> Stripes<'a> {
+    pub fn new(rng: &mut Rng, code: &'a Reference) -> Self {
+        // A wrong coefficient shows in all but 1 in 2^m of random words, so 16 bits need but one.
+        let count = if code.params.symbol_bits == 16 { 1 } else { 3 };
+        let word = |_| code.encode(&symbols(rng, code, code.params.data_count));
+        Self { code, words: (0..count).map(word).collect() }
+    }
+
+    /// A stripe of shards of `len` bytes, rounded up to whole symbols.
+    pub fn draw(&self, rng: &mut Rng, len: usize) -> Stripe {
+        let column_count = len.div_ceil(self.code.params.symbol_bits as usize / 8);
+        let mut columns = vec![vec![0; self.code.word_len()]; column_count];
+        self.words.iter().for_each(|word| self.add_multiples(rng, &mut columns, word));
+        self.code.to_shards(&columns)
+    }
+
+    /// `stripe` after a random change to data shard `index`.
+    pub fn changed(&self, rng: &mut Rng, stripe: &[Vec<u8>], index: usize) -> Stripe {
+        let mut data = vec![0; self.code.params.data_count];
+        data[index] = 1;
+        let mut columns = self.code.to_columns(stripe);
+        self.add_multiples(rng, &mut columns, &self.code.encode(&data));
+        self.code.to_shards(&columns)
+    }
+
+    fn add_multiples(&self, rng: &mut Rng, columns: &mut [Word], word: &[u16]) {
+        for column in columns {
+            let factor = rng.u16(..) & self.code.max_symbol();
+            iter::zip(column, word)
+                .for_each(|(sum, &term)| *sum ^= self.code.field.mul(factor, term));
+        }
+    }
+}
+
 /// `stripe` with independent random bytes in this range of each of `shards`.
 pub fn overwritten(
     rng: &mut Rng,

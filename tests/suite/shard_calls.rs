@@ -6,11 +6,11 @@
 use std::iter;
 
 use fastrand::Rng;
-use rsfft::{Code, Error, Params};
+use rsfft::{Code, Error, Params, Plan};
 
-use crate::harness::{Guarded, Subjects, assert_same, noting};
+use crate::harness::{BACKENDS, Guarded, Subjects, assert_same, is_available, noting};
 use crate::random;
-use crate::reference::{Reference, Repair};
+use crate::reference::{Reference, Repair, Stripe};
 
 const STALE_COUNT: usize = 0x5757;
 
@@ -53,6 +53,17 @@ impl ShardCalls<'_> {
         Self(Subjects::new(params, Code::shards_scratch_size, rng))
     }
 
+    /// One variant for each backend, which is enough for the calls that use no solver.
+    pub fn without_solvers(params: &Params, rng: &mut Rng) -> Self {
+        let make = |backend| {
+            let mut params = *params;
+            params.backend = backend;
+            noting(|| format!("{params:?}"), || Code::new(&params).unwrap())
+        };
+        let backends = BACKENDS.into_iter().filter(|&backend| is_available(backend));
+        Self(Subjects::of(backends.map(make), Code::shards_scratch_size, rng))
+    }
+
     fn on(
         &mut self,
         each: Each,
@@ -79,6 +90,20 @@ impl ShardCalls<'_> {
             assert_hold(&shards, stripe);
         });
         self.assert_checks(stripe, Ok(()));
+    }
+
+    /// Encoding gives the parity shards whose number, from 0, `is_wanted`. The others are empty.
+    pub fn assert_encodes_only(&mut self, stripe: &[Vec<u8>], is_wanted: impl Fn(usize) -> bool) {
+        self.on(Each::Backend, "encode_shards", stripe, &[], |code, scratch, rng| {
+            let k = code.params().data_count;
+            let mut shards = buffers(&stripe[..k], &[], rng);
+            let lens =
+                (0..stripe.len() - k).map(|i| if is_wanted(i) { stripe[0].len() } else { 0 });
+            shards.extend(lens.map(|len| Guarded::garbage(len, rng)));
+            let (data, parity) = shards.split_at_mut(k);
+            assert_eq!(code.encode_shards(&*data, parity, scratch), Ok(()));
+            assert_hold(&shards, stripe);
+        });
     }
 
     pub fn assert_checks(&mut self, stripe: &[Vec<u8>], result: Result<(), Error>) {
@@ -129,6 +154,40 @@ impl ShardCalls<'_> {
             );
             assert_hold(&rebuilt, &lost);
             assert_hold(&shards, &before);
+        });
+    }
+
+    /// One plan, in garbage of just its size, rebuilds the first `wanted_count` of the `missing`
+    /// shards of each of `stripes`. The other missing ones have any length, and stay as they were.
+    pub fn assert_plans(&mut self, stripes: &[Stripe], missing: &[u32], wanted_count: usize) {
+        let (wanted, unwanted) = missing.split_at(wanted_count);
+        let name = format!("a plan that wants {wanted_count}, made for a first stripe");
+        self.on(Each::Backend, &name, &stripes[0], missing, |code, scratch, rng| {
+            let mut memory = Guarded::garbage(Plan::size(code), rng);
+            let plan = Plan::init(code, missing, wanted_count, memory.as_mut()).unwrap();
+            for stripe in stripes {
+                let len = stripe[0].len();
+                let mut shards = buffers(stripe, &[], rng);
+                let mut expected: Vec<&[u8]> = stripe.iter().map(Vec::as_slice).collect();
+                let junk = random::bytes(rng, len + 64);
+                for &i in wanted {
+                    shards[i as usize] = Guarded::garbage(len, rng);
+                }
+                for &i in unwanted {
+                    let junk =
+                        &junk[..random::pick(rng, &[0, len, len, len / 2, len + 1, len + 64])];
+                    shards[i as usize] = Guarded::new(junk, rng);
+                    expected[i as usize] = junk;
+                }
+                noting(
+                    || format!("a run on {len} bytes"),
+                    || {
+                        assert_eq!(plan.run(&mut shards, scratch), Ok(()));
+                        assert_hold(&shards, &expected);
+                    },
+                );
+            }
+            memory.checked();
         });
     }
 

@@ -1,11 +1,22 @@
-//! The calls on buffers. Each is a case of one [`Product`].
+//! The calls on buffers. Each is a case of [`encode`] or of [`update`].
 
 use std::ffi::c_int;
 
+use rsfft::Params;
+use rsfft::unstable::{self, Matrix};
 use rsfft_compat_support::c_memory::input;
+use rsfft_compat_support::fixed_code;
 
-use crate::product::Product;
-use crate::{Table, area, export};
+use crate::{FIELD_POLY, Table, area, export};
+
+fixed_code!(
+    /// Any code over ISA-L's field: a product takes only the field and the backend from it.
+    fn field() = {
+        let mut params = Params::new(1, 1);
+        params.field_poly = FIELD_POLY;
+        params
+    }
+);
 
 /// `gf_vect_mul` takes only whole blocks of this many bytes.
 const MUL_BLOCK: c_int = 32;
@@ -25,14 +36,9 @@ unsafe fn encode(
     let area = area::<Table>(rows, k)?;
     // SAFETY: the counts are not negative, and the caller vouches for the arrays and buffers.
     unsafe {
-        Product {
-            tables: input(tables, area)?,
-            row_len: k as usize,
-            sources: input(sources, k as usize)?,
-            outputs: input(outputs, rows as usize)?,
-            accumulate: false,
-        }
-        .run(len.try_into().ok()?)
+        let matrix = Matrix { tables: input(tables, area)?, pitch: k as usize };
+        let (sources, outputs) = (input(sources, k as usize)?, input(outputs, rows as usize)?);
+        unstable::multiply(field(), matrix, sources, outputs, len.try_into().ok()?)
     }
 }
 
@@ -52,14 +58,15 @@ unsafe fn update(
     let area = area::<Table>(rows, k).filter(|_| (0..k).contains(&index))?;
     // SAFETY: the counts are not negative, and the caller vouches for the arrays and buffers.
     unsafe {
-        Product {
-            tables: input(tables, area)?.get(index as usize..)?,
-            row_len: k as usize,
-            sources: &[source],
-            outputs: input(outputs, rows as usize)?,
-            accumulate: true,
-        }
-        .run(len.try_into().ok()?)
+        let tables = input(tables, area)?.get(index as usize..)?;
+        let matrix = Matrix { tables, pitch: k as usize };
+        unstable::update(
+            field(),
+            matrix,
+            source,
+            input(outputs, rows as usize)?,
+            len.try_into().ok()?,
+        )
     }
 }
 

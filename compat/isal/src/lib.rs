@@ -3,7 +3,6 @@
 
 mod buffers;
 mod matrices;
-mod product;
 
 use std::ffi::c_int;
 
@@ -14,7 +13,7 @@ static FIELD: Field = Field::new(FIELD_POLY);
 
 /// What a caller's tables hold for one coefficient: its products with the 16 low nibbles, and then
 /// with the 16 high ones. This is the layout that every kernel of ISA-L reads but those for GFNI.
-type Table = [u8; 32];
+type Table = rsfft::unstable::NibbleTable;
 
 /// The number of elements in a matrix of `T`, if one with these dimensions can exist.
 fn area<T>(rows: c_int, columns: c_int) -> Option<usize> {

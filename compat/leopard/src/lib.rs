@@ -3,6 +3,7 @@
 //!
 //! Programs can tell which check fails first, so the checks here run in Leopard's order.
 
+mod codes;
 mod overlap;
 mod stripe;
 
@@ -57,6 +58,7 @@ extern "C" fn leo_init_(version: c_int) -> c_int {
         let Some(pool) = Pool::new() else {
             return Failure::Platform as c_int;
         };
+        codes::prepare_fields();
         WORKSPACES.get_or_init(|| pool);
     }
     SUCCESS

@@ -2,11 +2,11 @@
 
 use std::iter;
 
-use rsfft::{Code, Format, Params};
+use rsfft::{Code, unstable};
 use rsfft_compat_support::{HeapArea, Pool, carve, carved_size};
 
-use crate::Failure;
 use crate::overlap::Overlap;
+use crate::{Failure, codes};
 
 /// How much of a sum of buffers is built at a time, so that it stays in the first-level cache.
 const XOR_TILE: usize = 8 << 10;
@@ -21,9 +21,7 @@ pub struct Workspace {
 
 impl Workspace {
     fn new(data_count: usize, parity_count: usize) -> Option<Self> {
-        let mut params = Params::new(data_count, parity_count);
-        params.format = Format::Leopard;
-        let code = Code::new(&params).ok()?;
+        let code = codes::new(data_count, parity_count)?;
         let rest = carved_size::<u64>(parity_count).max(code.shards_scratch_size());
         let scratch = HeapArea::new(carved_size::<u32>(parity_count) + rest)?;
         Some(Self { code, scratch })
@@ -58,6 +56,10 @@ impl Stripe {
             let overlap = Overlap::find(inputs.clone(), outputs.clone(), self.len, Some(scratch));
             // SAFETY: the caller vouches for the buffers, and these are the ones compared.
             unsafe {
+                if overlap == Overlap::None {
+                    let result = unstable::encode(code, originals, recovery, self.len, scratch);
+                    return result.map_err(|_| Failure::InvalidInput);
+                }
                 overlap.write(outputs.clone(), self.len, |piece| {
                     let data = inputs.clone().map(|buffer| piece.input(buffer));
                     let parity = outputs.clone().enumerate();

@@ -9,20 +9,20 @@ use rsfft::{Code, Params};
 use crate::c_memory;
 
 /// Ample for any 8-bit code. The pages that a code leaves untouched cost nothing.
-const TABLE_BYTES: usize = 256 << 10;
+const NARROW_BYTES: usize = 256 << 10;
 
-/// An 8-bit code in static memory, so that unloading the library leaks nothing.
+/// A code in `TABLE_BYTES` of static memory, so that unloading the library leaks nothing.
 /// [`fixed_code!`](crate::fixed_code) declares one.
 #[derive(Debug)]
-pub struct FixedCode {
+pub struct FixedCode<const TABLE_BYTES: usize = NARROW_BYTES> {
     code: OnceLock<Code<'static>>,
     tables: UnsafeCell<MaybeUninit<[u8; TABLE_BYTES]>>,
 }
 
 // SAFETY: only the initialiser of `code` touches `tables` directly, and it runs once.
-unsafe impl Sync for FixedCode {}
+unsafe impl<const TABLE_BYTES: usize> Sync for FixedCode<TABLE_BYTES> {}
 
-impl FixedCode {
+impl<const TABLE_BYTES: usize> FixedCode<TABLE_BYTES> {
     /// Room for a code that is not built yet.
     pub const fn empty() -> Self {
         Self { code: OnceLock::new(), tables: UnsafeCell::new(MaybeUninit::uninit()) }
@@ -34,7 +34,7 @@ impl FixedCode {
         self.code.get_or_init(|| {
             // SAFETY: `tables` is static, and this closure runs once.
             let tables = unsafe { c_memory::output(self.tables.get().cast(), TABLE_BYTES) };
-            Code::init(&params(), tables.unwrap_or_default()).expect("a valid 8-bit code")
+            Code::init(&params(), tables.unwrap_or_default()).expect("a valid code that fits")
         })
     }
 }

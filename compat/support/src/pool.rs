@@ -1,8 +1,8 @@
 //! Values that are costly to make, lent to one thread at a time without waiting.
 
 use std::cell::UnsafeCell;
-use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicU32, AtomicUsize};
 
 /// With more borrowers than this at one time, the rest each make a value and drop it.
 const SLOTS: usize = 256;
@@ -21,6 +21,8 @@ pub struct Pool<T> {
     slots: Vec<Slot<T>>,
     /// Counts the values made. A hit only reads it, so hits do not contend for it.
     clock: AtomicU32,
+    /// The slots from here on were never used, so a search stops short of them.
+    used: AtomicUsize,
 }
 
 #[derive(Debug)]
@@ -56,15 +58,16 @@ impl<T> Pool<T> {
         let mut slots = Vec::new();
         slots.try_reserve_exact(SLOTS).ok()?;
         slots.resize_with(SLOTS, Slot::vacant);
-        Some(Self { slots, clock: AtomicU32::new(0) })
+        Some(Self { slots, clock: AtomicU32::new(0), used: AtomicUsize::new(0) })
     }
 
     /// Adds an idle value, if there is room.
     pub fn add(&mut self, key: u32, value: T) {
         assert!(key < LENT);
-        if let Some(slot) = self.slots.iter_mut().find(|slot| slot.state.load(Relaxed) == VACANT) {
+        if let Some(slot) = self.slots.get_mut(*self.used.get_mut()) {
             *slot.state.get_mut() = key;
             *slot.value.get_mut() = Some(value);
+            *self.used.get_mut() += 1;
         }
     }
 
@@ -77,7 +80,7 @@ impl<T> Pool<T> {
         work: impl FnOnce(&mut T) -> R,
     ) -> Option<R> {
         assert!(key < LENT);
-        let (slot, fresh) = match self.slots.iter().find(|slot| slot.claim(key)) {
+        let (slot, fresh) = match self.used_slots().find(|slot| slot.claim(key)) {
             Some(slot) => (slot, None),
             None => {
                 let mut fresh = make()?;
@@ -104,7 +107,7 @@ impl<T> Pool<T> {
         let now = self.clock.fetch_add(1, Relaxed);
         // Signed, since the clock wraps and other threads may have advanced it.
         let age = |slot: &Slot<T>| now.wrapping_sub(slot.last_used.load(Relaxed)).cast_signed();
-        let idle = (self.slots.iter())
+        let idle = (self.used_slots())
             .map(|slot| (slot, slot.state.load(Relaxed)))
             .filter(|&(_, state)| state < LENT);
         if idle.clone().count() >= IDLE_LIMIT
@@ -113,7 +116,13 @@ impl<T> Pool<T> {
         {
             return Some(stalest);
         }
-        self.slots.iter().find(|slot| slot.claim(VACANT))
+        let index = self.slots.iter().position(|slot| slot.claim(VACANT))?;
+        self.used.fetch_max(index + 1, Relaxed);
+        Some(&self.slots[index])
+    }
+
+    fn used_slots(&self) -> impl Iterator<Item = &Slot<T>> + Clone {
+        self.slots[..self.used.load(Relaxed)].iter()
     }
 }
 

@@ -4,7 +4,7 @@ use core::mem::transmute;
 
 use super::arch::*;
 use super::gfni::Gfni;
-use super::{EVEN_THEN_ODD, features};
+use super::{EVEN_THEN_ODD, REGISTERS, features, pin};
 use crate::simd::isa::{Isa, intrinsics};
 use crate::simd::nibbles::Shuffle;
 
@@ -25,6 +25,11 @@ const SWAP_MIDDLE: i32 = 0b11_01_10_00;
 
 impl Isa for Avx2 {
     type Bytes = __m256i;
+
+    const REGISTERS: usize = REGISTERS;
+    const SWAPS_QUARTERS: bool = true;
+
+    pin!(__m256i, ymm_reg, "avx2");
 
     intrinsics! {
         fn splat(self, byte: u8) -> __m256i { _mm256_set1_epi8(byte as i8) }
@@ -53,6 +58,15 @@ impl Isa for Avx2 {
         fn interleave(self, even: __m256i, odd: __m256i) -> [__m256i; 2] {
             let even = _mm256_permute4x64_epi64::<SWAP_MIDDLE>(even);
             let odd = _mm256_permute4x64_epi64::<SWAP_MIDDLE>(odd);
+            [_mm256_unpacklo_epi8(even, odd), _mm256_unpackhi_epi8(even, odd)]
+        }
+        fn sort_bytes(self, a: __m256i, b: __m256i) -> [__m256i; 2] {
+            // Unpinned, these four shuffles become six instructions.
+            let order = self.repeat(EVEN_THEN_ODD);
+            let (a, b) = (self.pin(_mm256_shuffle_epi8(a, order)), self.pin(_mm256_shuffle_epi8(b, order)));
+            [_mm256_unpacklo_epi64(a, b), _mm256_unpackhi_epi64(a, b)]
+        }
+        fn unsort_bytes(self, even: __m256i, odd: __m256i) -> [__m256i; 2] {
             [_mm256_unpacklo_epi8(even, odd), _mm256_unpackhi_epi8(even, odd)]
         }
         fn prefetch(self, address: *const u8) { _mm_prefetch::<_MM_HINT_T0>(address.cast()) }

@@ -15,6 +15,14 @@ features!(Avx512Gfni: "avx2");
 impl Isa for Avx512Gfni {
     type Bytes = __m512i;
 
+    const REGISTERS: usize = 32;
+
+    /// There are registers to spare, and a pin would keep two XORs from becoming one `vpternlog`.
+    #[inline(always)]
+    fn pin(self, bytes: __m512i) -> __m512i {
+        bytes
+    }
+
     intrinsics! {
         fn splat(self, byte: u8) -> __m512i { _mm512_set1_epi8(byte as i8) }
         fn xor(self, a: __m512i, b: __m512i) -> __m512i { _mm512_xor_si512(a, b) }

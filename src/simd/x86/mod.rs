@@ -26,6 +26,30 @@ crate::memory::plain!(arch::__m128i, arch::__m256i, arch::__m512i);
 /// Gathers the even bytes of sixteen before the odd ones.
 const EVEN_THEN_ODD: [u8; 16] = [0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15];
 
+/// Below AVX-512. 32-bit code has half as many, and spills the rest.
+const REGISTERS: usize = 16;
+
+/// Defines `Isa::pin`, for a class of registers that only a function with `$feature` may name.
+macro_rules! pin {
+    ($type:ty, $class:ident, $feature:literal) => {
+        #[inline(always)]
+        fn pin(self, bytes: $type) -> $type {
+            #[inline]
+            #[target_feature(enable = $feature)]
+            fn pin_in_register(mut bytes: $type) -> $type {
+                // SAFETY: the block holds no instruction.
+                unsafe {
+                    core::arch::asm!("/* {} */", inout($class) bytes, options(nomem, nostack, preserves_flags));
+                }
+                bytes
+            }
+            // SAFETY: `self` proves that the CPU has this feature.
+            unsafe { pin_in_register(bytes) }
+        }
+    };
+}
+use pin;
+
 /// Defines `detect`, the only way to make a `$token`, and `with_features`, which runs code on them.
 macro_rules! features {
     ($token:ident: $($feature:tt),*) => {

@@ -3,7 +3,7 @@
 use core::mem::transmute;
 
 use super::arch::*;
-use super::{EVEN_THEN_ODD, features};
+use super::{EVEN_THEN_ODD, REGISTERS, features, pin};
 use crate::simd::isa::{Isa, intrinsics};
 use crate::simd::nibbles::Shuffle;
 
@@ -13,6 +13,10 @@ features!(Ssse3: "ssse3");
 
 impl Isa for Ssse3 {
     type Bytes = __m128i;
+
+    const REGISTERS: usize = REGISTERS;
+
+    pin!(__m128i, xmm_reg, "ssse3");
 
     intrinsics! {
         fn splat(self, byte: u8) -> __m128i { _mm_set1_epi8(byte as i8) }

@@ -3,8 +3,7 @@
  * - The field is GF(2^8) modulo 0x11D, and matrices are stored row by row.
  * - Buffers may have any length and alignment.
  * - An output may be a source, or overlap one from a lower address: the results are as if every buffer were
- *   read first. With more than 8 outputs, that holds only for the last group when they are counted off in
- *   sixes: for outputs 6 to 9 of 10, or for output 12 of 13.
+ *   read first. That holds for the last 8 outputs of a call.
  * - Outputs that are not wanted may share a buffer. Unless a call says so, nothing else that is written may
  *   overlap another argument.
  * - A call with a NULL pointer, a negative count, no source or an index out of range does nothing.

@@ -9,38 +9,18 @@
 use core::ops::Range;
 
 use super::columns::ColumnDecoder;
-use super::rebuild::{Output, Rebuilder};
-use super::residual::Erasures;
-use super::stripe::{Stripe, Window, block_pitch};
-use super::{joint, positions};
+use super::findings::Findings;
+use super::joint;
 use crate::bitset::{self, BitSet};
 use crate::format::Shape;
 use crate::memory::{Arena, RowMut};
-use crate::simd::{ColumnKernels, GRANULE, Width};
+use crate::shards::buffers::{Losses, positions};
+use crate::shards::cost;
+use crate::shards::tiled::{Erasures, Stripe, Tiled, Window, block_pitch};
+use crate::simd::{GRANULE, Width};
 
 /// Fewer dirty columns than this in a window do not pay for a new plan.
 const MIN_DIRTY_TO_REPLAN: usize = 8;
-
-/// What a scan has found.
-pub struct Findings<'a> {
-    /// Each shard's wrong symbols.
-    pub wrong: &'a mut [usize],
-    /// Each column's errors, or −1. Empty if nobody asked.
-    pub errors: &'a mut [i32],
-    /// The windows from the first with an error to the last.
-    pub damaged: Option<Range<usize>>,
-    pub failed: bool,
-}
-
-impl Findings<'_> {
-    #[inline]
-    pub fn record_column(&mut self, column: usize, errors: Option<usize>) {
-        self.failed |= errors.is_none();
-        if let Some(entry) = self.errors.get_mut(column) {
-            *entry = errors.map_or(-1, |count| count as i32);
-        }
-    }
-}
 
 pub struct ScanMemory<'a, S> {
     /// With only the missing shards erased.
@@ -48,6 +28,7 @@ pub struct ScanMemory<'a, S> {
     /// By position.
     pub suspects: &'a mut [u64],
     sample: &'a mut [u64],
+    plan: Tiled<'a, S>,
     comparison: Comparison<'a>,
     column: &'a mut [S],
     word_scratch: &'a mut [u8],
@@ -68,9 +49,10 @@ impl<'a, S: Width> ScanMemory<'a, S> {
         let granules = block_pitch(shape) / size_of::<S>() / GRANULE;
         let suspects = (shape.r() / 2).max(shape.r().min(joint::MAX_CHECKS));
         Self {
-            missing: Erasures::take(arena, shape),
+            missing: Erasures::take(arena, shape.span),
             suspects: arena.take(bitset::words(shape.n())),
             sample: arena.take(bitset::words(shape.n())),
+            plan: Tiled::take(arena, shape),
             comparison: Comparison {
                 order: arena.take(suspects),
                 flags: arena.take(suspects * granules),
@@ -86,29 +68,26 @@ impl<'a, S: Width> ScanMemory<'a, S> {
 
 pub struct Scan<'a, 'm, S> {
     pub stripe: &'a Stripe<'a, S>,
-    column_kernels: Option<&'a dyn ColumnKernels>,
-    pub rebuilder: &'a mut Rebuilder<'m, S>,
     pub memory: ScanMemory<'m, S>,
+    /// Those of the plan.
+    losses: Losses<'m>,
     pub missing: &'a [u32],
     /// Whether it writes what it finds, and goes on past a column that fails.
     pub repair: bool,
-    /// Whether the plan rebuilds anything.
-    has_plan: bool,
 }
 
 impl<'a, 'm, S: Width> Scan<'a, 'm, S> {
     pub fn new(
         stripe: &'a Stripe<'a, S>,
-        column_kernels: Option<&'a dyn ColumnKernels>,
-        rebuilder: &'a mut Rebuilder<'m, S>,
         mut memory: ScanMemory<'m, S>,
+        losses: Losses<'m>,
         missing: &'a [u32],
     ) -> Self {
         memory.missing.reset(stripe.codec);
         positions(missing)
             .for_each(|position| memory.missing.erase(stripe.codec.points.point(position)));
         memory.suspects.fill(0);
-        Self { stripe, column_kernels, rebuilder, memory, missing, repair: false, has_plan: false }
+        Self { stripe, memory, losses, missing, repair: false }
     }
 
     /// Starts with the suspects that the memory holds.
@@ -133,15 +112,34 @@ impl<'a, 'm, S: Width> Scan<'a, 'm, S> {
         }
     }
 
+    /// Rebuilds these columns of the `wrong` shards, and of the missing ones that have a buffer.
+    pub fn rebuild(&mut self, wrong: impl Iterator<Item = usize>, columns: Range<usize>) {
+        self.lose_missing(true);
+        wrong.for_each(|position| _ = self.losses.lose(position, true));
+        self.plan_for_losses();
+        self.memory.plan.rebuild(self.stripe, columns);
+    }
+
     fn plan(&mut self) {
-        let (stripe, rebuilder) = (self.stripe, &mut *self.rebuilder);
-        rebuilder.reset(stripe);
+        self.lose_missing(self.repair);
+        self.memory.suspects.members().for_each(|position| _ = self.losses.lose(position, true));
+        self.losses.lose_surplus(self.stripe.shape(), |_| true);
+        self.plan_for_losses();
+    }
+
+    fn lose_missing(&mut self, are_wanted: bool) {
+        self.losses.clear();
         for position in positions(self.missing) {
-            rebuilder.erase(stripe, position, self.repair && stripe.has_buffer(position));
+            self.losses.lose(position, are_wanted && self.stripe.shards.has_output(position));
         }
-        self.memory.suspects.members().for_each(|position| rebuilder.erase(stripe, position, true));
-        rebuilder.erase_surplus(stripe, true);
-        self.has_plan = rebuilder.plan(stripe);
+    }
+
+    fn plan_for_losses(&mut self) {
+        let Stripe { codec, columns, .. } = *self.stripe;
+        if self.losses.wants_any() {
+            let method = cost::choose(codec, &self.losses, Some(columns)).method;
+            self.memory.plan.plan(codec, &self.losses, method);
+        }
     }
 
     /// Returns how many columns are dirty.
@@ -153,11 +151,11 @@ impl<'a, 'm, S: Width> Scan<'a, 'm, S> {
     }
 
     fn visit(&mut self, window: Window, write: bool) {
-        let ScanMemory { missing, suspects, comparison, .. } = &mut self.memory;
+        let ScanMemory { missing, suspects, comparison, plan, .. } = &mut self.memory;
         let mut visitor =
             Visitor { stripe: self.stripe, window, missing, suspects, comparison, write, next: 0 };
-        if self.has_plan {
-            self.rebuilder.run(self.stripe, window, &mut visitor);
+        if self.losses.wants_any() {
+            plan.run(self.stripe, window, Some(&mut |position, row| visitor.visit(position, row)));
         }
     }
 
@@ -170,7 +168,7 @@ impl<'a, 'm, S: Width> Scan<'a, 'm, S> {
         sample.fill(0);
         let mut repeated = 0;
         for (index, at) in comparison.dirty.members().take(2).enumerate() {
-            gather(stripe, missing, window.first + at, column);
+            gather(stripe, missing, stripe.column_at(window, at), column);
             let Ok(errata) = stripe.codec.errata(column, self.missing, word_scratch) else {
                 return false;
             };
@@ -200,10 +198,20 @@ impl<'a, 'm, S: Width> Scan<'a, 'm, S> {
     /// Records a compared window, and repairs it if asked. Returns whether it had errors.
     fn settle(&mut self, window: Window, dirty: usize, findings: &mut Findings) -> bool {
         let (stripe, memory) = (self.stripe, &mut self.memory);
-        if let Some(kernels) =
-            self.column_kernels.filter(|_| ColumnDecoder::pays(stripe, window, dirty))
-        {
-            memory.columns.decode(stripe, kernels, &memory.missing, window, self.repair, findings);
+        let is_decoded = ColumnDecoder::pays(stripe, window, dirty)
+            && stripe.kernels.with_column_kernels(|kernels| {
+                let Some(kernels) = kernels else { return false };
+                memory.columns.decode(
+                    stripe,
+                    kernels,
+                    &memory.missing,
+                    window,
+                    self.repair,
+                    findings,
+                );
+                true
+            });
+        if is_decoded {
             return true;
         }
 
@@ -215,7 +223,7 @@ impl<'a, 'm, S: Width> Scan<'a, 'm, S> {
             findings.wrong[position as usize] += wrong;
             has_errors |= wrong != 0;
             if !findings.errors.is_empty() {
-                flags.members().for_each(|at| findings.errors[window.first + at] += 1);
+                flags.members().for_each(|at| findings.errors[stripe.column_at(window, at)] += 1);
             }
         }
         if self.repair && (has_errors || !self.missing.is_empty()) {
@@ -223,8 +231,11 @@ impl<'a, 'm, S: Width> Scan<'a, 'm, S> {
         }
         let mut next = 0;
         while let Some(at) = self.memory.comparison.dirty.first_from(next) {
-            self.decode_column(window.first + at, findings);
-            next = if findings.failed && !self.repair { window.count } else { at + 1 };
+            self.decode_column(stripe.column_at(window, at), findings);
+            if findings.failed && !self.repair {
+                break;
+            }
+            next = at + 1;
         }
         has_errors || dirty != 0
     }
@@ -248,7 +259,7 @@ impl<'a, 'm, S: Width> Scan<'a, 'm, S> {
         }
         findings.record_column(at, errata.map(|_| errors));
         for position in positions(self.missing) {
-            if self.repair && stripe.has_buffer(position) {
+            if self.repair && stripe.shards.has_output(position) {
                 stripe.set_symbol(position, at, column[position].get());
             }
         }
@@ -280,12 +291,8 @@ struct Visitor<'a, 'm, S> {
     next: usize,
 }
 
-impl<S: Width> Output<'static> for Visitor<'_, '_, S> {
-    fn place(&self, _: usize) -> Option<RowMut<'static>> {
-        None
-    }
-
-    fn deliver(&mut self, position: usize, row: RowMut<'_>) {
+impl<S: Width> Visitor<'_, '_, S> {
+    fn visit(&mut self, position: usize, row: RowMut<'_>) {
         let Visitor { stripe, window, write, .. } = *self;
         let (Comparison { order, flags, count, dirty }, granules) =
             (&mut *self.comparison, window.granules());
@@ -305,7 +312,11 @@ impl<S: Width> Output<'static> for Visitor<'_, '_, S> {
             } else if flags.first_from(0).is_some() {
                 // The full decoder has yet to see the dirty columns as they were.
                 for at in dirty.members() {
-                    stripe.kernels.set(row, at, stripe.symbol(position, window.first + at));
+                    stripe.kernels.set(
+                        row,
+                        at,
+                        stripe.symbol(position, stripe.column_at(window, at)),
+                    );
                 }
                 stripe.write(position, window, *row);
             }

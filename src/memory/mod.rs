@@ -1,7 +1,14 @@
 //! The types that wrap raw memory: rows of bytes that may alias, and an arena over the caller's.
 
+mod grid;
+mod list;
+
+pub use grid::Grid;
+pub use list::{Entry, List, ListBuilder, ListRoom};
+
 use core::cell::Cell;
 use core::marker::PhantomData;
+use core::mem::MaybeUninit;
 use core::ops::Deref;
 #[cfg(not(all(vectors, target_arch = "aarch64", target_os = "none")))]
 use core::ptr::{read_unaligned, write_unaligned};
@@ -47,6 +54,21 @@ pub fn cast_mut<T: Plain>(bytes: &mut [u8]) -> &mut [T] {
     assert!(bytes.as_ptr().cast::<T>().is_aligned());
     // SAFETY: the values are aligned, lie within `bytes`, and are `Plain`.
     unsafe { slice::from_raw_parts_mut(bytes.as_mut_ptr().cast(), bytes.len() / size_of::<T>()) }
+}
+
+/// Writes `values` to the start of `room`, which must be long enough, and returns them there.
+#[inline(always)]
+pub fn initialise<T: Copy>(
+    room: &mut [MaybeUninit<T>],
+    values: impl Iterator<Item = T>,
+) -> &mut [T] {
+    let mut count = 0;
+    for value in values {
+        room[count].write(value);
+        count += 1;
+    }
+    // SAFETY: that many values were just written.
+    unsafe { slice::from_raw_parts_mut(room.as_mut_ptr().cast(), count) }
 }
 
 /// Bytes to read, at any alignment. Like a slice of cells, they may change through a [`RowMut`].
@@ -99,6 +121,24 @@ impl<'a> Row<'a> {
         unsafe { read_unaligned(self.start.cast::<T>().add(index)) }
     }
 
+    /// The value that starts `offset` bytes in.
+    #[inline(always)]
+    pub fn load_at<T: Plain>(self, offset: usize) -> T {
+        assert!(size_of::<T>() <= self.len && offset <= self.len - size_of::<T>());
+        // SAFETY: the value lies within the row, and is `Plain`.
+        unsafe { read_unaligned(self.start.add(offset).cast()) }
+    }
+
+    /// Whether both rows hold the same bytes.
+    #[inline]
+    pub fn equals(self, other: Row<'_>) -> bool {
+        // SAFETY: both rows are readable, and nothing writes to them during the comparison.
+        unsafe {
+            slice::from_raw_parts(self.start, self.len)
+                == slice::from_raw_parts(other.start, other.len)
+        }
+    }
+
     /// `count` rows of `len` bytes that start `stride` apart, for the price of one check.
     #[inline(always)]
     pub fn strided(self, len: usize, stride: usize, count: usize) -> impl Iterator<Item = Self> {
@@ -143,6 +183,20 @@ impl<'a> RowMut<'a> {
         unsafe { write_unaligned(self.start.cast::<T>().cast_mut().add(index), value) }
     }
 
+    /// Stores a value that starts `offset` bytes in.
+    #[inline(always)]
+    pub fn store_at<T: Plain>(self, offset: usize, value: T) {
+        assert!(size_of::<T>() <= self.len && offset <= self.len - size_of::<T>());
+        // SAFETY: the value lies within the row, which is writable, and has no padding.
+        unsafe { write_unaligned(self.start.add(offset).cast_mut().cast(), value) }
+    }
+
+    /// The first `count` pieces of `len` bytes.
+    #[inline(always)]
+    pub fn chunks(self, len: usize, count: usize) -> impl Iterator<Item = Self> {
+        self.0.strided(len, len, count).map(Self)
+    }
+
     #[inline]
     pub fn clear(self) {
         // SAFETY: the row is writable for its length.
@@ -164,78 +218,6 @@ impl<'a> Deref for RowMut<'a> {
     #[inline(always)]
     fn deref(&self) -> &Row<'a> {
         &self.0
-    }
-}
-
-/// Rows that are known to be long enough, so that reading across them needs a single check.
-#[derive(Clone, Copy)]
-pub struct RowSet<'a> {
-    rows: &'a [Row<'a>],
-    len: usize,
-}
-
-impl<'a> RowSet<'a> {
-    #[inline(always)]
-    pub fn new(rows: &'a [Row<'a>], len: usize) -> Self {
-        assert!(rows.iter().all(|row| row.len >= len));
-        Self { rows, len }
-    }
-
-    /// Each row, cut to the common length.
-    #[inline(always)]
-    pub fn iter(self) -> impl Iterator<Item = Row<'a>> + Clone {
-        self.rows.iter().map(move |&row| Row { len: self.len, ..row })
-    }
-}
-
-/// One of the caller's shards. No reference to its bytes is ever made, since from C they may be
-/// uninitialised, read-only in spite of their type, or shared with another shard.
-#[derive(Clone, Copy)]
-#[repr(C)]
-pub struct Shard<'a> {
-    row: Row<'a>,
-    /// A flag, but a whole word: padding would leave the caller's scratch uninitialised.
-    writable: usize,
-}
-
-impl<'a> Shard<'a> {
-    pub const ABSENT: Self = Self { row: Row::EMPTY, writable: 0 };
-
-    pub fn readable(bytes: &'a [u8]) -> Self {
-        Self { row: Row::new(bytes), writable: 0 }
-    }
-
-    pub fn writable(bytes: &'a mut [u8]) -> Self {
-        Self { row: *RowMut::new(bytes), writable: 1 }
-    }
-
-    /// NULL gives an absent shard.
-    ///
-    /// # Safety
-    /// For `'a`, `len` bytes must be readable if the job reads this shard, and writable and used by
-    /// no other thread if it is `writable` and the job writes it.
-    #[cfg(all(feature = "capi", not(test)))]
-    pub unsafe fn from_raw(bytes: *mut u8, len: usize, writable: bool) -> Self {
-        if bytes.is_null() {
-            return Self::ABSENT;
-        }
-        Self { row: Row { start: bytes, len, borrow: PhantomData }, writable: writable.into() }
-    }
-
-    #[inline(always)]
-    pub fn is_absent(self) -> bool {
-        self.row.len == 0
-    }
-
-    #[inline(always)]
-    pub fn row(self) -> Row<'a> {
-        self.row
-    }
-
-    #[inline(always)]
-    pub fn row_mut(self) -> RowMut<'a> {
-        assert!(self.writable != 0);
-        RowMut(self.row)
     }
 }
 
@@ -285,21 +267,6 @@ impl<'a> Arena<'a> {
     pub fn take_vectors<T: Plain>(&mut self, count: usize, lanes: usize) -> &'a mut [T] {
         let count = (count + lanes - 1) & !(lanes - 1);
         cast_mut(self.bytes(count * size_of::<T>(), lanes.max(align_of::<T>())))
-    }
-
-    /// `count` absent shards.
-    pub fn shards<'s: 'a>(&mut self, count: usize) -> &'a mut [Shard<'s>] {
-        let bytes = self.bytes(count * size_of::<Shard>(), align_of::<Shard>());
-        if bytes.is_empty() {
-            return &mut [];
-        }
-        let shards = bytes.as_mut_ptr().cast::<Shard>();
-        // SAFETY: `bytes` is aligned and long enough, each shard is written before the slice is
-        // made, and a shard has no padding, so the bytes stay initialised.
-        unsafe {
-            (0..count).for_each(|index| shards.add(index).write(Shard::ABSENT));
-            slice::from_raw_parts_mut(shards, count)
-        }
     }
 }
 

@@ -4,12 +4,11 @@
 //! their damage is independent, the columns span just that space, and a shard is bad exactly when
 //! its own residual lies in it. That reaches r − 1 shards, where one column reaches r / 2.
 
-use super::residual::{Erasures, Input};
-use super::stripe::{Stripe, Window, block_pitch};
 use crate::bitset::BitSet;
-use crate::fft::Tile;
+use crate::fft::{Slots, Tile};
 use crate::field::Element;
 use crate::memory::RowMut;
+use crate::shards::tiled::{Erasures, Input, Stripe, Window, block_pitch};
 use crate::simd::{GRANULE, Width};
 use crate::word::direct_syndrome;
 
@@ -97,9 +96,7 @@ impl<'a, S: Width> Span<'a, S> {
             let (vector, lead) = (self.basis.row(index), usize::from(self.leads[index]));
             for j in lead + 1..self.checks() {
                 let entry: S = vector.load(j);
-                if entry.get() != 0 {
-                    columns.kernels.multiply(columns.row(j), *columns.row(lead), entry.get(), true);
-                }
+                columns.at(j).add_scaled(columns.at(lead), 1, entry.get());
             }
             columns.row(lead).clear();
         }

@@ -3,15 +3,13 @@
 //! The steps are those of the word decoder. The FDMA picks its pivots lane by lane, and the
 //! transforms and Forney's formula are those of a rebuild, with the locator as one more factor.
 
-use super::rebuild::{forney_log, inverse_weight};
-use super::residual::{Erasures, Input};
-use super::scan::Findings;
-use super::stripe::{Stripe, Tiles, Window};
+use super::findings::Findings;
 use crate::bitset::BitSet;
 use crate::fft::{Slots, Tile, interpolate};
 use crate::field::{Element, Vanishing, VanishingMemory};
 use crate::format::Shape;
 use crate::memory::{Arena, Row, RowMut};
+use crate::shards::tiled::{Erasures, Input, Stripe, Tiles, Window, forney_log};
 use crate::simd::{ColumnKernels, Forney, GRANULE, MAX_COLUMN_CHECKS, Width};
 
 /// The columns decoded together: enough to pay for each kernel's call, and no more.
@@ -178,7 +176,7 @@ impl<S: Width> Batch<'_, S> {
         let is_wanted = |&point: &Element| {
             let is_missing = self.missing.erased.has(point) && points.stored.has(point);
             roots[point] != Flags::default()
-                || (is_missing && stripe.has_buffer(points.position(point)))
+                || (is_missing && stripe.shards.has_output(points.position(point)))
         };
         for beta in
             (0..span).step_by(block).filter(|&beta| (beta..beta + block).any(|x| is_wanted(&x)))
@@ -208,7 +206,7 @@ impl<S: Width> Batch<'_, S> {
             extra: if point < shape.checks { *sum.row(point) } else { zeros },
         };
         let (position, unweigh) =
-            (stripe.codec.points.position(point), inverse_weight(stripe, point));
+            (stripe.codec.points.position(point), stripe.inverse_weight(point));
 
         if !is_missing
             && roots.member_count() * self.kernels.columns_per_scalar_error() < window.count

@@ -1,0 +1,141 @@
+//! A matrix that is too large for a direct pass. Its tables would fill the cache, so it keeps
+//! plain entries, and prepares those of one kernel call at a time.
+
+use core::ops::Range;
+
+use super::stripe::Stripe;
+use crate::field::{Element, Field, Log};
+use crate::format::Shape;
+use crate::memory::{Arena, List, ListRoom, Row, RowMut};
+use crate::shards::cauchy::{self, Weighed};
+use crate::shards::passes;
+use crate::simd::{MAX_SOURCES, MAX_TARGETS, Packing, Product, Width};
+
+pub struct Matrix<'a, S> {
+    /// Points, of which the counts below are in use.
+    sources: &'a mut [S],
+    targets: &'a mut [S],
+    source_count: usize,
+    target_count: usize,
+    /// A row for each target.
+    entries: &'a mut [S],
+    /// Those of the sources, and then of the targets.
+    logs: &'a mut [S],
+}
+
+/// One side of a product: how its rows are stored, and the row for each number.
+pub struct Side<F>(pub Packing, pub F);
+
+impl<'a, S: Width> Matrix<'a, S> {
+    /// Room for any matrix of a code of bytes, and for a few rows of a longer one's.
+    #[inline]
+    pub fn capacity(shape: &Shape) -> usize {
+        let limit = (8 * shape.n()).clamp(1 << 14, 1 << 18);
+        shape.k().max(shape.checks).saturating_mul(shape.checks).min(limit).max(shape.checks)
+    }
+
+    #[inline]
+    pub fn take(arena: &mut Arena<'a>, shape: &Shape) -> Self {
+        let sources = shape.k().max(shape.checks);
+        Self {
+            sources: arena.take(sources),
+            targets: arena.take(shape.checks),
+            entries: arena.take(Self::capacity(shape)),
+            logs: arena.take(sources + shape.checks),
+            ..Self::empty()
+        }
+    }
+
+    /// One with no room at all.
+    #[inline]
+    pub fn empty() -> Self {
+        Self {
+            sources: &mut [],
+            targets: &mut [],
+            source_count: 0,
+            target_count: 0,
+            entries: &mut [],
+            logs: &mut [],
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.entries.is_empty()
+    }
+
+    #[inline]
+    pub fn sources(&self) -> &[S] {
+        &self.sources[..self.source_count]
+    }
+
+    #[inline]
+    pub fn targets(&self) -> &[S] {
+        &self.targets[..self.target_count]
+    }
+
+    pub fn entries(&self) -> &[S] {
+        &self.entries[..self.source_count * self.target_count]
+    }
+
+    pub fn set_points(
+        &mut self,
+        sources: impl Iterator<Item = Element>,
+        targets: impl Iterator<Item = Element>,
+    ) {
+        fn set<S: Width>(list: &mut [S], points: impl Iterator<Item = Element>) -> usize {
+            points.enumerate().map(|(index, point)| list[index] = S::new(point)).count()
+        }
+        self.source_count = set(self.sources, sources);
+        self.target_count = set(self.targets, targets);
+    }
+
+    /// `log_at` gives the logarithm of w · V(E, x): see [`cauchy`].
+    pub fn fill(&mut self, field: &Field<S>, log_at: impl Fn(Element) -> Log) {
+        let sources = &self.sources[..self.source_count];
+        let targets = &self.targets[..self.target_count];
+        for (log, point) in self.logs.iter_mut().zip(sources.iter().chain(targets)) {
+            *log = S::new(log_at(point.get()));
+        }
+        let (source_logs, target_logs) = self.logs.split_at(sources.len());
+        let sources = Weighed { points: sources, logs: source_logs };
+        cauchy::fill(field, sources, Weighed { points: targets, logs: target_logs }, self.entries);
+    }
+
+    /// Sets a range of the targets, or adds to them. A source's row is asked for by its point and a
+    /// number below [`MAX_SOURCES`], and a target's by its index.
+    #[inline]
+    pub fn multiply<'r>(
+        &self,
+        stripe: &Stripe<S>,
+        len: usize,
+        Side(source_packing, source): Side<impl Fn(Element, usize) -> Row<'r>>,
+        Side(target_packing, target): Side<impl Fn(usize) -> RowMut<'r>>,
+        range: Range<usize>,
+        accumulate: bool,
+    ) {
+        let mut source_room = ListRoom::<MAX_SOURCES>::new();
+        let mut target_room = ListRoom::<MAX_TARGETS>::new();
+        for columns in passes::groups(self.source_count, MAX_SOURCES) {
+            let points = self.sources[columns.clone()].iter().enumerate();
+            let sources = source_room.list(len, points.map(|(slot, x)| source(x.get(), slot)));
+            for group in passes::groups(range.len(), stripe.limits.targets) {
+                let indices = range.start + group.start..range.start + group.end;
+                let targets: List<RowMut> = target_room.list(len, indices.clone().map(&target));
+                let pitch = columns.len() * stripe.limits.table_size;
+                for (tables, index) in stripe.tables().chunks(pitch, group.len()).zip(indices) {
+                    let row = &self.entries[index * self.source_count..];
+                    stripe.kernels.prepare(tables, &row[columns.clone()]);
+                }
+                stripe.kernels.product(&Product {
+                    tables: *stripe.tables(),
+                    pitch,
+                    sources,
+                    targets,
+                    source_packing,
+                    target_packing,
+                    accumulate: accumulate || columns.start != 0,
+                });
+            }
+        }
+    }
+}

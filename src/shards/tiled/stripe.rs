@@ -1,0 +1,352 @@
+//! The caller's shards, seen a window of columns at a time as rows for the kernels.
+
+use core::ops::Range;
+
+use crate::fft::{BatchRoom, Tile};
+use crate::field::{Element, Field};
+use crate::format::Shape;
+use crate::memory::{Arena, Entry, List, Row, RowMut};
+use crate::shards::buffers::{self, Shards};
+use crate::simd::{GRANULE, Kernels, Limits, Packing, Width};
+use crate::simd::{MAX_SOURCES, MAX_SUM_POINTS};
+use crate::word::Codec;
+
+/// The bytes in the longest row of any tile.
+pub const MAX_PITCH: usize = 4096;
+
+/// So few granules are not worth cutting into two windows.
+const SHORT_ROW: usize = 24;
+
+/// Some consecutive columns. The first is a multiple of [`GRANULE`].
+#[derive(Clone, Copy)]
+pub struct Window {
+    pub first: usize,
+    pub count: usize,
+}
+
+impl Window {
+    #[inline]
+    pub fn granules(self) -> usize {
+        self.count.div_ceil(GRANULE)
+    }
+
+    /// Whether it has whole granules, so that the kernels can work on the shards in place.
+    #[inline(always)]
+    pub fn is_whole(self) -> bool {
+        self.count.is_multiple_of(GRANULE)
+    }
+
+    #[inline]
+    pub fn columns(self) -> Range<usize> {
+        self.first..self.first + self.count
+    }
+}
+
+/// The bytes in a row of tiles of so many rows.
+#[inline]
+fn pitch(shape: &Shape, rows: usize) -> usize {
+    // Long rows win until two tiles overflow the second-level cache: each kernel call costs as much
+    // as several vectors, and the recursion keeps the lower layers in the first level anyway.
+    // A long code's tiles overflow it at any length.
+    let longest = if rows <= 4 || shape.n() > 256 { MAX_PITCH } else { MAX_PITCH / 2 };
+    // Three tiles, and for few checks the column decoder, must fit the scratch that is promised:
+    // 512 KiB, or 32 MiB for a long code.
+    let tile = match (shape.n(), shape.block) {
+        (..=256, ..=64) => 64 << 10,
+        (..=256, _) => 128 << 10,
+        _ => 8 << 20,
+    };
+    longest.min(tile >> rows.ilog2())
+}
+
+/// The same for transforms of the code's whole block.
+#[inline]
+pub fn block_pitch(shape: &Shape) -> usize {
+    pitch(shape, shape.block)
+}
+
+/// The memory of the tiles that every job works in.
+pub struct Buffers<'a> {
+    sum: RowMut<'a>,
+    work: RowMut<'a>,
+    spare: RowMut<'a>,
+    staging: RowMut<'a>,
+    padding: RowMut<'a>,
+    zeros: RowMut<'a>,
+    tables: RowMut<'a>,
+}
+
+impl<'a> Buffers<'a> {
+    #[inline(always)]
+    pub fn take<S: Width>(arena: &mut Arena<'a>, shape: &Shape) -> Self {
+        let limits = shape.cpu.limits::<S>();
+        // The extra line keeps the same row of each tile out of the same cache set.
+        let mut take = |len: usize| RowMut::new(arena.bytes(len + 64, 64));
+        let tile = shape.block * block_pitch(shape);
+        let sources = if size_of::<S>() == 1 { MAX_SUM_POINTS } else { MAX_SOURCES };
+        Self {
+            sum: take(tile),
+            work: take(tile.max(sources * MAX_PITCH)),
+            spare: take(tile),
+            staging: take(MAX_PITCH),
+            padding: take(MAX_PITCH),
+            zeros: take(MAX_PITCH),
+            tables: take(MAX_SOURCES * limits.targets * limits.table_size),
+        }
+    }
+}
+
+/// The tiles, cut for one window.
+#[derive(Clone, Copy)]
+pub struct Tiles<'a, S> {
+    /// Each has a block of rows, and `work` enough for the sources of any kernel.
+    pub sum: Tile<'a, S>,
+    pub work: Tile<'a, S>,
+    pub spare: Tile<'a, S>,
+    /// One row, which holds nothing from one step to the next.
+    pub staging: RowMut<'a>,
+    pub zeros: Row<'a>,
+}
+
+pub struct Stripe<'a, S> {
+    pub codec: &'a Codec<'a, S>,
+    pub kernels: Kernels<'a, S>,
+    pub limits: Limits,
+    pub shards: Shards<'a>,
+    pub columns: usize,
+    /// Whether it is too large to be in a cache. Prefetching gains a tenth then, and else loses it.
+    pub is_cold: bool,
+    packing: Packing,
+    buffers: Buffers<'a>,
+}
+
+impl<'a, S: Width> Stripe<'a, S> {
+    /// Takes the tiles from `arena`.
+    #[inline(always)]
+    pub fn new<'m: 'a>(
+        codec: &'a Codec<'a, S>,
+        shards: &Shards<'a>,
+        arena: &mut Arena<'m>,
+    ) -> Self {
+        let len = shards.len();
+        let buffers = Buffers::take::<S>(arena, &codec.shape);
+        buffers
+            .zeros
+            .slice(0, len.min(MAX_PITCH).next_multiple_of(size_of::<[S; GRANULE]>()))
+            .clear();
+        let kernels = Kernels(&codec.arithmetic);
+        Self {
+            codec,
+            kernels,
+            limits: kernels.limits(),
+            shards: *shards,
+            packing: buffers::packing(&codec.shape),
+            columns: len / size_of::<S>(),
+            is_cold: len.saturating_mul(codec.shape.n()) > 2 << 20,
+            buffers,
+        }
+    }
+
+    #[inline]
+    pub fn shape(&self) -> &'a Shape {
+        &self.codec.shape
+    }
+
+    #[inline]
+    pub fn field(&self) -> &'a Field<'a, S> {
+        &self.codec.arithmetic.field
+    }
+
+    /// The entry for a stored point, in a table by position.
+    #[inline(always)]
+    pub fn by_position(&self, table: &[S], point: Element) -> Element {
+        table[self.codec.points.position(point)].get()
+    }
+
+    /// What a row of the residual is multiplied by to give the symbols at `point`.
+    #[inline]
+    pub fn inverse_weight(&self, point: Element) -> Element {
+        self.field().exp(self.field().order - self.codec.points.weight_log_at(point))
+    }
+
+    /// A row of any window's length, which holds nothing from one step to the next.
+    #[inline(always)]
+    pub fn staging(&self) -> RowMut<'a> {
+        self.buffers.staging
+    }
+
+    /// Room for the tables of one call of a kernel.
+    #[inline]
+    pub fn tables(&self) -> RowMut<'a> {
+        self.buffers.tables
+    }
+
+    /// Cuts the columns into windows that fit tiles of the code's whole block.
+    pub fn windows(&self) -> impl Iterator<Item = Window> + use<S> {
+        self.windows_of(self.width(self.shape().block), 0..self.columns)
+    }
+
+    /// The columns in a window, for tiles of which at most `rows` rows are used.
+    #[inline]
+    pub fn width(&self, rows: usize) -> usize {
+        let most = pitch(self.shape(), rows.next_power_of_two()) / size_of::<[S; GRANULE]>();
+        let all = self.columns.div_ceil(GRANULE);
+        if most <= 2 || all <= most.min(SHORT_ROW) {
+            return most * GRANULE;
+        }
+        // Windows of equal size, and of an odd number of granules, which spreads the rows of a tile
+        // over the sets of the cache.
+        (all.div_ceil(all.div_ceil(most - 1)) | 1) * GRANULE
+    }
+
+    /// A part of a granule at the end gets a window of its own, so that the rest stays in place,
+    /// unless the rest is cheaper to copy than a window is to schedule.
+    pub fn windows_of(
+        &self,
+        width: usize,
+        columns: Range<usize>,
+    ) -> impl Iterator<Item = Window> + use<S> {
+        let Range { start: mut first, end } = columns;
+        core::iter::from_fn(move || {
+            let mut count = width.min(end - first);
+            if count > 8 * GRANULE {
+                count -= count % GRANULE;
+            }
+            first += count;
+            (count != 0).then_some(Window { first: first - count, count })
+        })
+    }
+
+    /// Rows of `window`'s length in `bytes`.
+    #[inline]
+    pub fn tile(&self, bytes: RowMut<'a>, window: Window) -> Tile<'a, S> {
+        let pitch = window.granules() * GRANULE * size_of::<S>();
+        let layers = self.limits.radix.ilog2();
+        Tile { kernels: self.kernels, layers, bytes, pitch }
+    }
+
+    #[inline]
+    pub fn tiles(&self, window: Window) -> Tiles<'a, S> {
+        let Buffers { sum, work, spare, staging, zeros, .. } = self.buffers;
+        let (sum, work, spare) =
+            (self.tile(sum, window), self.tile(work, window), self.tile(spare, window));
+        Tiles {
+            sum,
+            work,
+            spare,
+            staging: staging.slice(0, sum.pitch),
+            zeros: *zeros.slice(0, sum.pitch),
+        }
+    }
+
+    /// The bytes of a shard that may be written.
+    #[inline(always)]
+    pub fn bytes(&self, position: usize, window: Window) -> RowMut<'a> {
+        self.shards
+            .output(position)
+            .slice(window.first * size_of::<S>(), window.count * size_of::<S>())
+    }
+
+    /// A window of each shard on an aligned block of points, if they follow each other in `shards`,
+    /// which starts at the position `first`, and can stay in place. All must be stored.
+    #[inline(always)]
+    pub fn block<'r, R: Entry>(
+        &self,
+        (shards, first): (List<Option<R>>, usize),
+        points: Range<Element>,
+        window: Window,
+        room: &'r mut BatchRoom,
+    ) -> Option<List<'r, R>> {
+        let shape = self.shape();
+        let is_run = points.start >= shape.checks || points.end <= shape.checks;
+        if !(shape.has_native_points() && is_run && window.is_whole()) {
+            return None;
+        }
+        let start = self.codec.points.position(points.start) - first;
+        let (offset, len) = (window.first * size_of::<S>(), window.count * size_of::<S>());
+        let shards = shards.part(start..start + points.len()).iter();
+        Some(room.list(len, shards.map(|shard| shard.expect("it is there").cut(offset, len))))
+    }
+
+    /// The packing in which the kernels read and write a window of the shards. Only whole granules
+    /// can stay in place.
+    #[inline(always)]
+    pub fn packing_in(&self, window: Window) -> Packing {
+        if window.is_whole() { self.packing } else { Packing::Vectors }
+    }
+
+    /// A shard's row in that packing: in place, or else in `spare`.
+    #[inline(always)]
+    pub fn view<'r>(&self, position: usize, window: Window, spare: RowMut<'r>) -> Row<'r>
+    where
+        'a: 'r,
+    {
+        let shard = self.shards.input(position);
+        let part = shard.slice(window.first * size_of::<S>(), window.count * size_of::<S>());
+        if window.is_whole() {
+            return part;
+        }
+        self.import_end(spare, part);
+        *spare
+    }
+
+    #[inline(never)]
+    fn import_end(&self, row: RowMut, part: Row) {
+        if self.packing.is_vectors::<S>(self.limits.lanes) {
+            return self.packing.pad::<S>(row, part);
+        }
+        let padded = self.buffers.padding.slice(0, row.len());
+        self.packing.pad::<S>(padded, part);
+        self.kernels.repack(row, Packing::Vectors, *padded, self.packing);
+    }
+
+    /// A shard's row as vectors: in place, or else in `spare`.
+    #[inline]
+    pub fn read<'r>(&self, position: usize, window: Window, spare: RowMut<'r>) -> Row<'r>
+    where
+        'a: 'r,
+    {
+        let row = self.view(position, window, spare);
+        if !window.is_whole() || self.packing.is_vectors::<S>(self.limits.lanes) {
+            return row;
+        }
+        self.kernels.repack(spare, Packing::Vectors, row, self.packing);
+        *spare
+    }
+
+    /// Stores a row of vectors in a shard.
+    pub fn write(&self, position: usize, window: Window, row: Row<'_>) {
+        let mut row = row;
+        let part = self.bytes(position, window);
+        if !self.packing.is_vectors::<S>(self.limits.lanes) {
+            if window.is_whole() {
+                return self.kernels.repack(part, self.packing, row, Packing::Vectors);
+            }
+            self.kernels.repack(self.buffers.padding, self.packing, row, Packing::Vectors);
+            row = *self.buffers.padding;
+        }
+        self.packing.unpad::<S>(part, row);
+    }
+
+    /// The column that a window's rows of vectors, and their flags, have at `slot`.
+    #[inline]
+    pub fn column_at(&self, window: Window, slot: usize) -> usize {
+        window.first + self.limits.column_at(self.packing, slot)
+    }
+
+    /// Where a column lies, even one that does not exist, to prefetch.
+    #[inline]
+    pub fn address(&self, position: usize, column: usize) -> *const u8 {
+        self.shards.input(position).address(column * size_of::<S>())
+    }
+
+    #[inline]
+    pub fn symbol(&self, position: usize, column: usize) -> Element {
+        self.packing.get::<S>(self.shards.input(position), column)
+    }
+
+    #[inline]
+    pub fn set_symbol(&self, position: usize, column: usize, symbol: Element) {
+        self.packing.set::<S>(self.shards.output(position), column, symbol);
+    }
+}

@@ -1,0 +1,176 @@
+//! What the kernels for shards are given, and how much of it they can take.
+//!
+//! Unless a kernel says otherwise, a row is whole granules of vectors.
+
+use super::{Lanes, Packing, steps};
+use crate::field::{Element, MAX_LANES};
+use crate::memory::{Arena, List, Row, RowMut};
+
+/// Rows hold a multiple of this many symbols: whole vectors on any backend, and a word of flags.
+pub const GRANULE: usize = MAX_LANES;
+/// The most rows in one pass of butterflies. More would not fit one set of a first-level cache,
+/// where rows that lie a power of two apart all meet.
+pub const MAX_RADIX: usize = 8;
+/// The most sources of a [`Product`], and its most targets on any backend.
+pub const MAX_SOURCES: usize = 32;
+pub const MAX_TARGETS: usize = 8;
+/// [`Sums`] take the points in blocks of this many, and serve at most as many checks.
+pub const SUM_BLOCK: usize = 4;
+pub const MAX_SUM_CHECKS: usize = SUM_BLOCK;
+pub const MAX_SUM_POINTS: usize = SUM_BLOCK + MAX_SOURCES;
+/// Above this, a rank in [`ColumnKernels::solve`] does not fit a byte.
+pub const MAX_COLUMN_CHECKS: usize = 63;
+
+/// What one backend's kernels can take, at one width of symbol.
+#[derive(Clone, Copy)]
+pub struct Limits {
+    pub lanes: usize,
+    /// The most rows whose butterflies fit the registers.
+    pub radix: usize,
+    /// The most targets whose sums do.
+    pub targets: usize,
+    /// The bytes of a constant after [`Kernels::prepare`](super::Kernels::prepare).
+    pub table_size: usize,
+    swaps_quarters: bool,
+}
+
+impl Limits {
+    pub const fn of<L: Lanes>() -> Self {
+        const fn min(a: usize, b: usize) -> usize {
+            if a < b { a } else { b }
+        }
+        Self {
+            lanes: L::LANES,
+            // One lane gains nothing from more layers at once.
+            radix: if L::LANES == 1 { 2 } else { min(L::REGISTERS / 2, MAX_RADIX) },
+            // The other three eighths hold a source, split into nibbles, and a table.
+            targets: min(L::REGISTERS * 5 / 8 / steps::vectors::<L>(), MAX_TARGETS),
+            table_size: size_of::<L::Table>(),
+            swaps_quarters: L::SWAPS_QUARTERS,
+        }
+    }
+
+    /// The column of a shard that lies at `slot` in a row of vectors.
+    #[inline]
+    pub fn column_at(self, packing: Packing, slot: usize) -> usize {
+        let quarter = self.lanes / 4;
+        let is_swapped = self.swaps_quarters && packing == Packing::LittleEndian;
+        if is_swapped && (slot & quarter != 0) != (slot & (2 * quarter) != 0) {
+            slot ^ (3 * quarter)
+        } else {
+            slot
+        }
+    }
+
+    /// Room for `count` tables.
+    #[inline(always)]
+    pub fn take_tables<'a>(self, arena: &mut Arena<'a>, count: usize) -> &'a mut [u8] {
+        arena.bytes(count * self.table_size, if count == 0 { 1 } else { self.table_size })
+    }
+}
+
+/// The rows at the two ends of a pass of butterflies: *values* anywhere, and *coefficients* end to
+/// end. They may be the same rows if the values are stored as vectors.
+#[derive(Clone, Copy)]
+pub enum Ends<'a> {
+    Forward { coefficients: Row<'a>, values: List<'a, RowMut<'a>> },
+    Inverse { values: List<'a, Row<'a>>, coefficients: RowMut<'a>, accumulate: bool },
+}
+
+/// As many FFT layers as join `radix` rows, held in registers, on one or more groups of them.
+pub struct Butterflies<'a, S> {
+    pub ends: Ends<'a>,
+    pub radix: usize,
+    /// A bit for each group that is to be done.
+    pub groups: u8,
+    /// The first row's point, and the points from each row to the next.
+    pub beta: Element,
+    pub stride: usize,
+    /// How the values are stored.
+    pub packing: Packing,
+    /// What each row of values is multiplied by on its way in or out; or nothing.
+    pub scales: &'a [S],
+    /// For an inverse pass on values that are out of cache: the rows that follow its last group.
+    pub upcoming: &'a [*const u8],
+}
+
+impl<'a, S> Butterflies<'a, S> {
+    /// One group of rows in scratch.
+    #[inline(always)]
+    pub fn new(ends: Ends<'a>, radix: usize, beta: Element, stride: usize) -> Self {
+        let packing = Packing::Vectors;
+        Self { ends, radix, groups: 1, beta, stride, packing, scales: &[], upcoming: &[] }
+    }
+}
+
+/// A matrix times rows. Each column is read whole before it is written.
+///
+/// Rows of bytes may have any length from one vector, unless the product accumulates or is in place.
+#[derive(Clone, Copy)]
+pub struct Product<'a> {
+    /// A table for each source. Those of the next target start `pitch` bytes further on.
+    pub tables: Row<'a>,
+    pub pitch: usize,
+    pub sources: List<'a, Row<'a>>,
+    pub targets: List<'a, RowMut<'a>>,
+    pub source_packing: Packing,
+    pub target_packing: Packing,
+    /// Whether it adds to the targets.
+    pub accumulate: bool,
+}
+
+/// Adds a multiple of one row to each target. Rows of bytes may have any length from one vector.
+#[derive(Clone, Copy)]
+pub struct Update<'a, S> {
+    /// The row is the sum of these, of which the second may be empty.
+    pub change: Row<'a>,
+    pub before: Row<'a>,
+    /// The targets' constants lie `pitch` apart.
+    pub constants: &'a [S],
+    pub pitch: usize,
+    pub targets: List<'a, RowMut<'a>>,
+    pub packing: Packing,
+}
+
+/// The residual of unweighed rows of bytes for a few checks, and then a small matrix times that. The
+/// rows may have any length from one vector.
+#[derive(Clone, Copy)]
+pub struct Sums<'a> {
+    /// By point, in whole blocks. An absent row is zero.
+    pub rows: List<'a, Option<Row<'a>>>,
+    /// One for each check. It gets its own row of the residual unless that is a source, plus each
+    /// source times an entry.
+    pub targets: List<'a, Option<RowMut<'a>>>,
+    /// A bit for each row of the residual that is a source.
+    pub sources: u8,
+    /// Those of each block's [`sum_constants`](super::sum_constants). Then for each row of the
+    /// residual, one for each target.
+    pub tables: Row<'a>,
+}
+
+/// The rows of Forney's formula at one point.
+#[cfg_attr(not(vectors), expect(dead_code, reason = "only vector backends have the kernel"))]
+pub struct Forney<'a> {
+    /// The error is zero wherever either of these is not.
+    pub locator: Row<'a>,
+    pub refused: Row<'a>,
+    /// Elsewhere it is `factor` × `top` / `bottom` + `extra`.
+    pub factor: Element,
+    pub top: Row<'a>,
+    pub bottom: Row<'a>,
+    pub extra: Row<'a>,
+}
+
+/// The kernels that decode a word of bytes in each lane.
+pub trait ColumnKernels {
+    /// Runs the FDMA on the rows of `syndromes`, each as long as `degrees`. Leaves the locator's
+    /// values in the rows of `locator`, and twice its degree in `degrees`.
+    fn solve(&self, syndromes: Row, erasures: usize, locator: RowMut, degrees: RowMut);
+    /// Wherever `locator` is zero, takes 2 from `degrees` and sets the column's flag.
+    fn count_roots(&self, locator: Row, degrees: RowMut, flags: &mut [u64]);
+    /// How many columns [`ColumnKernels::forney`] does while scalar code finds one error's value.
+    fn columns_per_scalar_error(&self) -> usize;
+    /// Multiplies `target` by `other`, column by column.
+    fn multiply(&self, target: RowMut, other: Row);
+    fn forney(&self, errors: RowMut, rows: &Forney<'_>);
+}
