@@ -54,6 +54,23 @@ for size in 0 1 639 640 641 $((stripe - 1)) $stripe $((stripe + 1)) $((3 * strip
     repairs 'Shard 00 is unusable' 'Shard 13 is unusable' 'Shard 04 was corrupt'
 done
 
+# A plan serves the stripes that have only losses, whether or not any parity is left to check them.
+encode $((3 * stripe + 12345))
+repairs
+[[ $(<log) != *plan* ]]
+rm 'the shards'/shard.{02,11}
+repairs 'Rebuilt 4 of 4 stripes by a plan'
+scribble 07 $((header + stripe / 10 + 5)) corrupt
+repairs 'Rebuilt 3 of 4 stripes by a plan' 'Shard 07 was corrupt in 7 bytes'
+rm 'the shards'/shard.{07,09}
+repairs 'Rebuilt 4 of 4 stripes by a plan'
+
+# Shards that end early change the losses, and so the plan, from one stripe to the next.
+encode $((3 * stripe + 12345))
+truncate -s 70000 'the shards/shard.08'
+truncate -s 140000 'the shards/shard.01'
+repairs '08.*cut short' '01.*cut short' 'Rebuilt 3 of 4 stripes by a plan'
+
 # The checksum is CRC-64/XZ, whose published check value is 995dc9bbdf1939fa.
 printf 123456789 >digits
 "$protect" encode digits digit-shards >log

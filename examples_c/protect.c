@@ -37,6 +37,9 @@ struct coder {
     rsfft_code *code;
     void *scratch;
     size_t scratch_size;
+    void *plan_memory;
+    rsfft_plan *plan;        /* into `plan_memory`; NULL until the first stripe is repaired */
+    size_t planned_losses;
     uint8_t *stripe;         /* the pieces, one after another, so the data is the file's bytes */
     uint8_t *pieces[SHARDS]; /* into `stripe` */
     size_t piece_len;
@@ -62,6 +65,10 @@ static _Noreturn void fail(const char *format, ...) {
 
 static _Noreturn void fail_to(const char *action, const char *path) {
     fail("cannot %s %s: %s", action, path, strerror(errno));
+}
+
+static void require_ok(rsfft_status status) {
+    if (status != RSFFT_OK) fail("%s", rsfft_status_message(status));
 }
 
 static void *allocate(size_t size) {
@@ -136,16 +143,17 @@ static double now(void) {
 static struct coder open_coder(void) {
     struct coder coder = {0};
     rsfft_params params = {.data_count = DATA, .parity_count = PARITY};
-    rsfft_status status = rsfft_code_new(&params, &coder.code);
-    if (status != RSFFT_OK) fail("%s", rsfft_status_message(status));
+    require_ok(rsfft_code_new(&params, &coder.code));
     coder.scratch_size = rsfft_shards_scratch_size(coder.code);
     coder.scratch = allocate(coder.scratch_size);
+    coder.plan_memory = allocate(rsfft_plan_size(coder.code));
     coder.stripe = allocate(SHARDS * PIECE_MAX);
     return coder;
 }
 
 static void close_coder(struct coder *coder) {
     free(coder->stripe);
+    free(coder->plan_memory);
     free(coder->scratch);
     rsfft_code_free(coder->code);
 }
@@ -192,7 +200,7 @@ static void encode(struct coder *coder, const char *path, const char *dir) {
             rsfft_shards_encode(coder->code, (const uint8_t *const *)coder->pieces, coder->pieces + DATA,
                                 coder->piece_len, coder->scratch, coder->scratch_size);
         coder->coding_seconds += now() - before;
-        if (status != RSFFT_OK) fail("%s", rsfft_status_message(status));
+        require_ok(status);
         for (int i = 0; i < SHARDS; i++) write_all(files[i], coder->pieces[i], coder->piece_len, dir);
     }
     fclose(input);
@@ -210,6 +218,12 @@ static void encode(struct coder *coder, const char *path, const char *dir) {
 }
 
 /* ---- Repair ---- */
+
+struct tally {
+    unsigned long long stripes;
+    unsigned long long planned_stripes; /* had losses, and needed no more than the plan */
+    unsigned long long wrong_bytes[SHARDS];
+};
 
 static void discard(FILE **files, int index, const char *reason) {
     printf("Shard %02d is unusable: %s\n", index, reason);
@@ -254,8 +268,40 @@ static struct original open_shards(const char *dir, FILE **files) {
     return winner;
 }
 
-/* Reads and repairs the next stripe, and adds each shard's wrong bytes to `wrong_total`. */
-static void repair_stripe(struct coder *coder, FILE **files, uint64_t *wrong_total) {
+/* Rebuilds the lost pieces from the others, which it trusts. Stripe after stripe lacks the same
+ * ones, so the work that depends only on which they are is done once, in a plan. */
+static void rebuild(struct coder *coder, const uint32_t *missing, size_t missing_count) {
+    /* A lost shard never comes back, so the same count means the same list. */
+    if (!coder->plan || missing_count != coder->planned_losses) {
+        require_ok(rsfft_plan_init(coder->code, missing, missing_count, missing_count, coder->plan_memory,
+                                   rsfft_plan_size(coder->code), &coder->plan));
+        coder->planned_losses = missing_count;
+    }
+    require_ok(rsfft_plan_run(coder->plan, coder->pieces, coder->piece_len, coder->scratch, coder->scratch_size));
+}
+
+static bool is_corrupt(const struct coder *coder) {
+    rsfft_status status = rsfft_shards_check(coder->code, (const uint8_t *const *)coder->pieces,
+                                             coder->piece_len, coder->scratch, coder->scratch_size);
+    if (status != RSFFT_ERR_CORRUPT) require_ok(status);
+    return status == RSFFT_ERR_CORRUPT;
+}
+
+/* Finds and repairs the corrupt pieces, and rebuilds the lost ones again. */
+static void correct(struct coder *coder, const uint32_t *missing, size_t missing_count, struct tally *tally) {
+    size_t wrong[SHARDS];
+    rsfft_status status = rsfft_shards_correct(coder->code, coder->pieces, coder->piece_len, missing,
+                                               missing_count, wrong, coder->scratch, coder->scratch_size);
+    if (status == RSFFT_ERR_UNCORRECTABLE) {
+        fail("too much damage: with %zu shards lost, the parity cannot repair the corruption in the rest",
+             missing_count);
+    }
+    require_ok(status);
+    for (int i = 0; i < SHARDS; i++) tally->wrong_bytes[i] += wrong[i];
+}
+
+/* Reads and repairs the next stripe. */
+static void repair_stripe(struct coder *coder, FILE **files, struct tally *tally) {
     uint32_t missing[SHARDS];
     size_t missing_count = 0;
     for (int i = 0; i < SHARDS; i++) {
@@ -264,21 +310,20 @@ static void repair_stripe(struct coder *coder, FILE **files, uint64_t *wrong_tot
         }
         if (!files[i]) missing[missing_count++] = i;
     }
-
-    size_t wrong[SHARDS];
-    double before = now();
-    rsfft_status status = rsfft_shards_correct(coder->code, coder->pieces, coder->piece_len, missing,
-                                               missing_count, wrong, coder->scratch, coder->scratch_size);
-    coder->coding_seconds += now() - before;
-    if (status == RSFFT_ERR_TOO_MANY_ERASURES) {
+    if (missing_count > PARITY) {
         fail("too much damage: %zu shards are usable, and a repair needs %d", SHARDS - missing_count, DATA);
     }
-    if (status == RSFFT_ERR_UNCORRECTABLE) {
-        fail("too much damage: with %zu shards lost, the parity cannot repair the corruption in the rest",
-             missing_count);
+
+    double before = now();
+    rebuild(coder, missing, missing_count);
+    /* Each loss uses up a parity shard. Only those left over can show corruption. */
+    if (missing_count < PARITY && is_corrupt(coder)) {
+        correct(coder, missing, missing_count, tally);
+    } else if (missing_count > 0) {
+        tally->planned_stripes++;
     }
-    if (status != RSFFT_OK) fail("%s", rsfft_status_message(status));
-    for (int i = 0; i < SHARDS; i++) wrong_total[i] += wrong[i];
+    tally->stripes++;
+    coder->coding_seconds += now() - before;
 }
 
 static void repair(struct coder *coder, const char *dir, const char *path) {
@@ -291,11 +336,12 @@ static void repair(struct coder *coder, const char *dir, const char *path) {
 
     char *partial = numbered_path(path, ".partial.", (int)getpid());
     FILE *output = create(partial);
-    uint64_t wrong[SHARDS] = {0}, checksum = 0, left = original.length;
+    struct tally tally = {0};
+    uint64_t checksum = 0, left = original.length;
     for (size_t len = STRIPE_MAX; len == STRIPE_MAX; left -= len) {
         len = left < STRIPE_MAX ? (size_t)left : STRIPE_MAX;
         lay_out(coder, len);
-        repair_stripe(coder, files, wrong);
+        repair_stripe(coder, files, &tally);
         checksum = crc64(checksum, coder->stripe, len);
         write_all(output, coder->stripe, len, partial);
     }
@@ -304,9 +350,10 @@ static void repair(struct coder *coder, const char *dir, const char *path) {
     if (rename(partial, path) != 0) fail_to("create", path);
 
     for (int i = 0; i < SHARDS; i++) {
-        if (wrong[i]) printf("Shard %02d was corrupt in %llu bytes\n", i, (unsigned long long)wrong[i]);
+        if (tally.wrong_bytes[i]) printf("Shard %02d was corrupt in %llu bytes\n", i, tally.wrong_bytes[i]);
         if (files[i]) fclose(files[i]);
     }
+    if (tally.planned_stripes) printf("Rebuilt %llu of %llu stripes by a plan\n", tally.planned_stripes, tally.stripes);
     report("Repaired", original.length, coder, started);
 }
 
