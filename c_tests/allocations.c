@@ -35,7 +35,7 @@ void free(void *memory) {
 
 enum { N_MAX = 320, LEN = 4226 };
 
-static uint8_t memory[4 << 20], scratch[32 << 20], stripe[N_MAX][LEN];
+static uint8_t memory[4 << 20], plan_memory[4 << 20], scratch[32 << 20], stripe[N_MAX][LEN];
 #define SCRATCH scratch, sizeof scratch
 
 static void use_words(const rsfft_code *code, rsfft_params params) {
@@ -65,6 +65,10 @@ static void use_shards(const rsfft_code *code, size_t k) {
 
     CHECK_OK(rsfft_shards_encode(code, to_read, shards + k, LEN, SCRATCH));
     CHECK_OK(rsfft_shards_reconstruct(code, shards, LEN, &missing, 1, SCRATCH));
+    rsfft_plan *plan;
+    CHECK(rsfft_plan_size(code) <= sizeof plan_memory);
+    CHECK_OK(rsfft_plan_init(code, &missing, 1, 1, plan_memory, rsfft_plan_size(code), &plan));
+    CHECK_OK(rsfft_plan_run(plan, shards, LEN, SCRATCH));
     /* The parity now describes a change to shard 1 that was never made. */
     CHECK_OK(rsfft_shards_update(code, 1, shards[1], shards[2], shards + k, LEN, SCRATCH));
     CHECK_EQUAL(rsfft_shards_check(code, to_read, LEN, SCRATCH), RSFFT_ERR_CORRUPT);

@@ -180,6 +180,81 @@ static void a_stripe_is_repaired(uint32_t symbol_bits) {
     rsfft_code_free(code);
 }
 
+static void one_plan_rebuilds_many_stripes(uint32_t symbol_bits) {
+    rsfft_code *code = new_code(symbol_bits);
+    size_t size = rsfft_plan_size(code);
+    void *memory = malloc(size);
+    rsfft_plan *plan;
+    uint32_t missing[] = {11, 3, 7, 12}; /* the first two are wanted */
+    CHECK_OK(rsfft_plan_init(code, missing, 4, 2, memory, size, &plan));
+    memset(missing, 0xFF, sizeof missing);
+
+    const size_t lengths[] = {LEN, 0, 2, 64, 130};
+    for (size_t i = 0; i < COUNT(lengths); i++) {
+        struct stripe stripe;
+        uint8_t expected[N][LEN];
+        fill_stripe(code, &stripe);
+        memset(stripe.bytes[7], 0xEE, LEN);
+        stripe.write[12] = NULL;
+        memcpy(expected, stripe.bytes, sizeof expected);
+        memset(stripe.bytes[3], 0, lengths[i]);
+        memset(stripe.bytes[11], 0, lengths[i]);
+        CHECK_OK(rsfft_plan_run(plan, stripe.write, lengths[i], SCRATCH));
+        CHECK(memcmp(stripe.bytes, expected, sizeof expected) == 0);
+    }
+    free(memory);
+    rsfft_code_free(code);
+}
+
+static void a_plan_lives_in_the_callers_memory_at_any_alignment(const rsfft_code *code) {
+    struct stripe stripe;
+    uint8_t sent[N][LEN];
+    fill_stripe(code, &stripe);
+    memcpy(sent, stripe.bytes, sizeof sent);
+    const uint32_t missing[R] = {13, 0, 9, 4};
+    size_t size = rsfft_plan_size(code);
+    for (size_t offset = 0; offset <= 64; offset++) {
+        uint8_t *memory = malloc(offset + size);
+        rsfft_plan *plan = (rsfft_plan *)scratch;
+        CHECK_EQUAL(rsfft_plan_init(code, missing, R, R, memory + offset, size - 1, &plan), RSFFT_ERR_BUFFER_SIZE);
+        CHECK(!plan);
+        CHECK_OK(rsfft_plan_init(code, missing, R, R, memory + offset, size, &plan));
+        for (int i = 0; i < R; i++) memset(stripe.bytes[missing[i]], 0, LEN);
+        CHECK_OK(rsfft_plan_run(plan, stripe.write, LEN, SCRATCH));
+        CHECK(memcmp(stripe.bytes, sent, sizeof sent) == 0);
+        free(memory);
+    }
+}
+
+static void a_plan_checks_its_arguments(const rsfft_code *code) {
+    size_t size = rsfft_plan_size(code);
+    void *memory = malloc(size);
+    const uint32_t index = 2;
+    rsfft_plan *plan;
+    CHECK_EQUAL(rsfft_plan_size(NULL), 0);
+    CHECK_EQUAL(rsfft_plan_init(NULL, &index, 1, 1, memory, size, &plan), RSFFT_ERR_NULL);
+    CHECK_EQUAL(rsfft_plan_init(code, NULL, 1, 1, memory, size, &plan), RSFFT_ERR_NULL);
+    CHECK_EQUAL(rsfft_plan_init(code, &index, 1, 1, NULL, size, &plan), RSFFT_ERR_NULL);
+    CHECK_EQUAL(rsfft_plan_init(code, &index, 1, 1, memory, size, NULL), RSFFT_ERR_NULL);
+    CHECK_EQUAL(rsfft_plan_init(code, &index, 1, 2, memory, size, &plan), RSFFT_ERR_INDEX);
+    CHECK_EQUAL(rsfft_plan_init(code, &index, SIZE_MAX, 1, memory, size, &plan), RSFFT_ERR_TOO_MANY_ERASURES);
+    CHECK_OK(rsfft_plan_init(code, NULL, 0, 0, memory, size, &plan));
+    /* Only as much memory as the query gives is ever touched. */
+    CHECK_OK(rsfft_plan_init(code, &index, 1, 1, memory, SIZE_MAX, &plan));
+
+    struct stripe stripe;
+    uint8_t *none[N] = {0};
+    fill_stripe(code, &stripe);
+    CHECK_OK(rsfft_plan_run(plan, none, 0, SCRATCH));
+    CHECK_OK(rsfft_plan_run(plan, stripe.write, LEN, scratch, SIZE_MAX));
+    CHECK_EQUAL(rsfft_plan_run(NULL, stripe.write, LEN, SCRATCH), RSFFT_ERR_NULL);
+    CHECK_EQUAL(rsfft_plan_run(plan, NULL, 0, SCRATCH), RSFFT_ERR_NULL);
+    CHECK_EQUAL(rsfft_plan_run(plan, stripe.write, SIZE_MAX, SCRATCH), RSFFT_ERR_LENGTH);
+    stripe.write[index] = NULL;
+    CHECK_EQUAL(rsfft_plan_run(plan, stripe.write, LEN, SCRATCH), RSFFT_ERR_NULL);
+    free(memory);
+}
+
 static void inputs_may_alias(const rsfft_code *code) {
     struct stripe stripe;
     fill_stripe(code, &stripe);
@@ -243,6 +318,10 @@ int main(void) {
     a_shortened_word_of_wide_symbols_is_repaired();
     a_stripe_is_repaired(8);
     a_stripe_is_repaired(16);
+    one_plan_rebuilds_many_stripes(8);
+    one_plan_rebuilds_many_stripes(16);
+    a_plan_lives_in_the_callers_memory_at_any_alignment(code);
+    a_plan_checks_its_arguments(code);
     inputs_may_alias(code);
     null_is_allowed_only_for_nothing(code);
     sizes_that_no_buffer_has_are_refused(code);

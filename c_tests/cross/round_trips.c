@@ -73,6 +73,20 @@ static int is_damaged(const rsfft_params *params, size_t position) {
 DEFINE_WORD_TRIP(byte_word_trip, uint8_t, rsfft_encode_u8, rsfft_decode_u8)
 DEFINE_WORD_TRIP(wide_word_trip, uint16_t, rsfft_encode_u16, rsfft_decode_u16)
 
+/* Loses r shards, spread over data and parity, and rebuilds all but the last of them by a plan. */
+static void rebuild_by_plan(const rsfft_code *code, const rsfft_params *params, uint8_t **shards, void *scratch) {
+    size_t r = params->parity_count, n = params->data_count + r;
+    uint32_t *missing = take(r * sizeof *missing, sizeof *missing);
+    for (size_t i = 0; i < r; i++) missing[i] = (uint32_t)(n - 1 - i * n / r);
+    for (size_t i = 0; i < (r - 1) * SHARD_LEN; i++) shards[missing[i / SHARD_LEN]][i % SHARD_LEN] ^= 0x5A;
+    shards[missing[r - 1]] = NULL;
+
+    size_t size = rsfft_plan_size(code);
+    rsfft_plan *plan;
+    CHECK(rsfft_plan_init(code, missing, r, r - 1, take(size, 1), size, &plan) == RSFFT_OK);
+    CHECK(rsfft_plan_run(plan, shards, SHARD_LEN, scratch, rsfft_shards_scratch_size(code)) == RSFFT_OK);
+}
+
 static uint32_t shard_trip(const rsfft_code *code, const rsfft_params *params) {
     size_t k = params->data_count, n = k + params->parity_count;
     size_t size = rsfft_shards_scratch_size(code);
@@ -88,6 +102,8 @@ static uint32_t shard_trip(const rsfft_code *code, const rsfft_params *params) {
         if (is_damaged(params, i / SHARD_LEN)) bytes[i] ^= (uint8_t)random_bits(8);
     }
     CHECK(rsfft_shards_correct(code, shards, SHARD_LEN, erased, 1, NULL, scratch, size) == RSFFT_OK);
+    CHECK(digest_of(bytes, n * SHARD_LEN, 1) == digest);
+    rebuild_by_plan(code, params, shards, scratch);
     CHECK(digest_of(bytes, n * SHARD_LEN, 1) == digest);
     return digest;
 }

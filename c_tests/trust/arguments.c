@@ -1,4 +1,4 @@
-/* Every word and shard call refuses each bad argument with its own status, and leaves every buffer as it was.
+/* Every word, shard and plan call refuses each bad argument with its own status, and leaves every buffer as it was.
  *
  * Each case spoils one argument of a call that would otherwise write. Every buffer ends at an inaccessible page,
  * so a call that believed a huge count would fault. */
@@ -22,11 +22,13 @@ static uint64_t fingerprint(const struct trial *trial) {
 
 static void require_refusal(int line, const struct trial *trial, struct call call, rsfft_status status) {
     if (call.changed_count) *call.changed_count = 1;
+    if (call.new_plan) *call.new_plan = (rsfft_plan *)trial;
     uint64_t before = fingerprint(trial);
     require_status(__FILE__, line, "the call", invoke(call), status);
     if (fingerprint(trial) != before) fail(__FILE__, line, "a refused call changed a buffer");
     if (call.changed_count && takes_losses(call.function) && *call.changed_count != 0)
         fail(__FILE__, line, "changed_count is not 0 after a failure");
+    if (call.new_plan && *call.new_plan) fail(__FILE__, line, "*plan is not NULL after a failure");
 }
 
 /* Makes the trial's call after the given assignments to `call`, a copy of it. */
@@ -53,7 +55,7 @@ static bool is_lost(const struct call *call, size_t position) {
 }
 
 static void spoil_code_and_scratch(const struct trial *trial) {
-    REFUSED(RSFFT_ERR_NULL, call.code = NULL);
+    REFUSED(RSFFT_ERR_NULL, call.code = NULL, call.plan = NULL);
     REFUSED(RSFFT_ERR_NULL, call.scratch = NULL);
     REFUSED(RSFFT_ERR_BUFFER_SIZE, call.scratch_size = 0);
     REFUSED(RSFFT_ERR_BUFFER_SIZE, call.scratch = NULL, call.scratch_size = 0);
@@ -70,7 +72,7 @@ static void spoil_index_list(const struct trial *trial) {
     const size_t counts[] = {r + 1, UINT32_MAX, SIZES_NEAR_MAX};
     for (size_t i = 0; i < COUNT(counts); i++)
         REFUSED(RSFFT_ERR_TOO_MANY_ERASURES, call.lost = stripe->order, call.lost_count = counts[i]);
-    REFUSED(RSFFT_ERR_NULL, call.lost = NULL, call.lost_count = 1);
+    REFUSED(RSFFT_ERR_NULL, call.lost = NULL, call.lost_count = 1, call.wanted_count = 0);
     if (count == 0) return;
 
     /* The middle two are valid indices in their low bits. */
@@ -111,9 +113,18 @@ static void spoil_word(const struct trial *trial) {
     if (params->symbol_bits % 8 != 0) {
         uint8_t **shards = zeroed(trial->stripe.n + params->data_count, sizeof *shards);
         size_t *wrong = zeroed(trial->stripe.n + params->data_count, sizeof *wrong);
-        for (enum function function = SHARDS_ENCODE; function < FUNCTIONS; function++)
+        for (enum function function = SHARDS_ENCODE; function < FUNCTIONS; function++) {
+            if (function == PLAN_INIT || function == PLAN_RUN) continue;
             REFUSED(RSFFT_ERR_SYMBOL_BITS, call.function = function, call.shards = call.parity_shards = shards,
                     call.len = 0, call.wrong = wrong, call.changed_count = NULL);
+        }
+        /* Such a code has no plan to run. */
+        rsfft_plan *plan;
+        size_t size = trial->scenario.code->plan_size;
+        void *memory = zeroed(size, 1);
+        REFUSED(RSFFT_ERR_SYMBOL_BITS, call.function = PLAN_INIT, call.plan_memory = memory, call.plan_size = size,
+                call.new_plan = &plan, call.changed_count = NULL);
+        free(memory);
         free(shards);
         free(wrong);
     }
@@ -141,12 +152,47 @@ static void spoil_shards(const struct trial *trial) {
     size_t count = valid->function == SHARDS_ENCODE ? trial->stripe.k : trial->stripe.n;
     for (size_t i = 0; i < count; i++)
         if (!is_lost(valid, i)) REFUSED_WITH(RSFFT_ERR_NULL, valid->shards[i], NULL);
+    for (size_t i = 0; i < valid->wanted_count; i++) REFUSED_WITH(RSFFT_ERR_NULL, valid->shards[valid->lost[i]], NULL);
+}
+
+/* Makes the plan of `running` again, in other memory. */
+static void spoil_plan_init(const struct trial *running) {
+    struct buffer memory = buffer_new(BEFORE_GUARD, running->plan_memory.size, 1);
+    rsfft_plan *plan;
+    struct trial making = *running, *trial = &making;
+    making.call.function = PLAN_INIT;
+    making.call.plan_memory = memory.bytes;
+    making.call.plan_size = memory.size;
+    making.call.new_plan = &plan;
+
+    spoil_index_list(trial);
+    REFUSED(RSFFT_ERR_NULL, call.code = NULL);
+    REFUSED(RSFFT_ERR_NULL, call.new_plan = NULL);
+    REFUSED(RSFFT_ERR_NULL, call.plan_memory = NULL);
+    REFUSED(RSFFT_ERR_BUFFER_SIZE, call.plan_size = 0);
+    REFUSED(RSFFT_ERR_BUFFER_SIZE, call.plan_memory = NULL, call.plan_size = 0);
+    /* The size that is due depends on neither the list nor the alignment. */
+    REFUSED(RSFFT_ERR_BUFFER_SIZE, call.plan_size--);
+    REFUSED(RSFFT_ERR_BUFFER_SIZE, call.plan_size--, call.plan_memory = memory.bytes + 1);
+    const size_t counts[] = {making.call.lost_count + 1, (size_t)1 << 16, UINT32_MAX, SIZES_NEAR_MAX};
+    for (size_t i = 0; i < COUNT(counts); i++) REFUSED(RSFFT_ERR_INDEX, call.wanted_count = counts[i]);
+
+    /* Nothing else was wrong with the call, and the refusals left nothing behind in the memory that matters. */
+    REQUIRE_STATUS(invoke(making.call), RSFFT_OK);
+    struct trial again = trial_new(running->scenario);
+    again.call.plan = plan;
+    trial_verify(&again, invoke(again.call));
+    trial_free(&again);
+    buffer_free(&memory);
 }
 
 static void spoil_each_argument(struct scenario scenario) {
     struct trial trial = trial_new(scenario);
     spoil_code_and_scratch(&trial);
-    if (takes_losses(scenario.function)) spoil_index_list(&trial);
+    if (scenario.function == PLAN_RUN)
+        spoil_plan_init(&trial);
+    else if (takes_losses(scenario.function))
+        spoil_index_list(&trial);
     if (element_size(scenario.function))
         spoil_word(&trial);
     else

@@ -105,6 +105,7 @@ int main(void) {
     run_stretched(&code, SHARDS_UPDATE, INTACT);
     run_stretched(&code, SHARDS_CHECK, LAST_SYMBOL);
     run_stretched(&code, SHARDS_RECONSTRUCT, ONE_LOST);
+    run_stretched(&code, PLAN_RUN, ONE_LOST);
     run_stretched(&code, SHARDS_CORRECT, SCATTERED);
     run_stretched(&code, SHARDS_SALVAGE, SCATTERED);
     count_every_symbol_wrong(&code);

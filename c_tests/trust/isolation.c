@@ -44,6 +44,11 @@ static void run_and_refuse(struct scenario scenario) {
         trial.call.scratch_size--;
         REQUIRE_STATUS(invoke(trial.call), RSFFT_ERR_BUFFER_SIZE);
     }
+    if (scenario.function == PLAN_RUN) { /* a refusal to plan, for want of memory */
+        trial.call.function = PLAN_INIT;
+        trial.call.new_plan = &(rsfft_plan *){NULL};
+        REQUIRE_STATUS(invoke(trial.call), RSFFT_ERR_BUFFER_SIZE);
+    }
     trial_free(&trial);
 }
 

@@ -1,5 +1,5 @@
-/* No call reads or writes outside its buffers, writes to an input or to the code, or depends on what its scratch
- * and outputs held before.
+/* No call reads or writes outside its buffers, writes to an input, a code or a plan, or depends on what its
+ * scratch, its outputs and the memory for a plan held before.
  *
  * With the argument `heap`, the buffers are on the heap instead of beside inaccessible pages, for valgrind and
  * AddressSanitizer. */

@@ -191,6 +191,7 @@ static void try_pointers_and_sizes(const struct code *valid) {
     REQUIRE_STATUS(rsfft_code_params(valid->handle, NULL), RSFFT_ERR_NULL);
     REQUIRE(!rsfft_code_backend(NULL) && !rsfft_word_scratch_size(NULL) && !rsfft_shards_scratch_size(NULL),
             "a query of NULL is not 0");
+    REQUIRE(!rsfft_plan_size(NULL), "a plan for no code has a size");
 }
 
 static void fail_each_allocation(const struct code *valid) {

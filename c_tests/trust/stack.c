@@ -40,9 +40,9 @@ static void try_usual_code(const struct code *code) { for_each_scenario(code, 97
 /* Whole words, stripes of one column, and only the damage that goes through every stage. */
 static void run_if_deepest(struct scenario scenario) {
     if (element_size(scenario.function)) scenario.size = scenario.code->params.data_count;
-    enum damage damage = scenario.function == SHARDS_RECONSTRUCT ? MOST_LOST
-                         : takes_losses(scenario.function)       ? MIXED
-                                                                 : INTACT;
+    enum damage damage = trusts_the_rest(scenario.function) ? MOST_LOST
+                         : takes_losses(scenario.function)  ? MIXED
+                                                            : INTACT;
     if (scenario.damage == damage) run_scenario(scenario);
 }
 

@@ -71,6 +71,9 @@ static const double MAX_RATIO = 11;
 static double highest_ratio;
 
 static void require_linear_work(struct scenario scenario) {
+    /* A column of scattered errors costs up to twice as much on one draw as on another, at any length. The usual seed
+     * would change the draw whenever the harness gains a function. */
+    scenario.seed = 0;
     double short_work = (double)count_instructions(scenario);
     scenario.size *= 10;
     double ratio = (double)count_instructions(scenario) / short_work;
@@ -81,9 +84,9 @@ static void require_linear_work(struct scenario scenario) {
 /* The damage that is dearest for each function. rsfft_shards_correct includes all the work of _locate. */
 static void measure_if_worst(struct scenario scenario) {
     if (element_size(scenario.function) || scenario.function == SHARDS_LOCATE) return;
-    bool worst = scenario.function >= SHARDS_CORRECT        ? scenario.damage >= SCATTERED
-                 : scenario.function == SHARDS_RECONSTRUCT ? scenario.damage == MOST_LOST
-                                                           : scenario.damage == INTACT;
+    bool worst = scenario.function >= SHARDS_CORRECT  ? scenario.damage >= SCATTERED
+                 : trusts_the_rest(scenario.function) ? scenario.damage == MOST_LOST
+                                                      : scenario.damage == INTACT;
     if (worst) require_linear_work(scenario);
 }
 

@@ -1,4 +1,5 @@
 //! Any `rsfft_params` is either refused, with a status that fits, or makes the code that it describes.
+//! So is any list of losses for a plan.
 
 #![no_main]
 
@@ -91,6 +92,33 @@ fn judge_code(choices: &mut Choices, given: &RawParams, code: &CCode, reference:
     }
 }
 
+/// Of several faults, the library may name any.
+fn judge_plan(choices: &mut Choices, code: &CCode) {
+    let RawParams { data_count, parity_count, symbol_bits, .. } = code.params;
+    let n = data_count + parity_count;
+    let index = |choices: &mut Choices| {
+        let usual = choices.number(0..=n - 1);
+        member(choices, usual)
+    };
+    let count = choices.size(0..=parity_count.min(32) as usize + 1);
+    let missing: Vec<u32> = (0..count).map(|_| index(choices)).collect();
+    let wanted_count = member(choices, count as u32) as usize;
+
+    let is_bad = |(i, index): (usize, &u32)| *index >= n || missing[..i].contains(index);
+    let faults = [
+        (RSFFT_ERR_SYMBOL_BITS, symbol_bits != 8 && symbol_bits != 16),
+        (RSFFT_ERR_TOO_MANY_ERASURES, count > parity_count as usize),
+        (RSFFT_ERR_INDEX, wanted_count > count || missing.iter().enumerate().any(is_bad)),
+    ];
+    let status = code.plan_and_run(&missing, wanted_count, &mut []);
+    let is_sound = faults.iter().all(|&(_, is_present)| !is_present);
+    assert!(
+        if is_sound { status == RSFFT_OK } else { faults.contains(&(status, true)) },
+        "status {status} for {wanted_count} of {missing:?}, {:?}",
+        code.params
+    );
+}
+
 fuzz_target!(|bytes: &[u8]| {
     let choices = &mut Choices::new(bytes);
     let params = any_params(choices);
@@ -111,6 +139,7 @@ fuzz_target!(|bytes: &[u8]| {
                 &code,
                 &reference.unwrap_or_else(|| panic!("accepted {params:?}")),
             );
+            judge_plan(choices, &code);
         }
     }
 });

@@ -1,4 +1,4 @@
-//! Every shard call gives the reference codec's answer, for related and unrelated damage of any weight.
+//! Every shard call and plan gives the reference codec's answer, for related and unrelated damage of any weight.
 
 #![no_main]
 
@@ -93,6 +93,27 @@ impl Case {
         assert!(shards == without(clean, &self.unwanted), "reconstruct");
     }
 
+    /// One plan, on the whole stripe and on its first columns. Some of the shards that it does not
+    /// want have a buffer, which must stay as it is.
+    fn plan(&self, clean: &Stripe, choices: &mut Choices) {
+        let (unwanted, wanted) = self.missing.split_at(self.unwanted.len());
+        let absent = &unwanted[..usize::from(choices.noise()) % (unwanted.len() + 1)];
+        let columns = self.reference.to_columns(clean);
+        let part = self
+            .reference
+            .to_shards(&columns[..usize::from(choices.noise()) % (columns.len() + 1)]);
+
+        let mut stripes =
+            [clean, &part].map(|sent| (without(&self.lose(sent), absent), sent[0].len()));
+        let list = [wanted, unwanted].concat();
+        assert_eq!(self.code.plan_and_run(&list, wanted.len(), &mut stripes), RSFFT_OK);
+        for ((shards, _), sent) in iter::zip(stripes, [clean, &part]) {
+            let mut expected = self.lose(sent);
+            wanted.iter().for_each(|&i| expected[i as usize].clone_from(&sent[i as usize]));
+            assert!(shards == without(&expected, absent), "a plan, {:?}", self.code.params);
+        }
+    }
+
     fn check(&self, stripe: &Stripe) {
         let consistent = self
             .reference
@@ -151,6 +172,7 @@ fuzz_target!(|bytes: &[u8]| {
 
     let mut stripe = case.encode_and_update(choices);
     case.reconstruct(&stripe);
+    case.plan(&stripe, choices);
     while len > 0 && !choices.exhausted() {
         damage(choices, &mut stripe);
     }

@@ -222,6 +222,45 @@ impl CCode {
         })
     }
 
+    /// Makes a plan in garbage at an odd address, and runs it on each stripe at that stripe's
+    /// length. Returns the first failure.
+    pub fn plan_and_run(
+        &self,
+        missing: &[u32],
+        wanted_count: usize,
+        stripes: &mut [(Vec<Shard>, usize)],
+    ) -> Status {
+        // SAFETY: the handle is live.
+        with_scratch(unsafe { rsfft_plan_size(self.handle) }, |memory, size| {
+            let mut plan = ptr::dangling_mut();
+            let list = missing.to_vec();
+            // SAFETY: the lengths are the buffers' own.
+            let status = unsafe {
+                let start = list.as_ptr();
+                rsfft_plan_init(
+                    self.handle,
+                    start,
+                    list.len(),
+                    wanted_count,
+                    memory,
+                    size,
+                    &mut plan,
+                )
+            };
+            drop(list); // a plan must not keep it
+            assert_eq!(plan.is_null(), status != RSFFT_OK);
+            stripes.iter_mut().fold(status, |status, (stripe, len)| {
+                if status != RSFFT_OK {
+                    return status;
+                }
+                // SAFETY: see `with_shards`; the plan's memory is still in place.
+                self.with_shards(stripe, self.shard_count(), *len, |shards, scratch, size| unsafe {
+                    rsfft_plan_run(plan, shards, *len, scratch, size)
+                })
+            })
+        })
+    }
+
     pub fn repair_shards(
         &self,
         repair: Repair<'_>,

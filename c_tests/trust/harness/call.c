@@ -6,9 +6,9 @@ void (*enter_library)(void (*body)(void *), void *context) = enter_directly;
 
 const char *function_name(enum function function) {
     static const char *const names[FUNCTIONS] = {
-        "encode_u8",      "encode_u16",    "check_u8",       "check_u16",    "decode_u8",
-        "decode_u16",     "shards_encode", "shards_update",  "shards_check", "shards_reconstruct",
-        "shards_correct", "shards_locate", "shards_salvage",
+        "encode_u8",      "encode_u16",    "check_u8",       "check_u16",     "decode_u8",
+        "decode_u16",     "shards_encode", "shards_update",  "shards_check",  "shards_reconstruct",
+        "plan_init",      "plan_run",      "shards_correct", "shards_locate", "shards_salvage",
     };
     return names[function];
 }
@@ -40,6 +40,11 @@ static rsfft_status dispatch(const struct call *c) {
         return rsfft_shards_check(c->code, inputs, c->len, scratch, size);
     case SHARDS_RECONSTRUCT:
         return rsfft_shards_reconstruct(c->code, c->shards, c->len, c->lost, c->lost_count, scratch, size);
+    case PLAN_INIT:
+        return rsfft_plan_init(c->code, c->lost, c->lost_count, c->wanted_count, c->plan_memory, c->plan_size,
+                               c->new_plan);
+    case PLAN_RUN:
+        return rsfft_plan_run(c->plan, c->shards, c->len, scratch, size);
     case SHARDS_CORRECT:
         return rsfft_shards_correct(c->code, c->shards, c->len, c->lost, c->lost_count, c->wrong, scratch, size);
     case SHARDS_LOCATE:

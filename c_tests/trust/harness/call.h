@@ -16,6 +16,8 @@ enum function {
     SHARDS_UPDATE,
     SHARDS_CHECK,
     SHARDS_RECONSTRUCT,
+    PLAN_INIT,
+    PLAN_RUN,
     SHARDS_CORRECT,
     SHARDS_LOCATE,
     SHARDS_SALVAGE,
@@ -33,7 +35,11 @@ struct call {
     uint8_t *before, *after;
     size_t len;
     uint32_t *lost; /* erasures, or missing shards */
-    size_t lost_count;
+    size_t lost_count, wanted_count;
+    void *plan_memory;
+    size_t plan_size;
+    rsfft_plan **new_plan;  /* from rsfft_plan_init */
+    const rsfft_plan *plan; /* to rsfft_plan_run */
     uint32_t *changed;
     size_t *changed_count, *wrong;
     int32_t *errors;
@@ -54,6 +60,10 @@ static inline bool checks(enum function function) {
 
 static inline bool takes_losses(enum function function) {
     return function == DECODE_U8 || function == DECODE_U16 || function >= SHARDS_RECONSTRUCT;
+}
+
+static inline bool trusts_the_rest(enum function function) {
+    return function == SHARDS_RECONSTRUCT || function == PLAN_RUN;
 }
 
 /* The harness enters the library only through this, from the first call on. A test replaces it in order to

@@ -51,7 +51,7 @@ static struct confined confine(void (*body)(void *), void *context) {
 
 void enter_confined(void (*body)(void *), void *context) {
     struct confined outcome = confine(body, context);
-    REQUIRE(outcome.finished, "the library made a system call");
+    REQUIRE(outcome.finished, "the library made a system call, or faulted");
     REQUIRE(outcome.allocations == 0, "the library allocated");
 }
 

@@ -4,12 +4,16 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 static _Thread_local char current_case[256];
 
 #ifndef __SANITIZE_ADDRESS__ /* which has a better report of its own */
+/* Not through stderr: a confined thread dies in the write, and would take that stream's lock with it. */
 static void report_fault(int signal) {
-    fprintf(stderr, "Signal %d in: %s\n", signal, current_case);
+    char line[sizeof current_case + 32];
+    int len = snprintf(line, sizeof line, "Signal %d in: %s\n", signal, current_case);
+    if (write(STDERR_FILENO, line, (size_t)len) < 0) return;
 }
 
 __attribute__((constructor)) static void catch_faults(void) {

@@ -101,6 +101,7 @@ static struct extent extent_of(enum damage damage, size_t r) {
     case ONE_LOST:
         return (struct extent){1, 0};
     case MOST_LOST:
+    case HALF_WANTED:
         return (struct extent){r, 0};
     case LAST_SYMBOL:
         return (struct extent){0, 1};

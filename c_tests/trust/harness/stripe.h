@@ -12,6 +12,7 @@ enum damage {
     INTACT,
     ONE_LOST,
     MOST_LOST,   /* r losses */
+    HALF_WANTED, /* the same, of which a plan rebuilds half */
     LAST_SYMBOL, /* one error, in the last column */
     MIXED,       /* losses and errors up to the bound, at the same positions in every column */
     SCATTERED,   /* r / 2 errors, at other positions in every column */

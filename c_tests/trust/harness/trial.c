@@ -6,7 +6,8 @@
 #include "require.h"
 
 static const char *const damage_names[DAMAGES] = {
-    "intact", "one lost", "r lost", "last symbol wrong", "mixed", "scattered", "overwritten", "undecodable",
+    "intact", "one lost",  "r lost",      "r lost, half wanted", "last symbol wrong",
+    "mixed",  "scattered", "overwritten", "undecodable",
 };
 
 /* Arguments and blocks of a trial, besides its shards. */
@@ -138,6 +139,44 @@ static void place_stripe(struct trial *trial) {
         call->errors = place(trial, "errors", FILLED, stripe->columns, sizeof *call->errors, NULL, stripe->errors);
 }
 
+/* The plan is made in garbage, from a list that is gone before it runs. */
+static void place_plan(struct trial *trial) {
+    const struct scenario *scenario = &trial->scenario;
+    struct call *call = &trial->call;
+    call->wanted_count = scenario->damage == HALF_WANTED ? call->lost_count / 2 : call->lost_count;
+    trial->plan_memory = buffer_new(scenario->placement, scenario->code->plan_size, 1);
+    buffer_spoil(&trial->plan_memory, &trial->stripe.random);
+    struct buffer list = buffer_new(scenario->placement, call->lost_count * sizeof *call->lost, sizeof *call->lost);
+    memcpy(list.bytes, trial->stripe.order, list.size);
+    buffer_seal(&list);
+
+    rsfft_plan *plan = NULL;
+    struct call init = *call;
+    init.function = PLAN_INIT;
+    init.lost = call->lost ? (uint32_t *)list.bytes : NULL;
+    init.plan_memory = trial->plan_memory.bytes;
+    init.plan_size = trial->plan_memory.size;
+    init.new_plan = &plan;
+    REQUIRE_STATUS(invoke(init), RSFFT_OK);
+    buffer_free(&list);
+    buffer_seal(&trial->plan_memory);
+    call->plan = plan;
+}
+
+/* A plan ignores the pointer of a shard that it does not want, so any that faults will do. */
+static void place_planned_stripe(struct trial *trial) {
+    const struct stripe *stripe = &trial->stripe;
+    uint8_t *const ignored = trial->scenario.sparing ? NULL : (uint8_t *)64;
+    place_plan(trial);
+    uint8_t **shards = owned(trial, stripe->n, sizeof *shards);
+    for (size_t i = 0; i < stripe->n; i++) {
+        uint32_t position = stripe->order[i];
+        bool lost = i < stripe->lost_count, unwanted = lost && i >= trial->call.wanted_count;
+        shards[position] = unwanted ? ignored : place_shard(trial, position, lost ? FILLED : READ, stripe->clean);
+    }
+    trial->call.shards = place_input(trial, "the shard pointers", stripe->n, sizeof *shards, shards);
+}
+
 static rsfft_status status_due(struct scenario scenario, size_t columns) {
     if (columns == 0 || scenario.damage == INTACT) return RSFFT_OK;
     if (checks(scenario.function)) return RSFFT_ERR_CORRUPT;
@@ -170,6 +209,8 @@ struct trial trial_new(struct scenario scenario) {
         place_encode(&trial);
     else if (scenario.function == SHARDS_UPDATE)
         place_update(&trial);
+    else if (scenario.function == PLAN_RUN)
+        place_planned_stripe(&trial);
     else
         place_stripe(&trial);
     return trial;
@@ -178,6 +219,7 @@ struct trial trial_new(struct scenario scenario) {
 void trial_free(const struct trial *trial) {
     for (size_t i = 0; i < trial->argument_count; i++) buffer_free(&trial->arguments[i].buffer);
     for (size_t i = 0; i < trial->block_count; i++) free(trial->blocks[i]);
+    if (trial->plan_memory.block) buffer_free(&trial->plan_memory);
     free(trial->arguments);
     free(trial->blocks);
     stripe_free(&trial->stripe);
@@ -206,9 +248,11 @@ bool scenario_applies(struct scenario scenario) {
     size_t m = scenario.code->params.symbol_bits, r = scenario.code->params.parity_count;
     if (element_size(function) ? m > 8 * element_size(function) : m % 8 != 0) return false;
 
+    if (function == PLAN_INIT) return false;
+    if (damage == HALF_WANTED) return function == PLAN_RUN;
     if (checks(function)) return damage == INTACT || damage == LAST_SYMBOL;
     if (!takes_losses(function)) return damage == INTACT;
-    if (function == SHARDS_RECONSTRUCT) return damage <= MOST_LOST;
+    if (trusts_the_rest(function)) return damage <= MOST_LOST;
     if (damage == OVERWRITTEN)
         return (function == SHARDS_CORRECT || function == SHARDS_LOCATE) && r <= 256 &&
                fills_joint_search(scenario.size, r);

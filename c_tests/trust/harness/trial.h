@@ -35,6 +35,7 @@ struct trial {
     size_t argument_count;
     struct scenario scenario;
     struct stripe stripe;
+    struct buffer plan_memory; /* read-only once the plan is made */
     void **blocks; /* on the heap, and freed with the trial */
     size_t block_count;
 };
@@ -51,7 +52,8 @@ void trial_verify(const struct trial *trial, rsfft_status status);
 /* Makes a trial, seals what the call may only read, calls, and verifies. */
 void run_scenario(struct scenario scenario);
 
-/* Visits every function and damage that applies. Words have data_len = min(size, k). */
+/* Visits every function and damage that applies. Words have data_len = min(size, k). PLAN_INIT has no scenario of
+ * its own: making a trial of PLAN_RUN calls it. */
 void for_each_scenario(const struct code *code, size_t size, enum placement placement, bool sparing,
                        void (*visit)(struct scenario));
 
