@@ -1,9 +1,10 @@
-//! Names the builds that have vector backends or unrolled kernels and, on request, generates the C header.
+//! Names the kinds of build that the source tells apart and, on request, generates the C header.
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     name_vector_targets();
     name_unrolled_builds();
+    name_faulty_compilers();
     #[cfg(feature = "header")]
     generate_header();
 }
@@ -22,6 +23,18 @@ fn name_vector_targets() {
 /// Sets `unrolled` in a build for speed. Unoptimised, each copy of a loop's body has its own stack.
 fn name_unrolled_builds() {
     set_cfg("unrolled", matches!(std::env::var("OPT_LEVEL").as_deref(), Ok("2" | "3")));
+}
+
+/// Sets `pin_matrices`. Before version 20, LLVM misencodes the offset of a GFNI matrix that is
+/// broadcast from memory (llvm-project pull request 120340). A distribution may build Rust on it.
+fn name_faulty_compilers() {
+    let rustc = std::env::var_os("RUSTC").expect("Cargo sets it");
+    let output = std::process::Command::new(rustc).arg("-vV").output().expect("rustc runs");
+    let major = String::from_utf8_lossy(&output.stdout).lines().find_map(|line| {
+        line.strip_prefix("LLVM version: ")?.split('.').next()?.parse::<u32>().ok()
+    });
+    let has_stand_ins = std::env::var_os("CARGO_CFG_RSFFT_EMULATE_GFNI").is_some();
+    set_cfg("pin_matrices", major.is_some_and(|major| major < 20) && !has_stand_ins);
 }
 
 fn set_cfg(name: &str, holds: bool) {

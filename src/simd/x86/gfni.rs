@@ -53,7 +53,9 @@ impl<G: Gfni> Mapper for Matrices<G> {
 
     #[inline(always)]
     fn load(self, table: &u64) -> Self::Map {
-        self.0.repeat(*table)
+        let matrix = self.0.repeat(*table);
+        // See `build.rs`.
+        if cfg!(pin_matrices) { self.isa().pin(matrix) } else { matrix }
     }
 
     #[inline(always)]
