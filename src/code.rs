@@ -43,11 +43,14 @@ pub(crate) enum AnyCodec<'m> {
 
 /// Evaluates `$body` with the codec of either width.
 macro_rules! with_codec {
-    ($code:expr, |$codec:ident| $body:expr) => {
-        match $code.codec() {
+    (in $any:expr, |$codec:ident| $body:expr) => {
+        match $any {
             $crate::code::AnyCodec::Narrow($codec) => $body,
             $crate::code::AnyCodec::Wide($codec) => $body,
         }
+    };
+    ($code:expr, |$codec:ident| $body:expr) => {
+        $crate::code::with_codec!(in $code.codec(), |$codec| $body)
     };
 }
 pub(crate) use with_codec;
@@ -246,25 +249,19 @@ impl<'m> Code<'m> {
 
     #[inline(always)]
     fn from_codec(codec: AnyCodec<'m>) -> Self {
-        let mut code = Self {
-            codec: MaybeUninit::new(codec),
-            word_scratch_size: 0,
+        Self {
+            word_scratch_size: with_codec!(in &codec, |codec| codec.words.scratch_size()),
             #[cfg(vectors)]
-            shards_scratch_size: 0,
+            shards_scratch_size: with_codec!(in &codec, |codec| codec.scratch_size()),
+            codec: MaybeUninit::new(codec),
             #[cfg(feature = "alloc")]
             _heap: None,
-        };
-        code.word_scratch_size = with_codec!(code, |codec| codec.words.scratch_size());
-        #[cfg(vectors)]
-        {
-            code.shards_scratch_size = with_codec!(code, |codec| codec.scratch_size());
         }
-        code
     }
 
     #[inline]
     pub(crate) fn codec(&self) -> &AnyCodec<'m> {
-        // SAFETY: `build` initialises it, and nothing else writes it.
+        // SAFETY: `from_codec` initialises it, and nothing else writes it.
         unsafe { self.codec.assume_init_ref() }
     }
 

@@ -29,15 +29,16 @@ impl Handle {
     /// `memory` is not NULL, and `size` bytes there, at least `Self::size(params)`, belong to the
     /// handle for as long as it is used.
     unsafe fn place(params: &Params, memory: *mut u8, size: usize) -> Result<*mut Self, Error> {
-        let make = |tables| {
-            Ok(Self {
+        // SAFETY: the caller's promise, and `handle` is aligned room within those bytes.
+        unsafe {
+            let (handle, tables) = pointers::split_handle::<Self>(memory, size)?;
+            handle.write(Self {
                 code: Code::init(params, tables)?,
                 #[cfg(not(target_os = "none"))]
                 allocation: None,
-            })
-        };
-        // SAFETY: the caller's promise.
-        unsafe { pointers::place_handle(memory, size, make) }
+            });
+            Ok(handle)
+        }
     }
 
     /// # Safety

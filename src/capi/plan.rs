@@ -57,9 +57,9 @@ pub unsafe extern "C" fn rsfft_plan_init(
         require(!memory.is_null() || size == 0, Error::NoBuffer)?;
         code.require_whole_bytes()?;
         require(size >= needed, Error::BufferSize)?;
-        plan.write(pointers::place_handle(memory.cast(), needed, |tables| {
-            Ok(PlanHandle { plan: Plan::init(code, missing, wanted_count, tables)? })
-        })?);
+        let (handle, tables) = pointers::split_handle::<PlanHandle>(memory.cast(), needed)?;
+        handle.write(PlanHandle { plan: Plan::init(code, missing, wanted_count, tables)? });
+        plan.write(handle);
         Ok(())
     })
 }

@@ -63,22 +63,17 @@ pub(super) const fn handle_size<T>(tables: usize) -> usize {
     size_of::<T>() + align_of::<T>() - 1 + tables
 }
 
-/// Puts a handle at the first aligned address of `memory`. `make` gets the bytes behind it for its
-/// tables. `size` is what [`handle_size`] gives, and those bytes may be uninitialised.
+/// Cuts `memory` into room for a handle, at its first aligned address, and the tables behind that.
+/// `size` is what [`handle_size`] gives, and those bytes may be uninitialised.
 #[inline(always)]
-pub(super) unsafe fn place_handle<T>(
+pub(super) unsafe fn split_handle<T>(
     memory: *mut u8,
     size: usize,
-    make: impl FnOnce(&'static mut [u8]) -> Result<T, Error>,
-) -> Result<*mut T, Error> {
+) -> Result<(*mut T, &'static mut [u8]), Error> {
     let padding = memory.addr().wrapping_neg() % align_of::<T>();
     let overhead = handle_size::<T>(0);
     // SAFETY: the overhead covers the padding and the handle, and the tables lie beyond it.
-    unsafe {
-        let handle = memory.add(padding).cast::<T>();
-        handle.write(make(output(memory.add(overhead), size - overhead)?)?);
-        Ok(handle)
-    }
+    unsafe { Ok((memory.add(padding).cast(), output(memory.add(overhead), size - overhead)?)) }
 }
 
 fn array<T>(start: *mut T, len: usize) -> Result<NonNull<[T]>, Error> {

@@ -208,6 +208,7 @@ impl<'m, S: Width> ArithmeticMemory<'m, S> {
 }
 
 impl<'m, S: Width> Arithmetic<'m, S> {
+    #[inline(never)] // or its temporaries deepen the stack of firmware
     pub fn new(spec: FieldSpec, memory: ArithmeticMemory<'m, S>) -> Self {
         let (field, cpu) = (Field::new(spec, memory.field), memory.cpu);
         #[cfg(vectors)]

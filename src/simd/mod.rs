@@ -167,6 +167,7 @@ pub trait Lanes: Copy {
     }
 
     /// A bit for each lane that is not zero.
+    #[cfg(vectors)]
     #[inline(always)]
     fn nonzero_lanes(self, vector: Self::Vector) -> u64 {
         self.zero_lanes(vector) ^ (u64::MAX >> (64 - Self::LANES))

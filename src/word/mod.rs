@@ -99,6 +99,7 @@ impl Shortening {
 }
 
 impl<'m, S: Width> Codec<'m, S> {
+    #[inline(never)] // or its temporaries deepen the stack of firmware
     pub fn new(shape: &Shape, arithmetic: Arithmetic<'m, S>, memory: CodecMemory<'m, S>) -> Self {
         let points = Points::new(shape, &arithmetic.field, memory.points);
         let rows = memory.rows.fill(shape, &arithmetic, &points);

@@ -3,7 +3,7 @@
 
 use core::ops::Range;
 
-use super::stripe::Stripe;
+use super::stripe::{Stripe, sources_at_once};
 use crate::field::{Element, Field, Log};
 use crate::format::Shape;
 use crate::memory::{Arena, List, ListRoom, Row, RowMut};
@@ -30,7 +30,7 @@ impl<'a, S: Width> Matrix<'a, S> {
     /// Room for any matrix of a code of bytes, and for a few rows of a longer one's.
     #[inline]
     pub fn capacity(shape: &Shape) -> usize {
-        let limit = (8 * shape.n()).clamp(1 << 14, 1 << 18);
+        let limit = (8 * shape.n()).clamp((16 << 10) / size_of::<S>(), 1 << 18);
         shape.k().max(shape.checks).saturating_mul(shape.checks).min(limit).max(shape.checks)
     }
 
@@ -115,7 +115,7 @@ impl<'a, S: Width> Matrix<'a, S> {
     ) {
         let mut source_room = ListRoom::<MAX_SOURCES>::new();
         let mut target_room = ListRoom::<MAX_TARGETS>::new();
-        for columns in passes::groups(self.source_count, MAX_SOURCES) {
+        for columns in passes::groups(self.source_count, sources_at_once(stripe.limits)) {
             let points = self.sources[columns.clone()].iter().enumerate();
             let sources = source_room.list(len, points.map(|(slot, x)| source(x.get(), slot)));
             for group in passes::groups(range.len(), stripe.limits.targets) {

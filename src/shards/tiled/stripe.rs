@@ -65,6 +65,12 @@ pub fn block_pitch(shape: &Shape) -> usize {
     pitch(shape, shape.block)
 }
 
+/// The sources in one call of the matrix kernel, whose tables must leave room in the first-level cache.
+#[inline]
+pub fn sources_at_once(limits: Limits) -> usize {
+    MAX_SOURCES.min((20 << 10) / (limits.targets * limits.table_size))
+}
+
 /// The memory of the tiles that every job works in.
 pub struct Buffers<'a> {
     sum: RowMut<'a>,
@@ -91,7 +97,7 @@ impl<'a> Buffers<'a> {
             staging: take(MAX_PITCH),
             padding: take(MAX_PITCH),
             zeros: take(MAX_PITCH),
-            tables: take(MAX_SOURCES * limits.targets * limits.table_size),
+            tables: take(sources_at_once(limits) * limits.targets * limits.table_size),
         }
     }
 }
