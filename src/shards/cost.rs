@@ -9,7 +9,7 @@ use super::tiled::{LowRate, Matrix, Method};
 use crate::Backend;
 use crate::bitset::BitSet;
 use crate::format::Shape;
-use crate::simd::{GRANULE, SUM_BLOCK, Width};
+use crate::simd::{GRANULE, MAX_SOURCES, SUM_BLOCK, Width};
 use crate::word::Codec;
 
 /// What the tiled runner costs beside its kernels: for a call, and for each row of a window.
@@ -193,7 +193,10 @@ impl<'a> Job<'a> {
 
     #[inline(always)]
     fn by_matrix(&self) -> u64 {
-        self.prices.matrix(self.shape.k(), self.wanted)
+        let k = self.shape.k();
+        // A wide code reads more shards at once than the hardware prefetches.
+        let stalls = if k > MAX_SOURCES { k as u64 * self.prices.read / 2 } else { 0 };
+        self.prices.matrix(k, self.wanted) + stalls
     }
 
     #[inline(always)]

@@ -8,7 +8,7 @@ use super::sums::{self, SumPlan};
 use crate::bitset::ones;
 use crate::format::Shape;
 use crate::memory::{Arena, ListRoom, Row, RowMut};
-use crate::simd::{Kernels, MAX_SOURCES, MAX_SUM_POINTS, MAX_TARGETS, Sums, Width};
+use crate::simd::{GRANULE, Kernels, MAX_SOURCES, MAX_SUM_POINTS, MAX_TARGETS, Sums, Width};
 use crate::word::Codec;
 
 /// A set of positions is one word.
@@ -74,6 +74,31 @@ impl<'a> Direct<'a> {
     /// Writes the targets to their shards.
     #[inline(always)]
     pub fn run<S: Width>(&self, codec: &Codec<S>, shards: &Shards) {
+        if size_of::<S>() == 1 && shards.len() >= PIECE {
+            self.run_along_lines(codec, shards);
+        } else {
+            self.pass(codec, shards);
+        }
+    }
+
+    /// Long shards tend to start at one place in their pages, as `malloc` leaves them, and so evict
+    /// each other. A step must then use up each line of the cache that it touches.
+    #[inline(never)]
+    fn run_along_lines<S: Width>(&self, codec: &Codec<S>, shards: &Shards) {
+        let first = shards.inputs.iter().flatten().next();
+        let skew = first.map_or(0, |shard| shard.address(0).addr().wrapping_neg() % GRANULE);
+        let mut input_room = ListRoom::<MAX_POINTS>::new();
+        let mut output_room = ListRoom::<MAX_POINTS>::new();
+        let head = (skew != 0).then_some((0, GRANULE));
+        for (start, len) in head.into_iter().chain([(skew, shards.len() - skew)]) {
+            let inputs = input_room.cut(shards.inputs, start, len);
+            let outputs = output_room.cut(shards.outputs, start, len);
+            self.pass(codec, &Shards { inputs, outputs, ..*shards });
+        }
+    }
+
+    #[inline(always)]
+    fn pass<S: Width>(&self, codec: &Codec<S>, shards: &Shards) {
         let Shards { inputs, outputs, first_output } = *shards;
         let shape = &codec.shape;
         let passes = Passes::new(codec);
@@ -106,7 +131,7 @@ impl<'a> Direct<'a> {
             let len = PIECE.min(stripe.row_len() - start);
             let piece = piece_room.cut(stripe, start, len);
             let parity = parity_room.list(len, spare.chunks(PIECE, shape.r()));
-            self.run(codec, &Shards::to_encode(piece.part(0..shape.k()), parity.optional()));
+            self.pass(codec, &Shards::to_encode(piece.part(0..shape.k()), parity.optional()));
             let mut pairs = piece.iter().skip(shape.k()).zip(parity.iter());
             pairs.all(|(stored, parity)| stored.is_some_and(|stored| stored.equals(*parity)))
         })

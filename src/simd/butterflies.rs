@@ -54,6 +54,12 @@ fn on_groups<L: Lanes, const N: usize, const FORWARD: bool>(
             }
             if FORWARD && N > 1 && pass.beta + first == 0 {
                 group.run::<FORWARD, true>();
+            } else if const { !FORWARD && N <= 4 } && group.accumulate && group.scales.is_none() {
+                // With so little arithmetic the loop's tests would show, and here they drop out.
+                // The twiddles of bytes fit the registers, too.
+                let copy = *group.twiddles;
+                let twiddles = if size_of::<L::Symbol>() == 1 { &copy } else { group.twiddles };
+                Group { scales: None, accumulate: true, twiddles, ..group }.run::<false, false>();
             } else {
                 group.run::<FORWARD, false>();
             }

@@ -30,7 +30,8 @@ impl<'a, S: Width> Matrix<'a, S> {
     /// Room for any matrix of a code of bytes, and for a few rows of a longer one's.
     #[inline]
     pub fn capacity(shape: &Shape) -> usize {
-        let limit = (8 * shape.n()).clamp((16 << 10) / size_of::<S>(), 1 << 18);
+        let least = if size_of::<S>() == 1 { 1 << 14 } else { 1 << 12 };
+        let limit = (8 * shape.n()).clamp(least, 1 << 18);
         shape.k().max(shape.checks).saturating_mul(shape.checks).min(limit).max(shape.checks)
     }
 

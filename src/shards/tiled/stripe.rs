@@ -86,6 +86,9 @@ impl<'a> Buffers<'a> {
     #[inline(always)]
     pub fn take<S: Width>(arena: &mut Arena<'a>, shape: &Shape) -> Self {
         let limits = shape.cpu.limits::<S>();
+        // Scratch and shards tend to start at one place in their pages. A load from a shard would then
+        // wait for each store to a tile just before it, whose address it shares modulo 4 KiB.
+        arena.bytes(MAX_PITCH / 4, 1);
         // The extra line keeps the same row of each tile out of the same cache set.
         let mut take = |len: usize| RowMut::new(arena.bytes(len + 64, 64));
         let tile = shape.block * block_pitch(shape);
@@ -197,7 +200,8 @@ impl<'a, S: Width> Stripe<'a, S> {
     pub fn width(&self, rows: usize) -> usize {
         let most = pitch(self.shape(), rows.next_power_of_two()) / size_of::<[S; GRANULE]>();
         let all = self.columns.div_ceil(GRANULE);
-        if most <= 2 || all <= most.min(SHORT_ROW) {
+        // Few rows cannot crowd a set of the cache, and whole pages of each shard stream best.
+        if rows <= 4 || most <= 2 || all <= most.min(SHORT_ROW) {
             return most * GRANULE;
         }
         // Windows of equal size, and of an odd number of granules, which spreads the rows of a tile
