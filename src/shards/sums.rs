@@ -21,7 +21,8 @@ const MAX_TABLES: usize = MAX_SUM_POINTS + MAX_SUM_CHECKS * MAX_SUM_CHECKS;
 #[inline]
 pub fn serve<S>(shape: &Shape, erased: usize) -> bool {
     let is_small = shape.k() + shape.checks <= MAX_SUM_POINTS && erased <= MAX_SUM_CHECKS;
-    size_of::<S>() == 1 && shape.has_native_points() && is_small
+    // With one lane, finding each row takes longer than the products that the sums save.
+    size_of::<S>() == 1 && shape.cpu.lanes() > 1 && shape.has_native_points() && is_small
 }
 
 /// The points of a native code, in whole blocks.

@@ -52,7 +52,15 @@ fn on_groups<L: Lanes, const N: usize, const FORWARD: bool>(
                 }
                 group.scales = Some(in_memory(&mut scales));
             }
-            if FORWARD && N > 1 && pass.beta + first == 0 {
+            if const { L::LANES == 1 }
+                && group.packing.is_vectors::<L::Symbol>(1)
+                && group.scales.is_none()
+            {
+                // With one lane, every test in the loop shows.
+                let (twiddles, packing) = (&{ *group.twiddles }, Packing::Vectors);
+                Group { scales: None, upcoming: None, twiddles, packing, ..group }
+                    .run::<FORWARD, false>();
+            } else if FORWARD && N > 1 && pass.beta + first == 0 {
                 group.run::<FORWARD, true>();
             } else if const { !FORWARD && N <= 4 } && group.accumulate && group.scales.is_none() {
                 // With so little arithmetic the loop's tests would show, and here they drop out.

@@ -14,11 +14,12 @@ impl<S: Symbol> Lanes for Portable<'_, S> {
     type Operand = S;
     /// `None` for zero.
     type Factor = Option<Log>;
+    /// The logarithm, or for zero the field's order.
     type Table = S;
     type Multiplier = Option<Log>;
 
-    /// What is left beside the addresses.
-    const REGISTERS: usize = 4;
+    /// What is left beside the addresses. Four sums then share the logarithm of each source.
+    const REGISTERS: usize = 7;
     const PARTS: usize = 1;
 
     #[inline(always)]
@@ -49,12 +50,12 @@ impl<S: Symbol> Lanes for Portable<'_, S> {
 
     #[inline(always)]
     fn table(self, constant: Element) -> S {
-        S::new(constant)
+        S::new(self.factor(constant).unwrap_or(self.0.order))
     }
 
     #[inline(always)]
     fn load_factor(self, table: &S) -> Option<Log> {
-        self.factor(table.get())
+        Some(table.get()).filter(|&log| log != self.0.order)
     }
 
     #[inline(always)]
@@ -134,12 +135,18 @@ impl<S: Symbol> Lanes for Portable<'_, S> {
 
     #[inline(always)]
     fn load(self, row: Row<'_>, offset: usize, packing: Packing) -> S {
-        S::new(packing.get::<S>(row, offset / size_of::<S>()))
+        match packing {
+            Packing::Vectors => row.load_at(offset),
+            _ => S::new(packing.get::<S>(row, offset / size_of::<S>())),
+        }
     }
 
     #[inline(always)]
     fn store(self, row: RowMut<'_>, offset: usize, packing: Packing, vector: S) {
-        packing.set::<S>(row, offset / size_of::<S>(), vector.get());
+        match packing {
+            Packing::Vectors => row.store_at(offset, vector),
+            _ => packing.set::<S>(row, offset / size_of::<S>(), vector.get()),
+        }
     }
 
     #[inline(always)]

@@ -26,18 +26,19 @@ pub fn sum_constants<S: Symbol>(field: &Field<S>, checks: usize, beta: Element) 
 
 #[inline(always)]
 pub fn run<L: Lanes>(lanes: L, pass: &Sums<'_>) -> bool {
-    if !steps::fit::<L>(pass.rows.row_len(), true) {
-        return false;
-    }
-    if const { size_of::<L::Symbol>() == 1 } {
+    if const { size_of::<L::Symbol>() == 1 && L::LANES > 1 } {
+        if !steps::fit::<L>(pass.rows.row_len(), true) {
+            return false;
+        }
         match pass.targets.count() {
             1 => along_rows::<L, 1>(lanes, pass),
             2 => along_rows::<L, 2>(lanes, pass),
             3 => along_rows::<L, 3>(lanes, pass),
             _ => along_rows::<L, 4>(lanes, pass),
         }
+        return true;
     }
-    size_of::<L::Symbol>() == 1
+    false
 }
 
 type Block<L> = [<L as Lanes>::Vector; SUM_BLOCK];
