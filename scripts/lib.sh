@@ -15,7 +15,8 @@ need_packages() {
 
     echo "Installing Debian packages: ${missing[*]}" >&2
     ((EUID == 0)) || as_root=(sudo)
-    local apt=("${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300)
+    # Scripts may run side by side, and `apt-get update` fails rather than wait for another.
+    local apt=(flock /etc/apt "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300)
     if ! { "${apt[@]}" update && "${apt[@]}" install -y --no-install-recommends "${missing[@]}"; } >&2; then
         echo "Could not install them. As root, run: apt-get install ${missing[*]}" >&2
         return 1
