@@ -1,0 +1,131 @@
+//! Times words, one to a call or as the columns of a stripe.
+
+use std::ptr::{null, null_mut};
+use std::time::Duration;
+
+use anyhow::Result;
+
+use super::{Backend, Code, DecodeWord, EncodeWord, Format, Params, Rsfft};
+use crate::buffers::Stripe;
+use crate::words::{WordCodec, WordShape, time_each};
+
+impl Code {
+    fn encode_word<T>(&mut self, encode: EncodeWord<T>, word: &mut [T]) -> Result<()> {
+        let (data, k, parity) = self.split(word);
+        // SAFETY: `split` gives k data and r parity symbols, and the scratch has the length passed.
+        let status = unsafe {
+            encode(self.handle, data, k, parity, self.scratch.as_mut_ptr(), self.scratch.len())
+        };
+        self.api.result(status)
+    }
+
+    fn decode_word<T>(&mut self, decode: DecodeWord<T>, word: &mut [T]) -> Result<()> {
+        let (data, k, parity) = self.split(word);
+        let (scratch, size) = (self.scratch.as_mut_ptr(), self.scratch.len());
+        // SAFETY: `split` gives k data and r parity symbols, and the NULL arguments are optional.
+        let status = unsafe {
+            decode(self.handle, data, k, parity, null(), 0, null_mut(), null_mut(), scratch, size)
+        };
+        self.api.result(status)
+    }
+
+    fn split<T>(&self, word: &mut [T]) -> (*mut T, usize, *mut T) {
+        let (data, parity) = word.split_at_mut(self.params.data_count as usize);
+        assert_eq!(parity.len(), self.params.parity_count as usize);
+        (data.as_mut_ptr(), data.len(), parity.as_mut_ptr())
+    }
+}
+
+/// The word calls.
+pub struct Words {
+    code: Code,
+    shape: WordShape,
+}
+
+impl Words {
+    pub fn new(api: Rsfft, format: Format, shape: WordShape, backend: Backend) -> Result<Self> {
+        Ok(Self { code: Code::new(api, Params::for_words(format, shape, backend))?, shape })
+    }
+}
+
+impl WordCodec for Words {
+    fn shape(&self) -> WordShape {
+        self.shape
+    }
+
+    fn encode(&mut self, words: &mut [u16]) -> Result<Duration> {
+        let Self { code, shape } = self;
+        match shape.bits {
+            ..=8 => time_each(words, shape.n, |word| code.encode_word(code.api.encode_u8, word)),
+            _ => time_each(words, shape.n, |word| code.encode_word(code.api.encode_u16, word)),
+        }
+    }
+
+    fn decode(&mut self, words: &mut [u16]) -> Result<Duration> {
+        let Self { code, shape } = self;
+        match shape.bits {
+            ..=8 => time_each(words, shape.n, |word| code.decode_word(code.api.decode_u8, word)),
+            _ => time_each(words, shape.n, |word| code.decode_word(code.api.decode_u16, word)),
+        }
+    }
+}
+
+/// Words of bytes as the columns of a stripe, all decoded by one call to `rsfft_shards_salvage`.
+pub struct Interleaved {
+    words: Words,
+    stripe: Stripe,
+}
+
+impl Interleaved {
+    pub fn new(words: Words, count: usize) -> Self {
+        assert_eq!(words.shape.bits, 8);
+        Self { stripe: Stripe::new(words.shape.n, count, 0), words }
+    }
+}
+
+impl WordCodec for Interleaved {
+    fn shape(&self) -> WordShape {
+        self.words.shape
+    }
+
+    fn batch(&self) -> usize {
+        self.stripe.shard_len()
+    }
+
+    fn encode(&mut self, words: &mut [u16]) -> Result<Duration> {
+        self.words.encode(words)
+    }
+
+    fn decode(&mut self, words: &mut [u16]) -> Result<Duration> {
+        let n = self.words.shape.n;
+        for position in 0..n {
+            for (byte, word) in self.stripe.shard(position).iter_mut().zip(words.chunks(n)) {
+                *byte = word[position] as u8;
+            }
+        }
+        // SAFETY: `time_stripe` passes a whole stripe, and the NULL arguments are optional or empty.
+        let elapsed = self.words.code.time_stripe(
+            &mut self.stripe,
+            0..1,
+            |api, code, shards, len, scratch, size, _| unsafe {
+                (api.shards_salvage)(
+                    code,
+                    shards,
+                    len,
+                    null(),
+                    0,
+                    null_mut(),
+                    null_mut(),
+                    scratch,
+                    size,
+                )
+            },
+        )?;
+        for position in 0..n {
+            for (&byte, word) in self.stripe.shard(position).iter().zip(words.chunks_mut(n)) {
+                word[position] = byte.into();
+            }
+        }
+        Ok(elapsed)
+    }
+}
