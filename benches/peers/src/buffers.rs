@@ -85,4 +85,10 @@ impl Stripe {
     pub fn pointers(&mut self) -> Vec<*mut u8> {
         self.shards().into_iter().map(<[u8]>::as_mut_ptr).collect()
     }
+
+    /// As `pointers`, for a library that needs alignment. Each is to the start of a cache line.
+    pub fn aligned_pointers(&mut self) -> Vec<*mut u8> {
+        assert_eq!(self.offset, 0);
+        self.pointers()
+    }
 }

@@ -1,14 +1,15 @@
 //! What a row is called: briefly on the command line, and in words on the page.
 
+use crate::libraries::jerasure::Technique::{CauchyGood, Vandermonde};
 use crate::libraries::rsfft::Format;
-use crate::rows::{Group, Peer, Route, Row, Work};
+use crate::rows::{Api, Group, Peer, Route, Row, Work};
 use crate::shards::ShardJob;
 use crate::words::WordJob;
 
 /// As in `word/256,224/e16` or `shard/10+4/64k/rebuild4`.
 pub fn id(row: &Row) -> String {
     let group = match (row.group, row.route) {
-        (Group::DropIns, _) | (_, Route::DropIn) => "shim",
+        (Group::DropIns, _) | (_, Route::DropIn(_)) => "shim",
         (_, Route::Portable) => "portable",
         (Group::Words, _) => "word",
         (Group::Shards, _) => "shard",
@@ -20,13 +21,14 @@ pub fn id(row: &Row) -> String {
         (Group::NearWords | Group::NearShards, _) => "near",
     };
     let mut parts = vec![group.to_owned()];
-    let is_implied = match row.route {
-        Route::DropIn => row.format != Format::Leopard,
-        _ => row.format == Format::Native,
-    };
-    if !is_implied {
-        parts.push(row.format.name().to_lowercase());
-    }
+    parts.extend(match row.route {
+        Route::DropIn(Api::Libfec | Api::Isal) => None,
+        Route::DropIn(Api::Raid) => Some("raid".into()),
+        Route::DropIn(Api::Leopard) => Some("leopard".into()),
+        Route::DropIn(Api::Jerasure(Vandermonde { w })) => Some(format!("jerasure/w{w}")),
+        Route::DropIn(Api::Jerasure(CauchyGood)) => Some("jerasure/cauchy_good".into()),
+        _ => (row.format != Format::Native).then(|| row.format.name().to_lowercase()),
+    });
     match row.work {
         Work::Words(shape, job) => {
             parts.push(format!("{},{}", shape.n, shape.k));
@@ -57,12 +59,7 @@ pub fn id(row: &Row) -> String {
 /// As in "NATIVE (256,224)" or "10 + 4, 64 KiB".
 pub fn code(row: &Row) -> String {
     let kind = match (row.route, row.work) {
-        (Route::DropIn, Work::Words(..)) => "Drop-in decode_rs_8 ".into(),
-        (Route::DropIn, _) if row.format == Format::Leopard => "Drop-in leo_encode ".into(),
-        (Route::DropIn, Work::Shards(_, ShardJob::Update)) => {
-            "Drop-in ec_encode_data_update ".into()
-        }
-        (Route::DropIn, Work::Shards(..)) => "Drop-in ec_encode_data ".into(),
+        (Route::DropIn(api), work) => format!("Drop-in {} ", function(api, work)),
         (_, Work::Shards(..)) if row.format == Format::Native => String::new(),
         _ => format!("{} ", row.format.name()),
     };
@@ -72,13 +69,39 @@ pub fn code(row: &Row) -> String {
         Work::Shards(shape, _) => {
             let alignment = if shape.offset == 0 { "" } else { ", unaligned" };
             let source = if shape.from_dram { " from DRAM" } else { "" };
+            let technique = match row.route {
+                Route::DropIn(Api::Jerasure(Vandermonde { w })) => format!(", w = {w}"),
+                Route::DropIn(Api::Jerasure(CauchyGood)) => ", cauchy_good".into(),
+                _ => String::new(),
+            };
             format!(
-                "{kind}{} + {}, {}{source}{alignment}",
+                "{kind}{} + {}, {}{source}{alignment}{technique}",
                 shape.k,
                 shape.r,
                 length(shape.len, [" B", " KiB", " MiB"])
             )
         }
+    }
+}
+
+/// The function of a drop-in that does this work.
+fn function(api: Api, work: Work) -> &'static str {
+    match (api, work) {
+        (Api::Libfec, _) => "decode_rs_8",
+        (Api::Isal, Work::Shards(_, ShardJob::Update)) => "ec_encode_data_update",
+        (Api::Isal, _) => "ec_encode_data",
+        (Api::Raid, Work::Shards(_, ShardJob::Check)) => "pq_check",
+        (Api::Raid, Work::Shards(shape, _)) if shape.r == 1 => "xor_gen",
+        (Api::Raid, _) => "pq_gen",
+        (Api::Leopard, _) => "leo_encode",
+        (Api::Jerasure(technique), Work::Shards(_, ShardJob::Encode)) => match technique {
+            Vandermonde { .. } => "jerasure_matrix_encode",
+            CauchyGood => "jerasure_schedule_encode",
+        },
+        (Api::Jerasure(technique), _) => match technique {
+            Vandermonde { .. } => "jerasure_matrix_decode",
+            CauchyGood => "jerasure_schedule_decode_lazy",
+        },
     }
 }
 
@@ -92,13 +115,14 @@ pub fn job(row: &Row) -> String {
         Work::Shards(_, ShardJob::Rebuild(count)) => format!("rebuild {count}"),
         Work::Shards(_, ShardJob::RebuildPlanned(count)) => format!("rebuild {count}, planned"),
         Work::Shards(_, ShardJob::Update) => "update".into(),
+        Work::Shards(_, ShardJob::Check) if row.peers == [Peer::IsalRaid] => "check".into(),
         Work::Shards(_, ShardJob::Check) => "check (peers encode)".into(),
         Work::Shards(_, ShardJob::Correct(count)) => format!("correct {count} (peers rebuild)"),
     };
     match row.route {
         Route::Portable => format!("{job}, PORTABLE"),
         Route::Interleaved(count) => format!("{job}, {count} interleaved"),
-        Route::Plain | Route::DropIn => job,
+        Route::Plain | Route::DropIn(_) => job,
     }
 }
 

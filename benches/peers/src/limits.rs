@@ -9,8 +9,9 @@ use anyhow::{Context, Result, ensure};
 use crate::libraries::leopard;
 use crate::libraries::rsfft::Format::{self, *};
 use crate::libraries::rsfft::{Backend, Params, Words};
-use crate::lineup::{Lineup, drop_in_obstacle};
+use crate::lineup::Lineup;
 use crate::report::Unit;
+use crate::rows::Api;
 use crate::shards::StripeShape;
 use crate::stripes;
 use crate::timing::{Contender, race};
@@ -116,7 +117,7 @@ impl Limit {
     /// Why this figure cannot be measured, if it cannot.
     pub fn obstacle(&self, lineup: &Lineup, backend: Backend) -> Option<String> {
         match self {
-            Self::LeopardFirstCall => drop_in_obstacle(&lineup.leopard_library(), backend),
+            Self::LeopardFirstCall => lineup.drop_in_obstacle(Api::Leopard, backend),
             _ => None,
         }
     }
@@ -143,7 +144,7 @@ fn making_time(lineup: &Lineup, params: Params) -> Result<f64> {
 
 /// Goes round 64 shapes, four times as many as the drop-in keeps, so that no call finds its code.
 fn leopard_first_call(lineup: &Lineup) -> Result<f64> {
-    let leopard = leopard::Leopard::load(&lineup.leopard_library())?;
+    let leopard = leopard::Leopard::load(&lineup.drop_in(Api::Leopard))?;
     let mut shapes = (8..24)
         .flat_map(|k| (2..6).map(move |r| StripeShape::new(k, r, 64)))
         .map(|shape| stripes::lone_encode_sampler(leopard.codec(shape), shape))

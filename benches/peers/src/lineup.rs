@@ -2,17 +2,19 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 
 use crate::libraries::additive::{self, Decoder};
 use crate::libraries::isal::Isal;
+use crate::libraries::jerasure::Jerasure;
 use crate::libraries::leopard::Leopard;
 use crate::libraries::libfec::Libfec;
+use crate::libraries::raid::Raid;
 use crate::libraries::rsfft::{
     Backend, Code, Correcting, Format, Interleaved, Params, Rsfft, Words,
 };
 use crate::libraries::{fec, simd, tape, xor};
-use crate::rows::{Peer, Regime, Route, Row, Work};
+use crate::rows::{Api, Peer, Regime, Route, Row, Work};
 use crate::shards::{ShardCodec, ShardJob, StripeShape};
 use crate::stripes;
 use crate::timing::{Budget, Contender, Sampler, Timing, race_beside};
@@ -60,6 +62,7 @@ pub struct Lineup {
     folder: PathBuf,
     libfec: Libfec,
     debian_isal: Isal,
+    jerasure: Jerasure,
 }
 
 impl Lineup {
@@ -72,31 +75,46 @@ impl Lineup {
             folder: folder.into(),
             libfec: Libfec::load("libfec.so.0").context("install Debian's libfec-dev")?,
             debian_isal: Isal::load("libisal.so.2").context("install Debian's libisal-dev")?,
+            jerasure: Jerasure::load("libJerasure.so.2")
+                .context("install Debian's libjerasure-dev")?,
         })
     }
 
     /// Why this row cannot be timed, if it cannot.
     pub fn obstacle(&self, row: &Row, backend: Backend) -> Option<String> {
-        match row.work {
-            _ if row.route == Route::DropIn => drop_in_obstacle(&self.library_for(row), backend),
-            Work::Shards(_, ShardJob::RebuildPlanned(_)) if !self.rsfft.has_plans() => {
+        match (row.route, row.work) {
+            (Route::DropIn(api), _) => self.drop_in_obstacle(api, backend),
+            (_, Work::Shards(_, ShardJob::RebuildPlanned(_))) if !self.rsfft.has_plans() => {
                 Some("this librsfft.so has no plan calls".into())
+            }
+            _ if row.format == Format::Raid6 && !self.rsfft.has_raid6() => {
+                Some("this librsfft.so has no RAID6 format".into())
             }
             _ => None,
         }
     }
 
-    pub fn leopard_library(&self) -> PathBuf {
-        self.folder.join("librsfft_leopard.so")
+    /// Why the drop-in for these calls cannot be timed, if it cannot.
+    pub fn drop_in_obstacle(&self, api: Api, backend: Backend) -> Option<String> {
+        let library = self.drop_in(api);
+        if !library.exists() {
+            Some(format!("there is no {}", library.display()))
+        } else if backend != Backend::Auto {
+            Some("a drop-in chooses its own backend".into())
+        } else if api == Api::Raid && Raid::load(&library).is_err() {
+            Some("this librsfft_isal.so has no RAID calls".into())
+        } else {
+            None
+        }
     }
 
-    /// The file of rsfft's that this row times.
-    fn library_for(&self, row: &Row) -> PathBuf {
-        self.folder.join(match (row.route, row.work) {
-            (Route::DropIn, _) if row.format == Format::Leopard => return self.leopard_library(),
-            (Route::DropIn, Work::Words(..)) => "librsfft_fec.so",
-            (Route::DropIn, Work::Shards(..)) => "librsfft_isal.so",
-            _ => "librsfft.so",
+    /// The file of rsfft's that has these calls.
+    pub fn drop_in(&self, api: Api) -> PathBuf {
+        self.folder.join(match api {
+            Api::Libfec => "librsfft_fec.so",
+            Api::Isal | Api::Raid => "librsfft_isal.so",
+            Api::Leopard => "librsfft_leopard.so",
+            Api::Jerasure(_) => "librsfft_jerasure.so",
         })
     }
 
@@ -104,7 +122,7 @@ impl Lineup {
         let mut contenders =
             vec![Contender { name: "rsfft", sample: self.ours(&row, backend).context("rsfft")? }];
         for &peer in row.peers.iter().filter(|_| self.with_peers) {
-            let samplers = self.theirs(peer, row.work).context(peer.name())?;
+            let samplers = self.theirs(peer, &row).context(peer.name())?;
             contenders
                 .extend(samplers.into_iter().map(|sample| Contender { name: peer.name(), sample }));
         }
@@ -124,44 +142,52 @@ impl Lineup {
                 let codec: Box<dyn WordCodec> = match row.route {
                     Route::Plain | Route::Portable => Box::new(words()?),
                     Route::Interleaved(count) => Box::new(Interleaved::new(words()?, count)),
-                    Route::DropIn => Libfec::load(self.library_for(row))?.fixed(),
+                    Route::DropIn(api) => Libfec::load(self.drop_in(api))?.fixed(),
                 };
                 words::sampler(codec, job)
             }
-            Work::Shards(shape, job) if row.route == Route::DropIn => {
-                let library = self.library_for(row);
-                let codec = match row.format {
-                    Format::Leopard => Leopard::load(&library)?.codec(shape),
-                    _ => Isal::load(library)?.codec(shape).context("too many shards")?,
-                };
-                stripes::sampler(codec, shape, job)
-            }
             Work::Shards(shape, job) => {
                 let code =
-                    Code::new(self.rsfft, Params::new(row.format, shape.k, shape.r, backend))?;
+                    || Code::new(self.rsfft, Params::new(row.format, shape.k, shape.r, backend));
+                let codec: Box<dyn ShardCodec> = match (row.route, job) {
+                    (Route::DropIn(api), _) => self.drop_in_codec(api, shape)?,
+                    (_, ShardJob::Correct(_)) => Box::new(Correcting(code()?)),
+                    _ => Box::new(code()?),
+                };
                 match job {
-                    ShardJob::Check => stripes::check_sampler(code, shape),
-                    ShardJob::Correct(_) => {
-                        stripes::sampler(Box::new(Correcting(code)), shape, job)
-                    }
-                    _ => stripes::sampler(Box::new(code), shape, job),
+                    ShardJob::Check => stripes::check_sampler(codec, shape),
+                    _ => stripes::sampler(codec, shape, job),
                 }
             }
         }
     }
 
-    /// One sampler for each way in which `peer` can do the work.
-    fn theirs(&self, peer: Peer, work: Work) -> Result<Vec<Sampler>> {
-        match work {
+    fn drop_in_codec(&self, api: Api, shape: StripeShape) -> Result<Box<dyn ShardCodec>> {
+        let library = self.drop_in(api);
+        match api {
+            Api::Libfec => bail!("libfec has no calls on shards"),
+            Api::Isal => Isal::load(library)?.codec(shape).context("too many shards"),
+            Api::Raid => Raid::load(&library)?.codec(shape).context("too many shards"),
+            Api::Leopard => Ok(Leopard::load(&library)?.codec(shape)),
+            Api::Jerasure(technique) => Jerasure::load(library)?.codec(technique, shape),
+        }
+    }
+
+    /// One sampler for each way in which `peer` can do the row's work.
+    fn theirs(&self, peer: Peer, row: &Row) -> Result<Vec<Sampler>> {
+        match row.work {
             Work::Words(shape, job) => self
                 .word_codec(peer, shape)?
                 .into_iter()
                 .map(|codec| words::sampler(codec, job))
                 .collect(),
             Work::Shards(shape, job) => self
-                .shard_codecs(peer, shape)
+                .shard_codecs(peer, row.route, shape)?
                 .into_iter()
-                .map(|codec| stripes::sampler(codec, shape, job))
+                .map(|codec| match (peer, job) {
+                    (Peer::IsalRaid, ShardJob::Check) => stripes::check_sampler(codec, shape),
+                    _ => stripes::sampler(codec, shape, job),
+                })
                 .collect(),
         }
     }
@@ -177,10 +203,22 @@ impl Lineup {
         })
     }
 
-    fn shard_codecs(&self, peer: Peer, shape: StripeShape) -> Vec<Box<dyn ShardCodec>> {
-        match peer {
+    fn shard_codecs(
+        &self,
+        peer: Peer,
+        route: Route,
+        shape: StripeShape,
+    ) -> Result<Vec<Box<dyn ShardCodec>>> {
+        Ok(match peer {
             Peer::Isal => Vec::from_iter(Isal::LINKED.codec(shape)),
+            Peer::IsalRaid => Vec::from_iter(Raid::LINKED.codec(shape)),
             Peer::DebianIsal => Vec::from_iter(self.debian_isal.codec(shape)),
+            Peer::Jerasure => match route {
+                Route::DropIn(Api::Jerasure(technique)) => {
+                    vec![self.jerasure.codec(technique, shape)?]
+                }
+                _ => bail!("the row names no technique"),
+            },
             Peer::Tape => Vec::from_iter(tape::codec(shape)),
             Peer::Simd => Vec::from_iter(simd::codec(shape)),
             Peer::Additive => [Decoder::Preserving, Decoder::Clobbering]
@@ -188,7 +226,7 @@ impl Lineup {
                 .filter_map(|decoder| additive::shard_codec(shape, decoder))
                 .collect(),
             _ => Vec::new(),
-        }
+        })
     }
 }
 
@@ -196,15 +234,4 @@ fn xor_alone(work: Work) -> Result<Option<Contender>> {
     let Work::Shards(shape, job) = work else { return Ok(None) };
     let sampler = xor::codec(shape, job).map(|codec| stripes::sampler(codec, shape, job));
     Ok(sampler.transpose()?.map(|sample| Contender { name: "XOR alone", sample }))
-}
-
-/// Why the drop-in at this path cannot be timed, if it cannot.
-pub fn drop_in_obstacle(library: &Path, backend: Backend) -> Option<String> {
-    if !library.exists() {
-        Some(format!("there is no {}", library.display()))
-    } else if backend != Backend::Auto {
-        Some("a drop-in chooses its own backend".into())
-    } else {
-        None
-    }
 }

@@ -55,6 +55,7 @@ pub fn peer_versions() -> Vec<String> {
         format!("libfec {}", debian_version("libfec0")),
         format!("ISA-L {}", Isal::linked_version()),
         format!("Debian's ISA-L {}", debian_version("libisal2")),
+        format!("Jerasure {}", debian_version("libjerasure2")),
     ];
     versions.extend(crates.map(|name| format!("`{name}` {}", locked_version(name))));
     versions

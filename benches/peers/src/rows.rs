@@ -1,6 +1,9 @@
 //! What is timed, against which peers, and the ratio that each row must hold.
 
-use crate::libraries::rsfft::Format::{self, Backblaze, Cyclic, IsalCauchy, Leopard, Native};
+use crate::libraries::jerasure::Technique::{self, CauchyGood, Vandermonde};
+use crate::libraries::rsfft::Format::{
+    self, Backblaze, Cyclic, IsalCauchy, Leopard, Native, Raid6,
+};
 use crate::shards::ShardJob::{self, Check, Correct, Encode, Rebuild, RebuildPlanned, Update};
 use crate::shards::StripeShape;
 use crate::words::{WordJob, WordShape};
@@ -67,8 +70,19 @@ pub enum Route {
     Portable,
     /// `rsfft_shards_salvage`, on this many words at once.
     Interleaved(usize),
-    /// The drop-in replacement for libfec, ISA-L or Leopard.
-    DropIn,
+    DropIn(Api),
+}
+
+/// The calls of another library, which a drop-in replaces.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Api {
+    Libfec,
+    /// ISA-L's erasure_code.h.
+    Isal,
+    /// ISA-L's raid.h.
+    Raid,
+    Leopard,
+    Jerasure(Technique),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -78,7 +92,10 @@ pub enum Peer {
     LibfecFixed,
     Fec,
     Isal,
+    /// ISA-L's calls for XOR and P+Q parity.
+    IsalRaid,
     DebianIsal,
+    Jerasure,
     Tape,
     Simd,
     Additive,
@@ -89,8 +106,9 @@ impl Peer {
         match self {
             Self::Libfec | Self::LibfecFixed => "libfec",
             Self::Fec => "fec",
-            Self::Isal => "ISA-L",
+            Self::Isal | Self::IsalRaid => "ISA-L",
             Self::DebianIsal => "Debian's ISA-L",
+            Self::Jerasure => "Jerasure",
             Self::Tape => "tape",
             Self::Simd => "rs-simd",
             Self::Additive => "additive-fft",
@@ -140,6 +158,7 @@ pub fn rows(regime: Regime) -> Vec<Row> {
         dram_rows(),
         update_rows(),
         single_peer_rows(),
+        raid6_rows(),
         drop_in_rows(),
         neighbours(),
     ]
@@ -259,20 +278,42 @@ fn update_rows() -> Vec<Row> {
 }
 
 fn drop_in_rows() -> Vec<Row> {
+    let libfec = full_errors(Cyclic, WordShape::RS_8).against(&[Peer::LibfecFixed]);
     let cauchy = shards(10, 4, 64 * KIB, Encode);
-    let leopard = |k, r| shards(k, r, 64, Encode).in_format(Leopard).against(&[Peer::Simd]);
-    let rows = [
-        vec![full_errors(Cyclic, WordShape::RS_8).against(&[Peer::LibfecFixed]).floor(25.0, 10.0)],
-        isal_grid(Encode),
-        vec![
-            cauchy.against(&[Peer::Isal]).floor(1.0, 0.95),
-            cauchy.against(&[Peer::DebianIsal]).floor(1.0, 1.0),
-        ],
-        isal_grid(Update),
+    let raid = |r, len, job| shards(10, r, len, job).against(&[Peer::IsalRaid]);
+    let leopard = |k, r| shards(k, r, 64, Encode).against(&[Peer::Simd]);
+    [
+        through(Api::Libfec, [libfec.floor(25.0, 10.0)]),
+        through(Api::Isal, isal_grid(Encode)),
+        through(Api::Isal, [cauchy.against(&[Peer::Isal]).floor(1.0, 0.95)]),
+        through(Api::Isal, [cauchy.against(&[Peer::DebianIsal]).floor(1.0, 1.0)]),
+        through(Api::Isal, isal_grid(Update)),
+        through(Api::Raid, [4 * KIB, 64 * KIB].map(|len| raid(1, len, Encode))),
+        through(Api::Raid, [4 * KIB, 64 * KIB].map(|len| raid(2, len, Encode))),
+        through(Api::Raid, [raid(2, 64 * KIB, Check)]),
         // Three times the ratios of version 0.1 on a Zen 3.
-        vec![leopard(10, 4).floor(1.0, 1.35), leopard(32, 32).floor(1.0, 1.7)],
-    ];
-    in_group(Group::DropIns, rows.into_iter().flatten().map(|row| row.via(Route::DropIn)))
+        through(Api::Leopard, [leopard(10, 4).floor(1.0, 1.35), leopard(32, 32).floor(1.0, 1.7)]),
+        jerasure_rows(),
+    ]
+    .concat()
+}
+
+fn jerasure_rows() -> Vec<Row> {
+    let row = |k, r, job| shards(k, r, 64 * KIB, job).against(&[Peer::Jerasure]);
+    let both_jobs = |technique, k, r, floor| {
+        let rows = [Encode, Rebuild(r)].map(|job| row(k, r, job).floor(floor, floor));
+        through(Api::Jerasure(technique), rows)
+    };
+    [
+        both_jobs(Vandermonde { w: 8 }, 4, 2, 2.0),
+        both_jobs(Vandermonde { w: 8 }, 10, 4, 3.0),
+        both_jobs(Vandermonde { w: 16 }, 4, 2, 1.0),
+        both_jobs(Vandermonde { w: 16 }, 10, 4, 1.0),
+        through(Api::Jerasure(Vandermonde { w: 32 }), [row(10, 4, Encode)]),
+        both_jobs(CauchyGood, 4, 2, 1.0),
+        both_jobs(CauchyGood, 10, 4, 1.0),
+    ]
+    .concat()
 }
 
 fn single_peer_rows() -> Vec<Row> {
@@ -294,6 +335,14 @@ fn single_peer_rows() -> Vec<Row> {
             .against(&[Peer::Simd])
             .floor(2.0, 1.2),
     ]
+}
+
+/// Against `pq_gen`, which writes the same parity with doublings alone.
+fn raid6_rows() -> Vec<Row> {
+    let shapes =
+        [(4, 4 * KIB), (4, 64 * KIB), (10, 4 * KIB), (10, 64 * KIB), (10, MIB), (40, 64 * KIB)];
+    let rows = shapes.map(|(k, len)| shards(k, 2, len, Encode).in_format(Raid6));
+    Vec::from(rows.map(|row| row.against(&[Peer::IsalRaid]).floor(1.0, 0.9)))
 }
 
 /// Shapes just past a power of two, odd lengths and unaligned buffers, where a cliff would show.
@@ -343,6 +392,10 @@ fn neighbours() -> Vec<Row> {
 
 fn in_group(group: Group, rows: impl IntoIterator<Item = Row>) -> Vec<Row> {
     rows.into_iter().map(|row| Row { group, ..row }).collect()
+}
+
+fn through(api: Api, rows: impl IntoIterator<Item = Row>) -> Vec<Row> {
+    in_group(Group::DropIns, rows.into_iter().map(|row| row.via(Route::DropIn(api))))
 }
 
 fn words(format: Format, shape: WordShape, job: WordJob) -> Row {

@@ -40,7 +40,7 @@ pub enum ShardJob {
     RebuildPlanned(usize),
     /// One data shard's share is added to the parity.
     Update,
-    /// The peers encode, which is the bulk of a check.
+    /// A peer that has no check encodes, which is the bulk of one.
     Check,
     /// No peer finds corrupt shards, so the peers are told which they are.
     Correct(usize),
@@ -61,6 +61,11 @@ pub trait ShardCodec {
 
     /// One call for each loss.
     fn rebuild(&mut self, stripe: &mut Stripe, losses: &[Loss]) -> Result<Duration>;
+
+    /// Fails unless the parity agrees with the data.
+    fn check(&mut self, _stripe: &mut Stripe, _calls: usize) -> Result<Duration> {
+        bail!("this library has no check")
+    }
 
     /// Prepares to rebuild each of `losses`.
     fn plan(&mut self, _losses: &[Loss]) -> Result<()> {

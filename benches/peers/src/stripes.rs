@@ -6,7 +6,6 @@ use anyhow::{Result, ensure};
 use fastrand::Rng;
 
 use crate::buffers::Stripe;
-use crate::libraries::rsfft::Code;
 use crate::shards::{Loss, ShardCodec, ShardJob, StripeShape};
 use crate::timing::Sampler;
 
@@ -25,14 +24,14 @@ pub fn lone_encode_sampler(codec: Box<dyn ShardCodec>, shape: StripeShape) -> Re
     Ok(Box::new(move || bench.sample()))
 }
 
-/// Times rsfft's check of a sound stripe, once it has shown that it sees a flipped bit.
-pub fn check_sampler(mut code: Code, shape: StripeShape) -> Result<Sampler> {
-    let mut stripe = encoded_stripe(&mut code, shape)?;
+/// Times the check of a sound stripe, once it has shown that it sees a flipped bit.
+pub fn check_sampler(mut codec: Box<dyn ShardCodec>, shape: StripeShape) -> Result<Sampler> {
+    let mut stripe = encoded_stripe(&mut *codec, shape)?;
     stripe.shard(0)[shape.len - 1] ^= 1;
-    ensure!(code.check(&mut stripe, 1).is_err(), "the check missed a flipped bit");
+    ensure!(codec.check(&mut stripe, 1).is_err(), "the check missed a flipped bit");
     stripe.shard(0)[shape.len - 1] ^= 1;
     let calls = batch_size(shape, ShardJob::Check);
-    Ok(Box::new(move || Ok(code.check(&mut stripe, calls)?.as_secs_f64() / calls as f64)))
+    Ok(Box::new(move || Ok(codec.check(&mut stripe, calls)?.as_secs_f64() / calls as f64)))
 }
 
 /// How many calls lie between two readings of the clock, which cost as much as the shortest call.

@@ -13,9 +13,11 @@ use crate::timing::{timed, try_timed};
 
 const TABLE_BYTES: usize = 32;
 
+type GenMatrix = unsafe extern "C" fn(*mut u8, c_int, c_int);
+
 #[derive(Clone, Copy)]
 pub struct Isal {
-    gen_cauchy1_matrix: unsafe extern "C" fn(*mut u8, c_int, c_int),
+    gen_cauchy1_matrix: GenMatrix,
     invert_matrix: unsafe extern "C" fn(*mut u8, *mut u8, c_int) -> c_int,
     init_tables: unsafe extern "C" fn(c_int, c_int, *mut u8, *mut u8),
     encode_data: unsafe extern "C" fn(c_int, c_int, c_int, *mut u8, *mut *mut u8, *mut *mut u8),
@@ -56,16 +58,25 @@ impl Isal {
 
     /// The Cauchy code of this shape, if GF(2^8) has room for it.
     pub fn codec(self, shape: StripeShape) -> Option<Box<dyn ShardCodec>> {
+        self.codec_of(self.gen_cauchy1_matrix, shape)
+    }
+
+    /// The code of the RAID calls, whose P and Q are the first parity rows of `gf_gen_rs_matrix`.
+    pub fn raid_codec(shape: StripeShape) -> Option<Box<dyn ShardCodec>> {
+        Self::LINKED.codec_of(sys::gf_gen_rs_matrix, shape)
+    }
+
+    fn codec_of(self, gen_matrix: GenMatrix, shape: StripeShape) -> Option<Box<dyn ShardCodec>> {
         let StripeShape { k, r, .. } = shape;
         if k + r > 256 {
             return None;
         }
         let mut generator = vec![0; (k + r) * k];
         // SAFETY: the matrix has k + r rows of k.
-        unsafe { (self.gen_cauchy1_matrix)(generator.as_mut_ptr(), (k + r) as _, k as _) };
+        unsafe { gen_matrix(generator.as_mut_ptr(), (k + r) as _, k as _) };
         let mut encoder = Multiplier::new(self, k, r);
         encoder.set_rows(&mut generator[k * k..]);
-        Some(Box::new(Cauchy {
+        Some(Box::new(Codec {
             api: self,
             k,
             planned: Vec::new(),
@@ -140,14 +151,14 @@ impl Solver {
         // SAFETY: both matrices are k by k.
         let status =
             unsafe { (api.invert_matrix)(square.as_mut_ptr(), inverse.as_mut_ptr(), *k as _) };
-        ensure!(status == 0, "a Cauchy matrix was found singular");
+        ensure!(status == 0, "the survivors' matrix was found singular");
         let wanted = &mut wanted[..lost.len() * *k];
         gather_rows(wanted, inverse, lost);
         Ok(wanted)
     }
 }
 
-struct Cauchy {
+struct Codec {
     api: Isal,
     k: usize,
     solver: Solver,
@@ -158,7 +169,7 @@ struct Cauchy {
     plan_tables: Slots,
 }
 
-impl ShardCodec for Cauchy {
+impl ShardCodec for Codec {
     fn encode(&mut self, stripe: &mut Stripe, calls: usize) -> Result<Duration> {
         let (mut shards, len) = (stripe.pointers(), stripe.shard_len());
         let (data, parity) = shards.split_at_mut(self.k);

@@ -3,8 +3,10 @@
 pub mod additive;
 pub mod fec;
 pub mod isal;
+pub mod jerasure;
 pub mod leopard;
 pub mod libfec;
+pub mod raid;
 pub mod rsfft;
 pub mod simd;
 pub mod tape;
@@ -16,7 +18,8 @@ use anyhow::Result;
 use libloading::Library;
 
 /// A C library that stays loaded until the process ends. Its symbols stay out of the global scope, so
-/// an original and its drop-in replacement can be loaded together.
+/// an original and its drop-in replacement can be loaded together, and neither's calls to its own
+/// exports can reach the other's.
 struct SharedObject(&'static Library);
 
 impl SharedObject {

@@ -39,7 +39,7 @@ pub fn print_reading(reading: &Reading) {
 }
 
 pub fn print_line(id: &str, text: &str) {
-    println!("{id:<42} {}", text.trim_end());
+    println!("{id:<43} {}", text.trim_end());
 }
 
 fn verdict(missed: bool) -> &'static str {

@@ -31,12 +31,22 @@ pub enum Format {
     Backblaze,
     Jerasure,
     Zfec,
+    Raid6,
 }
 
 impl Format {
     pub fn name(self) -> &'static str {
-        ["NATIVE", "CYCLIC", "CCSDS", "LEOPARD", "ISAL_CAUCHY", "BACKBLAZE", "JERASURE", "ZFEC"]
-            [self as usize]
+        [
+            "NATIVE",
+            "CYCLIC",
+            "CCSDS",
+            "LEOPARD",
+            "ISAL_CAUCHY",
+            "BACKBLAZE",
+            "JERASURE",
+            "ZFEC",
+            "RAID6",
+        ][self as usize]
     }
 }
 
@@ -222,6 +232,11 @@ impl Rsfft {
 
     pub fn has_plans(&self) -> bool {
         self.plan_calls.is_some()
+    }
+
+    /// Version 0.1 lacks the format, and can still be timed on the other rows.
+    pub fn has_raid6(&self) -> bool {
+        Code::new(*self, Params::new(Format::Raid6, 4, 2, Backend::Auto)).is_ok()
     }
 
     fn plan_calls(&self) -> Result<PlanCalls> {

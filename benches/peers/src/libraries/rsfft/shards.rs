@@ -11,14 +11,6 @@ use crate::shards::{Loss, ShardCodec};
 use crate::timing::try_timed;
 
 impl Code {
-    /// Fails unless every column is a codeword.
-    pub fn check(&mut self, stripe: &mut Stripe, calls: usize) -> Result<Duration> {
-        // SAFETY: `time_stripe` passes a live code, k + r shards of `len` bytes, and its scratch.
-        self.time_stripe(stripe, 0..calls, |api, code, shards, len, scratch, size, _| unsafe {
-            (api.shards_check)(code, shards, len, scratch, size)
-        })
-    }
-
     /// Times one `call` for each item of `batch`.
     pub(super) fn time_stripe<T>(
         &mut self,
@@ -66,6 +58,13 @@ impl ShardCodec for Code {
                 )
             },
         )
+    }
+
+    fn check(&mut self, stripe: &mut Stripe, calls: usize) -> Result<Duration> {
+        // SAFETY: `time_stripe` passes a live code, k + r shards of `len` bytes, and its scratch.
+        self.time_stripe(stripe, 0..calls, |api, code, shards, len, scratch, size, _| unsafe {
+            (api.shards_check)(code, shards, len, scratch, size)
+        })
     }
 
     fn plan(&mut self, losses: &[Loss]) -> Result<()> {
