@@ -1,9 +1,17 @@
 # shellcheck shell=bash
 # Shared by the scripts in this folder.
 
+# Runs apt-get quietly, as root.
+apt_as_root() {
+    local as_root=()
+    ((EUID == 0)) || as_root=(sudo)
+    # Scripts may run side by side, and `apt-get update` fails rather than wait for another.
+    flock /etc/apt "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300 "$@"
+}
+
 # Installs those of the named Debian packages that are missing, or names them and fails.
 need_packages() {
-    local package missing=() as_root=()
+    local package missing=()
     if ! command -v dpkg-query >/dev/null; then
         echo "Not a Debian system; assuming the equivalents of these are installed: $*" >&2
         return
@@ -14,18 +22,33 @@ need_packages() {
     ((${#missing[@]})) || return 0
 
     echo "Installing Debian packages: ${missing[*]}" >&2
-    ((EUID == 0)) || as_root=(sudo)
-    # Scripts may run side by side, and `apt-get update` fails rather than wait for another.
-    local apt=(flock /etc/apt "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300)
-    if ! { "${apt[@]}" update && "${apt[@]}" install -y --no-install-recommends "${missing[@]}"; } >&2; then
+    if ! { apt_as_root update && apt_as_root install -y --no-install-recommends "${missing[@]}"; } >&2; then
         echo "Could not install them. As root, run: apt-get install ${missing[*]}" >&2
         return 1
     fi
 }
 
+# unpack_packages FOLDER PACKAGE...
+# Unpacks Debian packages into FOLDER, unless an earlier run did. Unlike installing, it adds no users or services.
+unpack_packages() {
+    local folder=$1 archive
+    shift
+    [[ -f $folder/packages && $(<"$folder/packages") == "$*" ]] && return
+
+    echo "Unpacking Debian packages into $folder: $*" >&2
+    rm -rf "$folder" && mkdir -p "$folder"
+    # The package lists may be absent or stale, but only root can renew them.
+    (cd "$folder" && { apt-get -qq download "$@" 2>/dev/null || { apt_as_root update && apt-get -qq download "$@"; }; })
+    for archive in "$folder"/*.deb; do
+        dpkg -x "$archive" "$folder"
+        rm "$archive"
+    done
+    echo "$*" >"$folder/packages" # last, so that an interrupted run starts again
+}
+
 # What benches/peers builds and loads.
 need_peer_packages() {
-    need_packages libfec-dev libisal-dev nasm autoconf automake libtool make libclang-dev binutils
+    need_packages libfec-dev libisal-dev libjerasure-dev nasm autoconf automake libtool make libclang-dev binutils
 }
 
 # Lists the files that match a pattern, of those that Git tracks or would track.

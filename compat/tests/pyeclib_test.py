@@ -1,6 +1,6 @@
-"""PyECLib, the codec of OpenStack Swift, on the real ISA-L and on our libisal.so.2.
+"""PyECLib, the codec of OpenStack Swift, on the real ISA-L and Jerasure, and on ours.
 
-Usage: pyeclib_test.py FOLDER, where FOLDER holds our libisal.so.2.
+Usage: pyeclib_test.py FOLDER, where FOLDER holds our libisal.so.2 and libJerasure.so.2.
 
 Each library writes fragments in a process of its own. The other then decodes them, and rebuilds
 a lost one, for every way to lose four of 10 + 4.
@@ -17,7 +17,10 @@ from pathlib import Path
 from pyeclib.ec_iface import ECDriver
 
 DATA, PARITY = 10, 4
-DRIVERS = ("isa_l_rs_cauchy", "isa_l_rs_vand")
+DRIVERS = {
+    "libisal.so.2": ("isa_l_rs_cauchy", "isa_l_rs_vand"),
+    "libJerasure.so.2": ("jerasure_rs_cauchy", "jerasure_rs_vand"),
+}
 PAYLOAD = random.Random(1).randbytes(12345)
 
 Fragments = dict[str, list[bytes]]
@@ -41,40 +44,54 @@ def verify(driver: ECDriver, fragments: list[bytes]) -> int:
 
 
 def serve() -> None:
-    """Verifies the fragments on stdin. Answers with its own, and the ISA-L files that it loaded."""
-    theirs: Fragments = pickle.load(sys.stdin.buffer)
-    drivers = {name: ECDriver(k=DATA, m=PARITY, ec_type=name) for name in DRIVERS}
+    """Verifies the fragments on stdin. Answers with its own, and the library's files that it loaded."""
+    request: tuple[str, Fragments] = pickle.load(sys.stdin.buffer)
+    soname, theirs = request
+    drivers = {
+        name: ECDriver(k=DATA, m=PARITY, ec_type=name) for name in DRIVERS[soname]
+    }
     for name, fragments in theirs.items():
         count = verify(drivers[name], fragments)
         print(f"{name}: {count} loss patterns decode", file=sys.stderr)
     mine = {name: driver.encode(PAYLOAD) for name, driver in drivers.items()}
     maps = Path("/proc/self/maps").read_text().splitlines()
     files = {Path(line.split(maxsplit=5)[-1]) for line in maps}
-    pickle.dump((mine, {f for f in files if "isal" in f.name}), sys.stdout.buffer)
+    loaded = {f for f in files if f.name.startswith(soname)}
+    pickle.dump((mine, loaded), sys.stdout.buffer)
 
 
-def run(folder: Path, use_ours: bool, theirs: Fragments) -> Fragments:
-    environment = os.environ | {"LD_LIBRARY_PATH": str(folder) if use_ours else ""}
+def run(ours: Path, loader: dict[str, str], theirs: Fragments) -> Fragments:
+    """`loader` holds the variables that select our library. With none, the real one must run."""
+    environment = os.environ | {"LD_LIBRARY_PATH": "", "LD_PRELOAD": ""} | loader
     answer = subprocess.run(
         [sys.executable, __file__],
-        input=pickle.dumps(theirs),
+        input=pickle.dumps((ours.name, theirs)),
         stdout=subprocess.PIPE,
         env=environment,
         check=True,
     )
     reply: tuple[Fragments, set[Path]] = pickle.loads(answer.stdout)
     fragments, loaded = reply
-    ours = (folder / "libisal.so.2").resolve()
-    require(len(loaded) == 1 and (ours in loaded) == use_ours, f"loaded {loaded}")
-    print(f"ran on {loaded.pop()}", file=sys.stderr)
+    uses_ours = ours.resolve() in loaded
+    require(len(loaded) == 1 and uses_ours == bool(loader), f"loaded {loaded}")
+    print(f"ran on {loaded.pop()}", *(f"by {name}" for name in loader), file=sys.stderr)
     return fragments
 
 
+def compare(ours: Path) -> None:
+    from_peer = run(ours, {}, theirs={})
+    from_ours = run(ours, {"LD_LIBRARY_PATH": str(ours.parent)}, theirs=from_peer)
+    run(ours, {}, theirs=from_ours)
+    require(from_ours == from_peer, f"our {ours.name} wrote different fragments")
+
+    # liberasurecode opens the library by its soname, which a preloaded file answers to.
+    preloaded = run(ours, {"LD_PRELOAD": str(ours)}, theirs=from_peer)
+    require(preloaded == from_peer, f"preloaded, {ours.name} wrote different fragments")
+
+
 def main(folder: Path) -> None:
-    from_isal = run(folder, use_ours=False, theirs={})
-    from_ours = run(folder, use_ours=True, theirs=from_isal)
-    run(folder, use_ours=False, theirs=from_ours)
-    require(from_ours == from_isal, "the two libraries wrote different fragments")
+    for soname in DRIVERS:
+        compare(folder / soname)
 
 
 if __name__ == "__main__":
