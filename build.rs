@@ -4,17 +4,15 @@ fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     name_vector_targets();
     name_unrolled_builds();
-    name_faulty_compilers();
+    leave_out_misencoded_backends();
     #[cfg(feature = "header")]
     generate_header();
 }
 
 /// Sets `x86_vectors` and `vectors`. Kernels and soft-float firmware may not touch the registers.
 fn name_vector_targets() {
-    let target = |key: &str| std::env::var(format!("CARGO_CFG_TARGET_{key}")).unwrap_or_default();
-    let has = |feature: &str| target("FEATURE").split(',').any(|name| name == feature);
-    let x86 = target("ARCH").starts_with("x86") && has("sse2");
-    let neon = target("ARCH") == "aarch64" && target("ENDIAN") == "little" && has("neon");
+    let x86 = has_x86_vectors();
+    let neon = target("ARCH") == "aarch64" && target("ENDIAN") == "little" && has_feature("neon");
     for (name, holds) in [("x86_vectors", x86), ("vectors", x86 || neon)] {
         set_cfg(name, holds);
     }
@@ -25,16 +23,43 @@ fn name_unrolled_builds() {
     set_cfg("unrolled", matches!(std::env::var("OPT_LEVEL").as_deref(), Ok("2" | "3")));
 }
 
-/// Sets `pin_matrices`. Before version 20, LLVM misencodes the offset of a GFNI matrix that is
-/// broadcast from memory (llvm-project pull request 120340). A distribution may build Rust on it.
-fn name_faulty_compilers() {
+/// Sets `without_avx512` and `without_avx2_gfni`. Before version 20, LLVM misencodes the offset of a
+/// GFNI matrix that AVX-512 broadcasts from memory (llvm-project pull request 120340), which gives
+/// wrong parity. A distribution may build Rust on such an LLVM.
+fn leave_out_misencoded_backends() {
     let rustc = std::env::var_os("RUSTC").expect("Cargo sets it");
     let output = std::process::Command::new(rustc).arg("-vV").output().expect("rustc runs");
     let major = String::from_utf8_lossy(&output.stdout).lines().find_map(|line| {
         line.strip_prefix("LLVM version: ")?.split('.').next()?.parse::<u32>().ok()
     });
     let has_stand_ins = std::env::var_os("CARGO_CFG_RSFFT_EMULATE_GFNI").is_some();
-    set_cfg("pin_matrices", major.is_some_and(|major| major < 20) && !has_stand_ins);
+    let is_faulty = major.is_some_and(|major| major < 20) && has_x86_vectors() && !has_stand_ins;
+    // A build for CPUs with AVX-512 gives the narrower backend that encoding too.
+    let backends = [
+        ("without_avx512", "AVX512_GFNI", is_faulty),
+        ("without_avx2_gfni", "AVX2_GFNI", is_faulty && has_feature("avx512f")),
+    ];
+    for (name, backend, is_left_out) in backends {
+        set_cfg(name, is_left_out);
+        if is_left_out {
+            println!(
+                "cargo::warning=leaving out the {backend} backend, which LLVM before version 20 \
+                 miscompiles; build with a Rust on a later LLVM to get it"
+            );
+        }
+    }
+}
+
+fn target(key: &str) -> String {
+    std::env::var(format!("CARGO_CFG_TARGET_{key}")).unwrap_or_default()
+}
+
+fn has_feature(feature: &str) -> bool {
+    target("FEATURE").split(',').any(|name| name == feature)
+}
+
+fn has_x86_vectors() -> bool {
+    target("ARCH").starts_with("x86") && has_feature("sse2")
 }
 
 fn set_cfg(name: &str, holds: bool) {

@@ -17,6 +17,11 @@
 #define AVX512 (AVX2 | bit_AVX512F | bit_AVX512CD | bit_AVX512BW | bit_AVX512DQ | bit_AVX512VL)
 #define GFNI_VBMI (bit_GFNI | bit_AVX512VBMI | bit_AVX512VBMI2)
 
+/* A compiler on an old LLVM leaves the last one out. */
+#ifndef BEST_BUILT
+#define BEST_BUILT RSFFT_BACKEND_AVX512_GFNI
+#endif
+
 /* XCR0: the registers that the operating system saves. */
 enum { XMM = 0x03, YMM = 0x07, ZMM = 0xE7 };
 enum { TRAP_FLAG = 0x100 };
@@ -59,6 +64,8 @@ static void before_instruction(int signal, siginfo_t *info, void *context) {
     }
 }
 
+static uint32_t best_offer(void) { return cpu->best < BEST_BUILT ? cpu->best : BEST_BUILT; }
+
 static void check_offers(void) {
     struct sigaction action = {.sa_sigaction = before_instruction, .sa_flags = SA_SIGINFO};
     CHECK(sigaction(SIGTRAP, &action, NULL) == 0);
@@ -69,13 +76,13 @@ static void check_offers(void) {
         __builtin_ia32_writeeflags_u64(__builtin_ia32_readeflags_u64() | TRAP_FLAG);
         rsfft_status status = rsfft_code_size(&params, &size);
         __builtin_ia32_writeeflags_u64(__builtin_ia32_readeflags_u64() & ~(uint64_t)TRAP_FLAG);
-        CHECK(status == (params.backend <= cpu->best ? RSFFT_OK : RSFFT_ERR_BACKEND));
+        CHECK(status == (params.backend <= best_offer() ? RSFFT_OK : RSFFT_ERR_BACKEND));
     }
 }
 
 int main(void) {
     for (cpu = cpus; cpu < cpus + COUNT(cpus); cpu++) {
-        printf("%s: up to %s\n", cpu->name, rsfft_backend_name(cpu->best));
+        printf("%s: up to %s\n", cpu->name, rsfft_backend_name(best_offer()));
         fflush(stdout);
         /* The library detects the CPU once in a process. */
         pid_t child = fork();

@@ -68,10 +68,11 @@ impl Cpu {
             Ssse3 => Self::Ssse3(self::Ssse3::detect()?),
             #[cfg(x86_vectors)]
             Avx2 => Self::Avx2(self::Avx2::detect()?),
+            // See `build.rs`.
             #[cfg(x86_vectors)]
-            Avx2Gfni => Self::Avx2Gfni(self::Avx2Gfni::detect()?),
+            Avx2Gfni if !cfg!(without_avx2_gfni) => Self::Avx2Gfni(self::Avx2Gfni::detect()?),
             #[cfg(x86_vectors)]
-            Avx512Gfni => Self::Avx512Gfni(self::Avx512Gfni::detect()?),
+            Avx512Gfni if !cfg!(without_avx512) => Self::Avx512Gfni(self::Avx512Gfni::detect()?),
             #[cfg(all(vectors, not(x86_vectors)))]
             Neon => Self::Neon,
             _ => return None,

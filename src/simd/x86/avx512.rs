@@ -17,11 +17,7 @@ impl Isa for Avx512Gfni {
 
     const REGISTERS: usize = 32;
 
-    #[cfg(pin_matrices)]
-    super::pin!(__m512i, zmm_reg, "avx512f");
-
     /// There are registers to spare, and a pin would keep two XORs from becoming one `vpternlog`.
-    #[cfg(not(pin_matrices))]
     #[inline(always)]
     fn pin(self, bytes: __m512i) -> __m512i {
         bytes

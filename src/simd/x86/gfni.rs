@@ -53,9 +53,7 @@ impl<G: Gfni> Mapper for Matrices<G> {
 
     #[inline(always)]
     fn load(self, table: &u64) -> Self::Map {
-        let matrix = self.0.repeat(*table);
-        // See `build.rs`.
-        if cfg!(pin_matrices) { self.isa().pin(matrix) } else { matrix }
+        self.0.repeat(*table)
     }
 
     #[inline(always)]
