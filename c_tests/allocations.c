@@ -38,24 +38,28 @@ enum { N_MAX = 320, LEN = 4226 };
 static uint8_t memory[4 << 20], plan_memory[4 << 20], scratch[32 << 20], stripe[N_MAX][LEN];
 #define SCRATCH scratch, sizeof scratch
 
+/* Beside one error, two parities have no room for a loss. */
+static size_t known_losses(rsfft_params params) { return params.parity_count > 2; }
+
 static void use_words(const rsfft_code *code, rsfft_params params) {
-    size_t k = params.data_count, count;
+    size_t k = params.data_count, known = known_losses(params), count;
     uint32_t erasure = 0, changed[N_MAX];
     uint16_t wide[N_MAX] = {1, 2, 3};
     CHECK_OK(rsfft_encode_u16(code, wide, k, wide + k, SCRATCH));
     wide[1] ^= 1;
     CHECK_EQUAL(rsfft_check_u16(code, wide, k, wide + k, SCRATCH), RSFFT_ERR_CORRUPT);
-    CHECK_OK(rsfft_decode_u16(code, wide, k, wide + k, &erasure, 1, changed, &count, SCRATCH));
+    CHECK_OK(rsfft_decode_u16(code, wide, k, wide + k, &erasure, known, changed, &count, SCRATCH));
     if (params.symbol_bits > 8) return;
 
     uint8_t narrow[N_MAX] = {1, 2, 3};
     CHECK_OK(rsfft_encode_u8(code, narrow, k, narrow + k, SCRATCH));
     narrow[1] ^= 1;
     CHECK_EQUAL(rsfft_check_u8(code, narrow, k, narrow + k, SCRATCH), RSFFT_ERR_CORRUPT);
-    CHECK_OK(rsfft_decode_u8(code, narrow, k, narrow + k, &erasure, 1, changed, &count, SCRATCH));
+    CHECK_OK(rsfft_decode_u8(code, narrow, k, narrow + k, &erasure, known, changed, &count, SCRATCH));
 }
 
-static void use_shards(const rsfft_code *code, size_t k) {
+static void use_shards(const rsfft_code *code, rsfft_params params) {
+    size_t k = params.data_count, known = known_losses(params);
     uint8_t *shards[N_MAX];
     for (int i = 0; i < N_MAX; i++) shards[i] = memset(stripe[i], i, LEN);
     const uint8_t *const *to_read = (const uint8_t *const *)shards;
@@ -72,10 +76,10 @@ static void use_shards(const rsfft_code *code, size_t k) {
     /* The parity now describes a change to shard 1 that was never made. */
     CHECK_OK(rsfft_shards_update(code, 1, shards[1], shards[2], shards + k, LEN, SCRATCH));
     CHECK_EQUAL(rsfft_shards_check(code, to_read, LEN, SCRATCH), RSFFT_ERR_CORRUPT);
-    CHECK_OK(rsfft_shards_locate(code, to_read, LEN, &missing, 1, wrong, SCRATCH));
-    CHECK_OK(rsfft_shards_correct(code, shards, LEN, &missing, 1, wrong, SCRATCH));
+    CHECK_OK(rsfft_shards_locate(code, to_read, LEN, &missing, known, wrong, SCRATCH));
+    CHECK_OK(rsfft_shards_correct(code, shards, LEN, &missing, known, wrong, SCRATCH));
     shards[2][7] ^= 1;
-    CHECK_OK(rsfft_shards_salvage(code, shards, LEN, &missing, 1, wrong, errors, SCRATCH));
+    CHECK_OK(rsfft_shards_salvage(code, shards, LEN, &missing, known, wrong, errors, SCRATCH));
 }
 
 /* Returns false if this CPU lacks the backend. */
@@ -90,7 +94,7 @@ static bool use_every_call(rsfft_params params) {
     CHECK(rsfft_word_scratch_size(code) && rsfft_shards_scratch_size(code) && rsfft_version());
     CHECK(rsfft_backend_name(rsfft_code_backend(code)) && rsfft_status_message(RSFFT_ERR_CORRUPT));
     use_words(code, params);
-    use_shards(code, params.data_count);
+    use_shards(code, params);
     rsfft_code_free(code);
     return true;
 }
@@ -101,8 +105,9 @@ int main(void) {
     allocations = frees = 0;
     for (uint32_t backend = 0; backend < COUNT(ran); backend++) {
         ran[backend] = use_every_call((rsfft_params){.data_count = 300, .parity_count = 20, .backend = backend});
-        for (uint32_t format = 0; format <= RSFFT_FORMAT_ZFEC; format++) {
-            use_every_call((rsfft_params){.data_count = 20, .parity_count = 16, .format = format, .backend = backend});
+        for (uint32_t format = 0; format <= RSFFT_FORMAT_CAUCHY_ORIGINAL; format++) {
+            uint32_t r = format == RSFFT_FORMAT_RAID6 ? 2 : 16;
+            use_every_call((rsfft_params){.data_count = 20, .parity_count = r, .format = format, .backend = backend});
         }
     }
     CHECK_EQUAL(allocations + frees, 0);

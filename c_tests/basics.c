@@ -53,7 +53,7 @@ static void refused_parameters_leave_no_code(void) {
         {{.data_count = UINT32_MAX, .parity_count = UINT32_MAX}, RSFFT_ERR_COUNTS},
         {{.data_count = K, .parity_count = R, .field_poly = 0x11B}, RSFFT_ERR_FIELD},
         {{.data_count = K, .parity_count = R, .format = RSFFT_FORMAT_CYCLIC, .root_step = 3}, RSFFT_ERR_ROOTS},
-        {{.data_count = K, .parity_count = R, .format = RSFFT_FORMAT_ZFEC + 1}, RSFFT_ERR_OPTION},
+        {{.data_count = K, .parity_count = R, .format = RSFFT_FORMAT_CAUCHY_ORIGINAL + 1}, RSFFT_ERR_OPTION},
         {{.data_count = K, .parity_count = R, .solver = RSFFT_SOLVER_FMA + 1}, RSFFT_ERR_OPTION},
         {{.data_count = K, .parity_count = R, .backend = RSFFT_BACKEND_NEON + 1}, RSFFT_ERR_OPTION},
         {{.data_count = K, .parity_count = R, .reserved[5] = 1}, RSFFT_ERR_OPTION},

@@ -48,7 +48,8 @@
 #define RSFFT_VERSION_PATCH 0
 
 /**
- * A format decides which parity bytes a code produces; every format serves every call.
+ * A format decides which parity bytes a code produces. Every format serves words, and with 8- or
+ * 16-bit symbols shards too.
  * NATIVE is Tang and Han's code, and the fastest. m is 2 to 16, and k + r <= 2^m.
  */
 #define RSFFT_FORMAT_NATIVE 0
@@ -70,7 +71,7 @@
 #define RSFFT_FORMAT_LEOPARD 3
 
 /**
- * ISA-L's gf_gen_cauchy1_matrix, not its gf_gen_rs_matrix. m is 8, and k + r <= 256.
+ * ISA-L's gf_gen_cauchy1_matrix, as HDFS and DAOS use it. m is 8, and k + r <= 256.
  */
 #define RSFFT_FORMAT_ISAL_CAUCHY 4
 
@@ -80,7 +81,7 @@
 #define RSFFT_FORMAT_BACKBLAZE 5
 
 /**
- * Jerasure's reed_sol_vandermonde_coding_matrix with w = 8. m is 8, and k + r <= 256.
+ * Jerasure's reed_sol_vandermonde_coding_matrix with w = m. m is 8 or 16, and k + r <= 2^m.
  */
 #define RSFFT_FORMAT_JERASURE 6
 
@@ -88,6 +89,18 @@
  * zfec. m is 8, and k + r <= 256.
  */
 #define RSFFT_FORMAT_ZFEC 7
+
+/**
+ * P and Q of Linux md and of ISA-L's pq_gen, and its gf_gen_rs_matrix with two parities.
+ * m is 8 or 16, r is 2, and k + r <= 2^m.
+ */
+#define RSFFT_FORMAT_RAID6 8
+
+/**
+ * Jerasure's cauchy_original_coding_matrix on plain symbols, not as a bit matrix.
+ * m is 8 or 16, and k + r <= 2^m.
+ */
+#define RSFFT_FORMAT_CAUCHY_ORIGINAL 9
 
 /**
  * A solver finds where the errors are; the choice affects speed alone. AUTO takes the faster.
@@ -177,7 +190,7 @@ typedef struct rsfft_params {
     uint32_t format;
     /**
      * m, the bits in a symbol. The default is the degree of `field_poly` if that is given;
-     * else 8, or 16 where the format has it and the code needs it.
+     * else 8, or 16 if a NATIVE, CYCLIC or LEOPARD code needs it.
      */
     uint32_t symbol_bits;
     /**

@@ -21,7 +21,7 @@ pub struct Params {
     /// Which parity the code produces.
     pub format: Format,
     /// m, from 2 to 16. The default is the degree of `field_poly` if that is given; else 8, or 16
-    /// where the format has it and the code needs it.
+    /// if a native, cyclic or Leopard code needs it.
     pub symbol_bits: u32,
     /// A primitive polynomial with its x^m term, as in `0x11D`. Native and cyclic codes only.
     pub field_poly: u32,
@@ -56,7 +56,7 @@ impl Params {
     }
 }
 
-/// Which parity a code produces. Every format serves every call.
+/// Which parity a code produces. Every format serves words, and with 8- or 16-bit symbols shards too.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {
@@ -69,14 +69,20 @@ pub enum Format {
     Ccsds = 2,
     /// Leopard-RS. m = 8 or 16, k + (r rounded up to a power of two) ≤ 2^m.
     Leopard = 3,
-    /// ISA-L's `gf_gen_cauchy1_matrix`, not its `gf_gen_rs_matrix`. m = 8, k + r ≤ 256.
+    /// ISA-L's `gf_gen_cauchy1_matrix`, as HDFS and DAOS use it. m = 8, k + r ≤ 256.
     IsalCauchy = 4,
     /// Backblaze, klauspost/reedsolomon and MinIO. m = 8, k + r ≤ 256.
     Backblaze = 5,
-    /// Jerasure's `reed_sol_vandermonde_coding_matrix` with w = 8. m = 8, k + r ≤ 256.
+    /// Jerasure's `reed_sol_vandermonde_coding_matrix` with w = m. m = 8 or 16, k + r ≤ 2^m.
     Jerasure = 6,
     /// zfec. m = 8, k + r ≤ 256.
     Zfec = 7,
+    /// P and Q of Linux md, and of ISA-L's `pq_gen` and `gf_gen_rs_matrix`. m = 8 or 16, r = 2,
+    /// k + r ≤ 2^m.
+    Raid6 = 8,
+    /// Jerasure's `cauchy_original_coding_matrix` on plain symbols, not as a bit matrix.
+    /// m = 8 or 16, k + r ≤ 2^m.
+    CauchyOriginal = 9,
 }
 
 /// The algorithm that finds a word's errors.

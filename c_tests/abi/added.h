@@ -1,5 +1,8 @@
 /* What the library has gained since rsfft.h in this folder was frozen. check.sh reads it after that header. */
 
+#define RSFFT_FORMAT_RAID6 8
+#define RSFFT_FORMAT_CAUCHY_ORIGINAL 9
+
 typedef struct rsfft_plan rsfft_plan;
 
 size_t rsfft_plan_size(const rsfft_code *code);

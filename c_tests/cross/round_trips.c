@@ -17,10 +17,11 @@ static const rsfft_params shapes[] = {
     SHAPE(NATIVE, 4, 9, 7),      SHAPE(NATIVE, 8, 10, 4),     SHAPE(CYCLIC, 8, 12, 6),
     SHAPE(CYCLIC, 9, 30, 10),    SHAPE(CCSDS, 8, 5, 16),      SHAPE(LEOPARD, 8, 10, 5),
     SHAPE(ISAL_CAUCHY, 8, 8, 3), SHAPE(BACKBLAZE, 8, 12, 4),  SHAPE(JERASURE, 8, 6, 3),
-    SHAPE(ZFEC, 8, 7, 5),
+    SHAPE(ZFEC, 8, 7, 5),        SHAPE(RAID6, 8, 9, 2),       SHAPE(CAUCHY_ORIGINAL, 8, 5, 3),
 #if !SMALL_WORDS
     SHAPE(NATIVE, 8, 128, 128),  SHAPE(CYCLIC, 8, 223, 32),   SHAPE(NATIVE, 12, 700, 300),
     SHAPE(NATIVE, 16, 300, 40),  SHAPE(CYCLIC, 16, 100, 20),  SHAPE(LEOPARD, 16, 260, 33),
+    SHAPE(JERASURE, 16, 10, 4),
 #endif
 };
 

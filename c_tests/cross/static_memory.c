@@ -7,7 +7,7 @@ static uint8_t memory[RSFFT_CODE_SIZE_MAX(8 + 8, 1 << 16, 1 << 16)];
 _Static_assert(RSFFT_WORD_SCRATCH_MAX(4 | 8, 1 << 7, 1 ? 32 : 0) == RSFFT_WORD_SCRATCH_MAX(12, 128, 32), "");
 _Static_assert(RSFFT_CODE_SIZE_MAX(4 | 8, 1 << 7, 1 ? 32 : 0) == RSFFT_CODE_SIZE_MAX(12, 128, 32), "");
 
-static unsigned long codes_checked[RSFFT_FORMAT_ZFEC + 1];
+static unsigned long codes_checked[RSFFT_FORMAT_CAUCHY_ORIGINAL + 1];
 
 static void check_code(const rsfft_params *params) {
     size_t size;

@@ -72,6 +72,13 @@ static void try_counts(void) {
         require_limit((rsfft_params){.format = format, .data_count = 251, .parity_count = 5});
         require_limit((rsfft_params){.format = format, .data_count = 1, .parity_count = 255});
     }
+    for (uint32_t m = 8; m <= 16; m += 8) {
+        uint32_t size = 1u << m, asked = m == 8 ? 0 : m;
+        require_limit((rsfft_params){SHAPE(JERASURE, size / 2, size / 2), .symbol_bits = asked});
+        require_limit((rsfft_params){SHAPE(CAUCHY_ORIGINAL, size - 5, 5), .symbol_bits = asked});
+        require_limit((rsfft_params){SHAPE(RAID6, size - 2, 2), .symbol_bits = asked});
+    }
+    for (uint32_t r = 1; r <= 8; r++) EXPECT(r == 2 ? RSFFT_OK : RSFFT_ERR_COUNTS, SHAPE(RAID6, 9, r));
 }
 
 /* By the definition: x has order 2^m - 1. */
@@ -82,6 +89,8 @@ static bool is_primitive(uint32_t poly, uint32_t m) {
     } while (++order < 1u << m && power != 1);
     return power == 1 && order == (1u << m) - 1;
 }
+
+static uint32_t some_parity_count(uint32_t format) { return format == RSFFT_FORMAT_RAID6 ? 2 : 16; }
 
 static void try_fields(void) {
     uint64_t random = 1;
@@ -101,13 +110,13 @@ static void try_fields(void) {
     EXPECT(RSFFT_ERR_FIELD, SHAPE(CYCLIC, 4, 2), .symbol_bits = 9, .field_poly = 0x11D);
 
     const uint32_t widths[] = {1, 7, 8, 9, 15, 16, 17, 32, 40, 64, 256 + 8, 1u << 31, UINT32_MAX};
-    for (uint32_t format = 0; format <= RSFFT_FORMAT_ZFEC; format++) {
+    for (uint32_t format = 0; format <= RSFFT_FORMAT_CAUCHY_ORIGINAL; format++) {
+        bool has_16 = format == RSFFT_FORMAT_LEOPARD || format == RSFFT_FORMAT_JERASURE || format >= RSFFT_FORMAT_RAID6;
         for (size_t i = 0; i < COUNT(widths); i++) {
             uint32_t m = widths[i];
-            bool served = format <= RSFFT_FORMAT_CYCLIC ? m >= 2 && m <= 16
-                                                        : m == 8 || (m == 16 && format == RSFFT_FORMAT_LEOPARD);
-            EXPECT(served ? RSFFT_OK : RSFFT_ERR_FIELD, .format = format, .data_count = 4, .parity_count = 16,
-                   .symbol_bits = m);
+            bool served = format <= RSFFT_FORMAT_CYCLIC ? m >= 2 && m <= 16 : m == 8 || (m == 16 && has_16);
+            EXPECT(served ? RSFFT_OK : RSFFT_ERR_FIELD, .format = format, .data_count = 4,
+                   .parity_count = some_parity_count(format), .symbol_bits = m);
         }
     }
 }
@@ -132,13 +141,14 @@ static void try_roots(void) {
 }
 
 static void try_options(uint32_t format) {
-#define VALID .format = format, .data_count = 4, .parity_count = 16
+    const uint32_t r = some_parity_count(format);
+#define VALID .format = format, .data_count = 4, .parity_count = r
     rsfft_status if_cyclic = format == RSFFT_FORMAT_CYCLIC ? RSFFT_OK : RSFFT_ERR_OPTION;
     EXPECT(format == RSFFT_FORMAT_NATIVE ? RSFFT_OK : if_cyclic, VALID, .field_poly = 0x11D);
     EXPECT(if_cyclic, VALID, .first_root = 1);
     EXPECT(if_cyclic, VALID, .root_step = 1);
-    EXPECT(RSFFT_OK, VALID, .spare_parity = 16, .solver = RSFFT_SOLVER_FMA);
-    EXPECT(RSFFT_ERR_OPTION, VALID, .spare_parity = 17);
+    EXPECT(RSFFT_OK, VALID, .spare_parity = r, .solver = RSFFT_SOLVER_FMA);
+    EXPECT(RSFFT_ERR_OPTION, VALID, .spare_parity = r + 1);
     EXPECT(RSFFT_ERR_OPTION, VALID, .solver = RSFFT_SOLVER_FMA + 1);
     EXPECT(RSFFT_ERR_OPTION, VALID, .backend = RSFFT_BACKEND_NEON + 1);
     const uint32_t unknown[] = {256, 1u << 16, 1u << 31, UINT32_MAX};
@@ -214,8 +224,8 @@ int main(void) {
     try_counts();
     try_fields();
     try_roots();
-    for (uint32_t format = 0; format <= RSFFT_FORMAT_ZFEC; format++) try_options(format);
-    EXPECT(RSFFT_ERR_OPTION, .format = RSFFT_FORMAT_ZFEC + 1, .data_count = 4, .parity_count = 2);
+    for (uint32_t format = 0; format <= RSFFT_FORMAT_CAUCHY_ORIGINAL; format++) try_options(format);
+    EXPECT(RSFFT_ERR_OPTION, .format = RSFFT_FORMAT_CAUCHY_ORIGINAL + 1, .data_count = 4, .parity_count = 2);
     for_each_usual_code(AFTER_GUARD, try_pointers_and_sizes);
     for_each_usual_code(AFTER_GUARD, fail_each_allocation);
 }

@@ -28,7 +28,7 @@ fn any_params(choices: &mut Choices) -> RawParams {
     let mut params = RawParams {
         data_count: up_to(255),
         parity_count: up_to(32),
-        format: up_to(RSFFT_FORMAT_ZFEC),
+        format: up_to(RSFFT_FORMAT_CAUCHY_ORIGINAL),
         symbol_bits: up_to(0),
         field_poly: up_to(0),
         first_root: up_to(0),
@@ -43,7 +43,7 @@ fn any_params(choices: &mut Choices) -> RawParams {
 }
 
 fn has_bad_option(params: &RawParams) -> bool {
-    params.format > RSFFT_FORMAT_ZFEC
+    params.format > RSFFT_FORMAT_CAUCHY_ORIGINAL
         || params.solver > RSFFT_SOLVER_FMA
         || params.backend > RSFFT_BACKEND_NEON
         || params.spare_parity > params.parity_count
@@ -63,7 +63,11 @@ fn deserves(params: &RawParams, status: Status) -> bool {
         field_poly,
         ..RawParams::default()
     };
-    let smallest_r = if format == RSFFT_FORMAT_CCSDS { 16 } else { 1 };
+    let smallest_r = match format {
+        RSFFT_FORMAT_CCSDS => 16,
+        RSFFT_FORMAT_RAID6 => 2,
+        _ => 1,
+    };
     let smallest = RawParams { data_count: 1, parity_count: smallest_r, ..shape };
     match status {
         RSFFT_ERR_OPTION => has_bad_option(params),

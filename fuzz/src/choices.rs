@@ -9,10 +9,10 @@ use rsfft::capi::{
 use rsfft::{Format, Params};
 
 use crate::c_code::CCode;
-use crate::reference::{Reference, is_root_step, max_data_count};
+use crate::reference::{Reference, has_16_bits, is_root_step, max_data_count};
 
 /// In the order of their numbers.
-pub const FORMATS: [Format; 8] = [
+pub const FORMATS: [Format; 10] = [
     Format::Native,
     Format::Cyclic,
     Format::Ccsds,
@@ -21,6 +21,8 @@ pub const FORMATS: [Format; 8] = [
     Format::Backblaze,
     Format::Jerasure,
     Format::Zfec,
+    Format::Raid6,
+    Format::CauchyOriginal,
 ];
 
 /// `None` if the parameters describe no code. The solver, the backend and `reserved` play no part.
@@ -87,13 +89,16 @@ impl<'a> Choices<'a> {
     /// A code with at most `max_len` symbols. Where the format has a choice, m is one of `widths`.
     pub fn code(&mut self, widths: &[u32], max_len: usize) -> (CCode, Reference) {
         // Most codes are of the formats that have the most to choose.
-        let format = FORMATS[[0, 1, 0, 1, 0, 1, 0, 1, 2, 3, 3, 4, 5, 6, 7][self.size(0..=14)]];
+        let format =
+            FORMATS[[0, 1, 0, 1, 0, 1, 0, 1, 2, 3, 3, 4, 5, 6, 7, 8, 9][self.size(0..=16)]];
         let m = match (format, widths[self.size(0..=widths.len() - 1)]) {
-            (Format::Native | Format::Cyclic, m) | (Format::Leopard, m @ 16) => m,
+            (Format::Native | Format::Cyclic, m) => m,
+            (_, 16) if has_16_bits(format) => 16,
             _ => 8,
         };
         let r = match format {
             Format::Ccsds => 16 << self.size(0..=1),
+            Format::Raid6 => 2,
             Format::Leopard => self.small_size(1..=max_len.min(1 << m) / 2),
             _ => self.small_size(1..=max_len.min(1 << m) - 2),
         };

@@ -4,7 +4,8 @@ use core::ffi::c_char;
 
 use crate::{Backend, Error, Format, Params, Solver};
 
-/// A format decides which parity bytes a code produces; every format serves every call.
+/// A format decides which parity bytes a code produces. Every format serves words, and with 8- or
+/// 16-bit symbols shards too.
 /// NATIVE is Tang and Han's code, and the fastest. m is 2 to 16, and k + r <= 2^m.
 pub const RSFFT_FORMAT_NATIVE: u32 = 0;
 /// The classic code of libfec, libcorrect, Linux, DVB, QR and dm-verity.
@@ -14,14 +15,20 @@ pub const RSFFT_FORMAT_CYCLIC: u32 = 1;
 pub const RSFFT_FORMAT_CCSDS: u32 = 2;
 /// Leopard-RS. m is 8 or 16, and k + (r rounded up to a power of two) <= 2^m.
 pub const RSFFT_FORMAT_LEOPARD: u32 = 3;
-/// ISA-L's gf_gen_cauchy1_matrix, not its gf_gen_rs_matrix. m is 8, and k + r <= 256.
+/// ISA-L's gf_gen_cauchy1_matrix, as HDFS and DAOS use it. m is 8, and k + r <= 256.
 pub const RSFFT_FORMAT_ISAL_CAUCHY: u32 = 4;
 /// Backblaze, klauspost/reedsolomon and MinIO. m is 8, and k + r <= 256.
 pub const RSFFT_FORMAT_BACKBLAZE: u32 = 5;
-/// Jerasure's reed_sol_vandermonde_coding_matrix with w = 8. m is 8, and k + r <= 256.
+/// Jerasure's reed_sol_vandermonde_coding_matrix with w = m. m is 8 or 16, and k + r <= 2^m.
 pub const RSFFT_FORMAT_JERASURE: u32 = 6;
 /// zfec. m is 8, and k + r <= 256.
 pub const RSFFT_FORMAT_ZFEC: u32 = 7;
+/// P and Q of Linux md and of ISA-L's pq_gen, and its gf_gen_rs_matrix with two parities.
+/// m is 8 or 16, r is 2, and k + r <= 2^m.
+pub const RSFFT_FORMAT_RAID6: u32 = 8;
+/// Jerasure's cauchy_original_coding_matrix on plain symbols, not as a bit matrix.
+/// m is 8 or 16, and k + r <= 2^m.
+pub const RSFFT_FORMAT_CAUCHY_ORIGINAL: u32 = 9;
 
 /// A solver finds where the errors are; the choice affects speed alone. AUTO takes the faster.
 pub const RSFFT_SOLVER_AUTO: u32 = 0;
@@ -60,7 +67,7 @@ pub struct RawParams {
     /// One of RSFFT_FORMAT_.
     pub format: u32,
     /// m, the bits in a symbol. The default is the degree of `field_poly` if that is given;
-    /// else 8, or 16 where the format has it and the code needs it.
+    /// else 8, or 16 if a NATIVE, CYCLIC or LEOPARD code needs it.
     pub symbol_bits: u32,
     /// The field's primitive polynomial with its x^m term, as in 0x11D. NATIVE and CYCLIC only.
     pub field_poly: u32,
@@ -132,6 +139,8 @@ fn to_format(number: u32) -> Result<Format, Error> {
         RSFFT_FORMAT_BACKBLAZE => Format::Backblaze,
         RSFFT_FORMAT_JERASURE => Format::Jerasure,
         RSFFT_FORMAT_ZFEC => Format::Zfec,
+        RSFFT_FORMAT_RAID6 => Format::Raid6,
+        RSFFT_FORMAT_CAUCHY_ORIGINAL => Format::CauchyOriginal,
         _ => return Err(Error::Option),
     })
 }

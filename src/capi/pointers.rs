@@ -6,6 +6,7 @@
 
 use core::ptr::NonNull;
 
+use crate::memory::assume_written;
 use crate::{Code, Error};
 
 /// One value that the call reads.
@@ -27,10 +28,8 @@ pub(super) unsafe fn input<'a, T>(start: *const T, len: usize) -> Result<&'a [T]
 
 /// An array of integers that the call writes. It may be uninitialised.
 pub(super) unsafe fn output<'a, T>(start: *mut T, len: usize) -> Result<&'a mut [T], Error> {
-    let mut array = array(start, len)?;
-    assume_written(array.as_ptr().cast());
-    // SAFETY: as in `input`; the bytes now count as initialised, and any bytes make an integer.
-    Ok(unsafe { array.as_mut() })
+    // SAFETY: as in `input`; and no result of a call depends on what its outputs or scratch held.
+    Ok(unsafe { assume_written(array(start, len)?) })
 }
 
 /// An [`output`] that the caller may leave out.
@@ -86,33 +85,4 @@ fn array<T>(start: *mut T, len: usize) -> Result<NonNull<[T]>, Error> {
         return Err(Error::Length);
     }
     Ok(NonNull::slice_from_raw_parts(start, len))
-}
-
-/// Makes the compiler assume that foreign code has filled the memory at `start`, at no cost.
-/// Otherwise link-time optimisation could see a C caller's fresh `malloc` or local array, and treat
-/// reading it as undefined behaviour, even for the lanes of a vector that no result depends on.
-#[inline(always)]
-fn assume_written(start: *mut u8) {
-    #[cfg(any(
-        target_arch = "x86",
-        target_arch = "x86_64",
-        target_arch = "arm",
-        target_arch = "aarch64",
-        target_arch = "riscv32",
-        target_arch = "riscv64",
-    ))]
-    // SAFETY: the block holds no instruction.
-    unsafe {
-        core::arch::asm!("/* {} */", in(reg) start, options(nostack, preserves_flags));
-    }
-    // The same in practice, though not promised, where inline assembly may be unstable.
-    #[cfg(not(any(
-        target_arch = "x86",
-        target_arch = "x86_64",
-        target_arch = "arm",
-        target_arch = "aarch64",
-        target_arch = "riscv32",
-        target_arch = "riscv64",
-    )))]
-    core::hint::black_box(start);
 }

@@ -96,7 +96,8 @@ fn convolve<'a, S: Symbol>(field: &Field<S>, roots: &[u64], spectra: &'a mut [u3
     let fold = |value: u32| (value & order) + (value >> bits);
     let walsh_hadamard = |values: &mut [u32]| {
         for half in (0..values.len().ilog2()).map(|j| 1 << j) {
-            for block in values.chunks_exact_mut(2 * half) {
+            let mut rest = &mut *values;
+            while let Some(block) = rest.split_off_mut(..2 * half) {
                 let (low, high) = block.split_at_mut(half);
                 for (a, b) in low.iter_mut().zip(high) {
                     (*a, *b) = (fold(*a + *b), fold(*a + order - *b));

@@ -134,6 +134,7 @@ fn roots(shape: &Shape) -> (usize, usize) {
 }
 
 fn point<S: Symbol>(shape: &Shape, field: &Field<S>, position: usize) -> Element {
+    let k = shape.k();
     let last = shape.n() - 1;
     match shape.params.format {
         Format::Cyclic | Format::Ccsds => {
@@ -141,29 +142,59 @@ fn point<S: Symbol>(shape: &Shape, field: &Field<S>, position: usize) -> Element
         }
         Format::Zfec if position == 0 => 0,
         Format::Zfec => field.exp(position - 1),
-        // Jerasure's last point is infinity, and x → 1 / (x + last) makes every point finite.
-        Format::Jerasure if position == last => 0,
+        // Their last point is infinity. For an unused point c, x → 1 / (x + c) makes all finite.
+        Format::Jerasure | Format::Raid6 if position == last => 0,
         Format::Jerasure => field.div(1, position ^ last),
+        Format::Raid6 => {
+            let natural = if position < k { field.exp(position) } else { 0 };
+            field.div(1, natural ^ field.exp(field.order - 1))
+        }
+        Format::CauchyOriginal if position < k => position + shape.r(),
+        Format::CauchyOriginal => position - k,
         _ => position,
     }
 }
 
-/// ISA-L's weight is 1 / V(parity points, x), and Backblaze's and zfec's 1 / V(all points, x).
+/// The Cauchy formats' weight is 1 / V(parity points, x), and Backblaze's and zfec's
+/// 1 / V(all points, x).
 fn weight_log<S: Symbol>(shape: &Shape, field: &Field<S>, points: &[S], position: usize) -> Log {
-    let (x, parity) = (points[position].get(), &points[shape.k()..]);
-    let over =
-        |top: Element, roots: &[S]| field.log_div(field.log(top), field.vanishing_log(roots, x));
-    match shape.params.format {
-        Format::Cyclic | Format::Ccsds => field.reduce(field.log(x) * roots(shape).0),
-        Format::IsalCauchy => {
-            field.log_div(field.prefix_log(shape.k(), x), field.prefix_log(shape.n(), x))
-        }
-        Format::Backblaze => field.log_div(0, field.prefix_log(shape.n(), x)),
-        Format::Jerasure if position < shape.k() => over(x ^ parity[0].get(), parity),
-        Format::Jerasure => {
-            let first = points[0].get();
-            over(field.div(first ^ parity[0].get(), first ^ x), parity)
-        }
-        _ => over(1, points),
+    let x = points[position].get();
+    let inverse = match shape.params.format {
+        Format::Cyclic | Format::Ccsds => return field.reduce(field.log(x) * roots(shape).0),
+        Format::Jerasure => return jerasure_weight_log(shape, field, points, position),
+        Format::IsalCauchy => range_log(field, shape.k(), shape.n(), x),
+        Format::Backblaze => field.prefix_log(shape.n(), x),
+        Format::CauchyOriginal => field.prefix_log(shape.r(), x),
+        // The point 0 has the logarithm 0, and so the weight 1.
+        Format::Raid6 => field.log(x),
+        _ => field.vanishing_log(points, x),
+    };
+    field.log_div(0, inverse)
+}
+
+/// A Cauchy weight, scaled so that the first row and column of the matrix are all ones.
+fn jerasure_weight_log<S: Symbol>(
+    shape: &Shape,
+    field: &Field<S>,
+    points: &[S],
+    position: usize,
+) -> Log {
+    let k = shape.k();
+    let last = shape.n() - 1;
+    let [first, pivot, x] = [points[0].get(), points[k].get(), points[position].get()];
+    let scale =
+        field.log(if position < k { x ^ pivot } else { field.div(first ^ pivot, first ^ x) });
+    if position == last {
+        return scale;
     }
+    // Points differ by (i + j) x_i x_j. So up to a constant, V(parity points, x) is a power of x
+    // times V of the positions, which takes O(log n) steps instead of r.
+    let exponent = if position < k { shape.r() } else { shape.r() - 2 };
+    let power = field.reduce(field.log(x) * exponent);
+    field.log_div(scale, field.log_mul(power, range_log(field, k, last, position)))
+}
+
+/// The logarithm of V(start..end, x).
+fn range_log<S: Symbol>(field: &Field<S>, start: usize, end: usize, x: Element) -> Log {
+    field.log_div(field.prefix_log(end, x), field.prefix_log(start, x))
 }

@@ -64,6 +64,7 @@ impl Shape {
         }
         require(needed <= 1 << bits, Error::Counts)?;
         require(format != Format::Ccsds || r == 16 || r == 32, Error::Counts)?;
+        require(format != Format::Raid6 || r == 2, Error::Counts)?;
         if format == Format::Cyclic {
             params.root_step = params.root_step.max(1);
             let order = (1 << bits) - 1;
@@ -72,7 +73,9 @@ impl Shape {
         }
 
         let span = match format {
-            Format::Cyclic | Format::Ccsds | Format::Jerasure | Format::Zfec => 1 << bits,
+            Format::Cyclic | Format::Ccsds | Format::Jerasure | Format::Zfec | Format::Raid6 => {
+                1 << bits
+            }
             _ => (needed + block - 1) & !(block - 1),
         };
         let (backend, cpu) = Cpu::detect(params.backend).ok_or(Error::Backend)?;
@@ -88,7 +91,7 @@ impl Shape {
             (Format::Native | Format::Cyclic, _) => {
                 FieldSpec { bits, poly: self.params.field_poly as usize, basis: &[] }
             }
-            _ => FieldSpec { bits, poly: 0x11D, basis: &[] },
+            _ => FieldSpec { bits, poly: DEFAULT_POLYS[bits - 2] as usize, basis: &[] },
         }
     }
 
@@ -135,11 +138,13 @@ impl Shape {
 fn symbol_bits(params: &Params, needed: usize) -> Result<u32, Error> {
     let has = |bits: u32| match params.format {
         Format::Native | Format::Cyclic => (2..=16).contains(&bits),
-        Format::Leopard => bits == 8 || bits == 16,
-        _ => bits == 8,
+        Format::Ccsds | Format::IsalCauchy | Format::Backblaze | Format::Zfec => bits == 8,
+        _ => bits == 8 || bits == 16,
     };
+    // In the other formats the width is a setting of the program that stored the data.
+    let widens = matches!(params.format, Format::Native | Format::Cyclic | Format::Leopard);
     let bits = match (params.symbol_bits, params.field_poly) {
-        (0, 0) if needed > 256 && has(16) => 16,
+        (0, 0) if needed > 256 && widens => 16,
         (0, 0) => 8,
         (0, poly) => poly.ilog2(),
         (bits, _) => bits,
@@ -156,9 +161,13 @@ fn field_poly(given: u32, bits: u32) -> Result<u32, Error> {
     require(spec.is_primitive(), Error::Field).map(|()| given)
 }
 
-fn gcd(mut a: u32, mut b: u32) -> u32 {
-    while b != 0 {
-        (a, b) = (b, a % b);
+/// By halving and subtracting, since one division would cost a Cortex-M0 half a KiB of flash.
+fn gcd(mut any: u32, mut odd: u32) -> u32 {
+    while any != 0 {
+        (any, odd) = match any & 1 {
+            0 => (any / 2, odd),
+            _ => (any.abs_diff(odd), any.min(odd)),
+        };
     }
-    a
+    odd
 }

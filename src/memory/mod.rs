@@ -2,9 +2,13 @@
 
 mod grid;
 mod list;
+#[cfg(any(feature = "unstable", all(feature = "capi", not(test))))]
+mod unwritten;
 
 pub use grid::Grid;
 pub use list::{Entry, List, ListBuilder, ListRoom};
+#[cfg(any(feature = "unstable", all(feature = "capi", not(test))))]
+pub use unwritten::assume_written;
 
 use core::cell::Cell;
 use core::marker::PhantomData;
@@ -139,11 +143,23 @@ impl<'a> Row<'a> {
         }
     }
 
+    /// The first offset at which two rows of one length differ. It is quick only if there is none.
+    pub fn first_difference(self, other: Row<'_>) -> Option<usize> {
+        let differs = |&offset: &usize| self.load::<u8>(offset) != other.load::<u8>(offset);
+        if self.equals(other) { None } else { (0..self.len).find(differs) }
+    }
+
     /// `count` rows of `len` bytes that start `stride` apart, for the price of one check.
     #[inline(always)]
     pub fn strided(self, len: usize, stride: usize, count: usize) -> impl Iterator<Item = Self> {
         assert!(count == 0 || (count - 1).saturating_mul(stride).saturating_add(len) <= self.len);
         (0..count).map(move |i| Self { start: self.start.wrapping_add(i * stride), len, ..self })
+    }
+
+    /// The bytes from its start to the next line of the cache, or 0 if it starts one.
+    #[inline(always)]
+    pub fn to_next_line(self) -> usize {
+        self.start.addr().wrapping_neg() % 64
     }
 
     /// The address of a byte that need not exist, to prefetch.

@@ -86,7 +86,7 @@ impl<'a> Direct<'a> {
     #[inline(never)]
     fn run_along_lines<S: Width>(&self, codec: &Codec<S>, shards: &Shards) {
         let first = shards.inputs.iter().flatten().next();
-        let skew = first.map_or(0, |shard| shard.address(0).addr().wrapping_neg() % GRANULE);
+        let skew = first.map_or(0, Row::to_next_line);
         let mut input_room = ListRoom::<MAX_POINTS>::new();
         let mut output_room = ListRoom::<MAX_POINTS>::new();
         let head = (skew != 0).then_some((0, GRANULE));

@@ -3,7 +3,7 @@
 //! Encoding, checking and rebuilding are one job: to work out some shards from the others. A [`Plan`]
 //! says how, and one of two runners does it. `direct` makes one pass over the caller's buffers, and
 //! suits small stripes. `tiled` runs FFTs on windows of columns in scratch, and suits wide ones.
-//! `errors` finds the shards that are wrong.
+//! RAID 6 has an encoder of its own in `raid6`. `errors` finds the shards that are wrong.
 //!
 //! This file has each call, from the checks on its arguments to its plan.
 
@@ -16,6 +16,7 @@ mod kept;
 pub mod lists;
 mod passes;
 mod plan;
+pub mod raid6;
 mod stored;
 mod sums;
 mod tiled;
@@ -25,7 +26,7 @@ pub use errors::{Mode, Report};
 pub use kept::KeptMemory;
 pub use passes::Passes;
 #[cfg(feature = "unstable")]
-pub use passes::groups;
+pub use passes::{PIECE, groups};
 pub use stored::StoredPlan;
 
 use crate::Error;

@@ -45,22 +45,29 @@ impl<'a, S: Width> Passes<'a, S> {
         targets: List<RowMut>,
         accumulate: bool,
     ) {
-        let product = Product {
-            tables,
-            pitch,
-            sources,
-            targets,
-            source_packing: self.packing,
-            target_packing: self.packing,
-            accumulate,
-        };
+        let product = self.describe_product(tables, pitch, sources, targets, accumulate);
         if !self.kernels.try_product(&product) {
             self.product_in_pieces(&product);
         }
     }
 
+    #[inline(always)]
+    pub fn describe_product<'p>(
+        self,
+        tables: Row<'p>,
+        pitch: usize,
+        sources: List<'p, Row<'p>>,
+        targets: List<'p, RowMut<'p>>,
+        accumulate: bool,
+    ) -> Product<'p> {
+        let source_packing = self.packing;
+        let target_packing = self.packing;
+        Product { tables, pitch, sources, targets, source_packing, target_packing, accumulate }
+    }
+
+    /// No step of it goes back, so a single target may be a source at any length.
     #[inline(never)]
-    fn product_in_pieces(self, whole: &Product) {
+    pub fn product_in_pieces(self, whole: &Product) {
         self.in_pieces(
             whole.sources.optional(),
             whole.targets.optional(),

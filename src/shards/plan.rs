@@ -2,9 +2,9 @@
 //! which of its two parts suits the length.
 
 use super::buffers::{Losses, Shards};
-use super::cost;
 use super::direct::{self, Direct};
 use super::tiled::{Method, Stripe, Tiled};
+use super::{cost, raid6};
 use crate::format::Shape;
 use crate::memory::Arena;
 use crate::simd::{MAX_TARGETS, Width};
@@ -34,6 +34,8 @@ impl<'a, S: Width> PlanMemory<'a, S> {
 }
 
 pub struct Plan<'a, S> {
+    /// If so, it has neither part.
+    is_raid6: bool,
     direct: Option<Direct<'a>>,
     tiled: Option<Tiled<'a, S>>,
     /// The length from which the tiled part is the faster.
@@ -43,6 +45,7 @@ pub struct Plan<'a, S> {
 /// The part of a plan that suits one length.
 #[derive(Clone, Copy)]
 pub enum Runner<'p, 'a, S> {
+    Raid6,
     Direct(&'p Direct<'a>),
     Tiled(&'p Tiled<'a, S>),
 }
@@ -51,10 +54,14 @@ impl<'a, S: Width> Plan<'a, S> {
     /// For shards of any length. It lacks a tiled part that `memory` has no room for.
     pub fn new(codec: &Codec<S>, losses: &Losses, memory: PlanMemory<'a, S>) -> Self {
         let PlanMemory { direct, mut tiled } = memory;
+        let empty = Self { is_raid6: false, direct: None, tiled: None, tiled_from: 0 };
+        if raid6::serves::<S>(&codec.shape, losses) {
+            return Self { is_raid6: true, ..empty };
+        }
         let direct = direct::serves(&codec.shape, losses.wanted_count)
             .then(|| Direct::plan(codec, losses, direct));
         if direct.is_none() && !tiled.has_room_for(Method::Encode) {
-            return Self { direct, tiled: None, tiled_from: 0 };
+            return empty;
         }
         let choice = cost::choose(codec, losses, None);
         let tiled_from = match direct {
@@ -65,13 +72,14 @@ impl<'a, S: Width> Plan<'a, S> {
         if has_tiled {
             tiled.plan(codec, losses, choice.method);
         }
-        Self { direct, tiled: has_tiled.then_some(tiled), tiled_from }
+        Self { is_raid6: false, direct, tiled: has_tiled.then_some(tiled), tiled_from }
     }
 
     #[inline(always)]
     pub fn runner(&self, len: usize) -> Option<Runner<'_, 'a, S>> {
         match len < self.tiled_from {
             true => self.direct.as_ref().map(Runner::Direct),
+            false if self.is_raid6 => Some(Runner::Raid6),
             false => self.tiled.as_ref().map(Runner::Tiled),
         }
     }
@@ -87,6 +95,9 @@ pub fn with_runner<S: Width, R>(
     work: impl FnOnce(Runner<S>, &mut Arena) -> R,
 ) -> R {
     let shape = &codec.shape;
+    if raid6::serves::<S>(shape, losses) {
+        return work(Runner::Raid6, arena);
+    }
     let columns = len / size_of::<S>();
     let targets = losses.wanted_count;
     let may_be_direct = direct::serves(shape, targets);
@@ -107,6 +118,7 @@ impl<S: Width> Runner<'_, '_, S> {
     #[inline(always)]
     pub fn rebuild(self, codec: &Codec<S>, shards: &Shards, arena: &mut Arena) {
         match self {
+            Self::Raid6 => raid6::encode(codec, shards),
             Self::Direct(direct) => direct.run(codec, shards),
             Self::Tiled(tiled) => tiled.rebuild_all(codec, shards, arena),
         }
@@ -115,6 +127,7 @@ impl<S: Width> Runner<'_, '_, S> {
     /// For a plan to encode: whether the parity already holds what [`Runner::rebuild`] would write.
     pub fn matches(self, codec: &Codec<S>, shards: &Shards, arena: &mut Arena) -> bool {
         match self {
+            Self::Raid6 => raid6::matches(codec, shards.inputs, arena),
             Self::Direct(direct) => direct.matches(codec, shards.inputs, arena),
             Self::Tiled(tiled) => tiled.matches(&Stripe::new(codec, shards, arena)),
         }

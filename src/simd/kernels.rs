@@ -1,7 +1,7 @@
 //! The way into a backend's kernels for shards, from code that is compiled once for all backends.
 
 use super::{Arithmetic, Butterflies, ColumnKernels, Lanes, Limits, Packing, Product, Sums, Task};
-use super::{Update, Width, butterflies, products, rows, sums};
+use super::{Horner, Update, Width, butterflies, horner, products, rows, sums};
 use crate::field::{Element, Field};
 use crate::memory::{Row, RowMut};
 
@@ -58,6 +58,8 @@ impl<'a, S: Width> Kernels<'a, S> {
     kernels! {
         #[inline(never)]
         fn butterflies(pass: &'r Butterflies<'r, S>) = butterflies::run;
+        #[inline(never)]
+        fn horner(pass: &'r Horner<'r>) = horner::run;
 
         /// This and the next two return false, and do nothing, if the rows are too many or too short.
         #[inline(never)]

@@ -6,6 +6,7 @@
 
 mod butterflies;
 mod dispatch;
+mod horner;
 mod kernels;
 mod packing;
 mod passes;
@@ -35,8 +36,9 @@ pub use dispatch::{Arithmetic, ArithmeticMemory, Cpu, Task, Width};
 pub use kernels::Kernels;
 pub use packing::Packing;
 pub use passes::{
-    Butterflies, ColumnKernels, Ends, Forney, GRANULE, Limits, MAX_COLUMN_CHECKS, MAX_RADIX,
-    MAX_SOURCES, MAX_SUM_CHECKS, MAX_SUM_POINTS, MAX_TARGETS, Product, SUM_BLOCK, Sums, Update,
+    Butterflies, ColumnKernels, Ends, Forney, GRANULE, Horner, Limits, MAX_COLUMN_CHECKS,
+    MAX_RADIX, MAX_SOURCES, MAX_SUM_CHECKS, MAX_SUM_POINTS, MAX_TARGETS, Product, SUM_BLOCK, Sums,
+    Update,
 };
 pub use sums::sum_constants;
 
@@ -111,6 +113,8 @@ pub trait Lanes: Copy {
     /// Has the vector in registers at this point. Left alone, the compiler reorders a long sum so
     /// that its terms wait, and they spill.
     fn pin(self, vector: Self::Vector) -> Self::Vector;
+    /// Each lane times x, if the lanes are bytes modulo [`horner::POLY`].
+    fn double(self, vector: Self::Vector) -> Self::Vector;
     /// Each lane times `offset` plus the ramp's value there.
     fn scale_by_ramp(self, vector: Self::Vector, ramp: Ramp, offset: Element) -> Self::Vector;
     fn multiplier(self, vector: Self::Vector) -> Self::Multiplier;

@@ -148,6 +148,19 @@ pub struct Sums<'a> {
     pub tables: Row<'a>,
 }
 
+/// RAID 6's P, the sum of the rows of bytes d_j, and its Q, the sum of x^j d_j.
+///
+/// There may be any number of sources from one, of any length. A target may be a source, or overlap
+/// one from a lower address.
+#[derive(Clone, Copy)]
+pub struct Horner<'a> {
+    /// They are read from `start` on, for the length of the targets.
+    pub sources: List<'a, Row<'a>>,
+    pub start: usize,
+    /// P alone, which is the same in any field; or P and Q, in RAID 6's.
+    pub targets: List<'a, RowMut<'a>>,
+}
+
 /// The rows of Forney's formula at one point.
 #[cfg_attr(not(vectors), expect(dead_code, reason = "only vector backends have the kernel"))]
 pub struct Forney<'a> {

@@ -3,7 +3,7 @@
 use super::isa::{Bytes, Isa, Mapper};
 use super::tables::{Factor, Matrix, Tables};
 use super::tables::{add_factors, add_tables, factor, load};
-use super::{Lanes, Packing, Ramp};
+use super::{Lanes, Packing, Ramp, horner};
 use crate::field::{Element, Field, Symbol};
 use crate::memory::{Row, RowMut};
 
@@ -177,6 +177,16 @@ impl<M: Mapper, S: Symbol, const N: usize, const SHORT: bool> Lanes for Planes<'
             *plane = self.isa().pin(*plane);
         }
         vector
+    }
+
+    #[inline(always)]
+    fn double(self, vector: Self::Vector) -> Self::Vector {
+        if !M::SHUFFLES {
+            return self.scale(vector, &self.factor(2));
+        }
+        let isa = self.isa();
+        let carries = isa.and(isa.greater(isa.splat(0), vector[0]), isa.splat(horner::POLY as u8));
+        [isa.xor(isa.add(vector[0], vector[0]), carries); N]
     }
 
     /// One product serves the offset and all groups. Each bit within a group costs another, which

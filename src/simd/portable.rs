@@ -1,6 +1,6 @@
 //! The backend for any CPU: one lane, by tables of logarithms.
 
-use super::{Lanes, Packing, Ramp};
+use super::{Lanes, Packing, Ramp, horner};
 use crate::count::{self, Operation};
 use crate::field::{Element, Field, Log, Symbol};
 use crate::memory::{Row, RowMut};
@@ -76,6 +76,13 @@ impl<S: Symbol> Lanes for Portable<'_, S> {
     #[inline(always)]
     fn pin(self, vector: S) -> S {
         vector
+    }
+
+    #[inline(always)]
+    fn double(self, vector: S) -> S {
+        let byte = vector.get() as u8;
+        let carry = (byte.cast_signed() >> 7).cast_unsigned() & horner::POLY as u8;
+        S::new((byte << 1 ^ carry).into())
     }
 
     #[inline(always)]

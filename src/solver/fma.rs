@@ -72,7 +72,8 @@ fn solve<'a, L: Lanes>(
     let before = ranks.pivots;
     if block.size <= leaf_size(L::LANES) {
         for (i, entry) in basis.as_flattened().iter().enumerate() {
-            entry.fill(block.size, if i % 3 == 0 { entry.lanes().field().one() } else { 0 });
+            let is_diagonal = i / 2 == i % 2;
+            entry.fill(block.size, if is_diagonal { entry.lanes().field().one() } else { 0 });
         }
         let row = |i: usize| BasisRow { discrepancies: discrepancies[i], entries: basis[i] };
         eliminate([row(0), row(1)], block.count, block.count, block.size, ranks);

@@ -3,15 +3,21 @@
 //! Every unsafe function has the same condition for safety: each pointer in an array is NULL or has `len`
 //! bytes, and no buffer that is written overlaps an array or the tables.
 
+mod entries;
 mod matrix;
+mod raid;
 
 use crate::code::AnyCodec;
 use crate::memory::List;
+pub use crate::memory::assume_written;
+pub use crate::shards::raid6::Mismatch;
 use crate::shards::{Inputs, Outputs, Passes};
 use crate::simd::{GRANULE, MAX_SOURCES};
 use crate::{Code, Error};
+pub use entries::{MAX_COLUMNS, MAX_ROWS, multiply_entries};
 use matrix::overlap;
 pub use matrix::{Matrix, NibbleTable};
+pub use raid::{raid_check, raid_encode};
 
 /// A code like `base` but for its counts. It shares the field's tables, so it is quick to make.
 ///

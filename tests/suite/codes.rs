@@ -6,7 +6,7 @@ use rsfft::{Code, Error, Format};
 
 use crate::harness::{FORMATS, Guarded, Subjects, for_each_seed, params, reference, variants};
 use crate::random;
-use crate::reference::{Reference, max_data_count};
+use crate::reference::{Reference, has_16_bits, max_data_count};
 use crate::shard_calls::ShardCalls;
 use crate::shards::assert_every_call;
 use crate::word_calls::WordCalls;
@@ -74,9 +74,8 @@ fn exactly_the_primitive_polynomials_are_accepted() {
 fn a_code_works_in_garbage_memory_of_exactly_its_size_at_any_alignment() {
     for_each_seed(1, |rng| {
         let widths = FORMATS.map(|format| (format, 8)).into_iter();
-        for (format, m) in
-            widths.chain([Format::Native, Format::Cyclic, Format::Leopard].map(|f| (f, 16)))
-        {
+        let wide = FORMATS.into_iter().filter(|&format| has_16_bits(format));
+        for (format, m) in widths.chain(wide.map(|format| (format, 16))) {
             let shape = random::code(rng, format, m, 100, 40);
             let reference = reference(&shape);
             for params in variants(&shape) {

@@ -19,7 +19,7 @@ pub const BACKENDS: [Backend; 6] = [
     Backend::Neon,
 ];
 
-pub const FORMATS: [Format; 8] = [
+pub const FORMATS: [Format; 10] = [
     Format::Native,
     Format::Cyclic,
     Format::Ccsds,
@@ -28,6 +28,8 @@ pub const FORMATS: [Format; 8] = [
     Format::Backblaze,
     Format::Jerasure,
     Format::Zfec,
+    Format::Raid6,
+    Format::CauchyOriginal,
 ];
 
 /// Above this r the quadratic solver takes seconds, so it runs on the best backend alone.

@@ -63,7 +63,9 @@ fn small_stripes_against_brute_force() {
                 (Format::IsalCauchy, 8),
                 (Format::Backblaze, 8),
                 (Format::Jerasure, 8),
+                (Format::Jerasure, 16),
                 (Format::Zfec, 8),
+                (Format::CauchyOriginal, 8),
             ],
         );
         let (k, r) = (rng.usize(1..=5), rng.usize(2..=7));

@@ -4,7 +4,9 @@ use std::collections::HashSet;
 use std::iter;
 
 use fastrand::Rng;
-use rsfft::Format::{Backblaze, Ccsds, Cyclic, IsalCauchy, Jerasure, Leopard, Native, Zfec};
+use rsfft::Format::{
+    Backblaze, CauchyOriginal, Ccsds, Cyclic, IsalCauchy, Jerasure, Leopard, Native, Raid6, Zfec,
+};
 use rsfft::{Code, Error, Params, Symbol};
 
 use crate::harness::{Guarded, Subjects, noting, params, reference};
@@ -35,10 +37,10 @@ fn counts_that_do_not_fit() {
         ];
         assert_refused(Error::Counts, &shapes.map(|(k, r)| params!(format, k, r)));
     }
-    for format in [IsalCauchy, Backblaze, Jerasure, Zfec] {
+    for format in [IsalCauchy, Backblaze, Jerasure, Zfec, Raid6, CauchyOriginal] {
         assert_refused(
             Error::Counts,
-            &[(0, 1), (1, 0), (253, 4), (MAX, 2)].map(|(k, r)| params!(format, k, r)),
+            &[(0, 1), (1, 0), (253, 4), (255, 2), (MAX, 2)].map(|(k, r)| params!(format, k, r)),
         );
     }
     assert_refused(
@@ -48,6 +50,10 @@ fn counts_that_do_not_fit() {
             params!(Cyclic, 12, 4, symbol_bits = 4),
             params!(Ccsds, 224, 32),
             params!(Ccsds, 100, 8),
+            params!(Raid6, 4, 1),
+            params!(Raid6, 4, 3),
+            params!(Raid6, 65_535, 2, symbol_bits = 16),
+            params!(Jerasure, 65_000, 537, symbol_bits = 16),
             params!(Leopard, 193, 33, symbol_bits = 8),
             params!(Leopard, 40_000, 20_000),
         ],
@@ -70,6 +76,8 @@ fn fields_that_do_not_exist() {
             params!(Native, 4, 2, symbol_bits = 8, field_poly = 0x1D),
             params!(Leopard, 4, 2, symbol_bits = 12),
             params!(Ccsds, 4, 16, symbol_bits = 16),
+            params!(Jerasure, 4, 2, symbol_bits = 32),
+            params!(CauchyOriginal, 4, 2, symbol_bits = 4),
             params!(Backblaze, 4, 2, symbol_bits = 16),
         ],
     );

@@ -9,7 +9,7 @@ use rsfft::{Code, Format, Params, Solver};
 
 use crate::harness::{BACKENDS, FORMATS, Subjects, case_count, is_available, params, reference};
 use crate::random;
-use crate::reference::{Reference, Word, is_root_step, max_data_count};
+use crate::reference::{Reference, Word, has_16_bits, is_root_step, max_data_count};
 use crate::shard_calls::ShardCalls;
 use crate::word_calls::WordCalls;
 
@@ -23,8 +23,9 @@ fn codes(sizes: Vec<u32>) -> impl Strategy<Value = Params> {
         |((format, m, k, r), (spare, root, step), (backend, solver))| {
             let (m, r) = match format {
                 Format::Native | Format::Cyclic => (m, r.min(max_data_count(format, m, 1))),
-                Format::Leopard => (m.next_multiple_of(8), r),
                 Format::Ccsds => (8, r.next_multiple_of(16)),
+                Format::Raid6 => (m.next_multiple_of(8), 2),
+                _ if has_16_bits(format) => (m.next_multiple_of(8), r),
                 _ => (8, r),
             };
             let k = k.min(max_data_count(format, m, r));

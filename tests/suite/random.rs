@@ -35,6 +35,7 @@ pub fn up_to(rng: &mut Rng, max: usize) -> usize {
 pub fn code(rng: &mut Rng, format: Format, m: u32, max_k: usize, max_r: usize) -> Params {
     let r = match format {
         Format::Ccsds => pick(rng, &[16, 32]),
+        Format::Raid6 => 2,
         Format::Leopard => size(rng, max_r.min(1 << (m - 1))),
         _ => size(rng, max_r.min(max_data_count(format, m, 1))),
     };

@@ -152,6 +152,18 @@ pub fn is_root_step(root_step: u32, m: u32) -> bool {
     a == 1 && root_step < 1 << m
 }
 
+pub fn takes_parity_count(format: Format, r: usize) -> bool {
+    match format {
+        Format::Ccsds => r == 16 || r == 32,
+        Format::Raid6 => r == 2,
+        _ => true,
+    }
+}
+
+pub fn has_16_bits(format: Format) -> bool {
+    !matches!(format, Format::Ccsds | Format::IsalCauchy | Format::Backblaze | Format::Zfec)
+}
+
 /// The most data symbols that go with r parity symbols of m bits.
 pub fn max_data_count(format: Format, m: u32, r: usize) -> usize {
     let taken = match format {
@@ -167,14 +179,14 @@ fn completed(mut params: Params) -> Option<Params> {
     let (k, r, format) = (params.data_count, params.parity_count, params.format);
     let takes_poly = matches!(format, Format::Native | Format::Cyclic);
     if params.symbol_bits == 0 {
-        let by_size = if k <= max_data_count(format, 8, r) { 8 } else { 16 };
+        let widens = takes_poly || format == Format::Leopard;
+        let by_size = if k > max_data_count(format, 8, r) && widens { 16 } else { 8 };
         params.symbol_bits = params.field_poly.checked_ilog2().unwrap_or(by_size);
     }
     let m = params.symbol_bits;
     let has_field = match format {
         _ if takes_poly => (2..=16).contains(&m),
-        Format::Leopard => m == 8 || m == 16,
-        _ => m == 8,
+        _ => m == 8 || (m == 16 && has_16_bits(format)),
     };
     if !has_field || k == 0 || r == 0 || k > max_data_count(format, m, r) {
         return None;
@@ -189,8 +201,8 @@ fn completed(mut params: Params) -> Option<Params> {
         params.first_root == 0 && params.root_step == 0
     };
     let has_poly = params.field_poly.checked_ilog2() == takes_poly.then_some(m);
-    let has_parity = params.spare_parity <= r && (format != Format::Ccsds || r == 16 || r == 32);
-    (has_roots && has_poly && has_parity).then_some(params)
+    let has_parity = takes_parity_count(format, r);
+    (has_roots && has_poly && has_parity && params.spare_parity <= r).then_some(params)
 }
 
 fn field_of(params: &Params) -> Option<Field> {
@@ -199,7 +211,8 @@ fn field_of(params: &Params) -> Option<Field> {
         (Format::Ccsds, _) => Field::new(0x187)?.in_basis(&DUAL_BASIS),
         (Format::Leopard, 8) => Field::new(0x11D)?.in_basis(&CANTOR_BASIS_8),
         (Format::Leopard, _) => Field::new(0x1002D)?.in_basis(&CANTOR_BASIS_16),
-        _ => Field::new(0x11D)?,
+        (_, 8) => Field::new(0x11D)?,
+        _ => Field::new(0x1100B)?,
     })
 }
 
@@ -209,12 +222,16 @@ fn points_of(params: &Params, field: &Field) -> Vec<u16> {
     let parity_first = |data_at| (data_at..data_at + k).chain(0..r).map(|x| x as u16).collect();
     let descending = |step| (0..n).rev().map(|i| field.pow(field.exp[step], i)).collect();
     match params.format {
-        Format::Native => parity_first(r),
+        Format::Native | Format::CauchyOriginal => parity_first(r),
         Format::Leopard => parity_first(r.next_power_of_two()),
         Format::Cyclic => descending(params.root_step as usize),
         Format::Ccsds => descending(11),
         Format::Zfec => [&[0], &field.exp[..last]].concat(),
         Format::Jerasure => (0..last).map(|i| field.div(1, (i ^ last) as u16)).chain([0]).collect(),
+        Format::Raid6 => {
+            let unused = field.div(1, 2);
+            field.exp[..k].iter().chain(&[0]).map(|x| field.div(1, x ^ unused)).chain([0]).collect()
+        }
         _ => (0..n as u16).collect(),
     }
 }
@@ -229,7 +246,9 @@ fn weights_of(params: &Params, field: &Field, points: &[u16]) -> Vec<u16> {
         Format::Leopard => field.vanishing(&unstored, x),
         Format::Cyclic => field.pow(x, params.first_root as usize),
         Format::Ccsds => field.pow(x, 128 - r / 2),
-        Format::IsalCauchy => field.div(1, field.vanishing(parity, x)),
+        Format::IsalCauchy | Format::CauchyOriginal => field.div(1, field.vanishing(parity, x)),
+        Format::Raid6 if x == 0 => 1,
+        Format::Raid6 => field.div(1, x),
         Format::Backblaze | Format::Zfec => field.div(1, field.vanishing(points, x)),
         Format::Jerasure => {
             let (first, pivot) = (points[0], points[k]);

@@ -146,14 +146,28 @@ fn matrix_formats() {
     }
 }
 
+#[test]
+fn raid6_and_cauchy_original() {
+    random_codes(10, Format::Raid6, 8);
+    random_codes(10, Format::CauchyOriginal, 8);
+}
+
+#[test]
+fn the_formats_of_jerasure_at_16_bits() {
+    for format in [Format::Jerasure, Format::Raid6, Format::CauchyOriginal] {
+        random_codes(4, format, 16);
+    }
+}
+
 /// One symbol short of each power of two in the range, that length, and one more.
 fn around_powers(exponents: std::ops::RangeInclusive<u32>) -> impl Iterator<Item = usize> {
     exponents.flat_map(|exponent| (1 << exponent) - 1..=(1 << exponent) + 1)
 }
 
-/// A matrix and a transform code at each width, and each byte order of wide symbols.
-fn boundary_codes() -> [Params; 5] {
+/// A matrix and a transform code at each width, each byte order of wide symbols, and Horner's rule.
+fn boundary_codes() -> [Params; 6] {
     [
+        params!(Format::Raid6, 3, 2),
         params!(Format::IsalCauchy, 4, 3),
         params!(Format::Native, 9, 8),
         params!(Format::Native, 5, 4, symbol_bits = 16),

@@ -9,7 +9,7 @@ use rsfft::{Error, Format, Params};
 
 use crate::harness::{FORMATS, for_each_seed, noting, params, reference};
 use crate::random::{self, Stripes};
-use crate::reference::{Reference, Stripe, max_data_count};
+use crate::reference::{Reference, Stripe, has_16_bits, max_data_count, takes_parity_count};
 use crate::shard_calls::ShardCalls;
 
 const SHORT_LENGTHS: [usize; 19] =
@@ -135,15 +135,10 @@ fn few_shards_isal_cauchy() {
 
 /// Every format that has m-bit symbols and room for each pair of counts.
 fn codes_that_fit(m: u32, counts: impl IntoIterator<Item = (usize, usize)>) -> Vec<Params> {
-    // Making a reference is slow, so it is asked only whether the format has the width.
-    let has_width =
-        |&format: &Format| Reference::new(&params!(format, 1, 16, symbol_bits = m)).is_some();
-    let formats = Vec::from_iter(FORMATS.into_iter().filter(has_width));
     let mut codes = Vec::new();
     for (k, r) in counts {
-        for &format in &formats {
-            if k <= max_data_count(format, m, r) && (format != Format::Ccsds || r == 16 || r == 32)
-            {
+        for format in FORMATS.into_iter().filter(|&format| m == 8 || has_16_bits(format)) {
+            if k <= max_data_count(format, m, r) && takes_parity_count(format, r) {
                 codes.push(params!(format, k, r, symbol_bits = m));
             }
         }

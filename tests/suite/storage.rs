@@ -5,7 +5,7 @@ use rsfft::{Code, Format};
 
 use crate::harness::{FORMATS, Guarded, assert_same, for_each_seed, params, reference, variants};
 use crate::random;
-use crate::reference::{Reference, Stripe, max_data_count};
+use crate::reference::{Reference, Stripe, has_16_bits, max_data_count, takes_parity_count};
 use crate::shard_calls::{ShardCalls, restoring};
 
 const KIB: usize = 1024;
@@ -50,6 +50,21 @@ fn bit_flips_in_all_six_shards_of_4_2_are_repaired_and_counted() {
         assert!(!flips.contains(&0));
         assert_eq!(restoring(&case.code, &case.sent, &received, &[]).wrong, flips);
         case.assert_repaired(&received, &[]);
+    });
+}
+
+#[test]
+fn whichever_disk_of_a_raid6_stripe_is_corrupt_is_named_and_repaired() {
+    for_each_seed(1, |rng| {
+        let params = params!(Format::Raid6, 6, 2);
+        let (code, mut calls) = (reference(&params), ShardCalls::new(&params, rng));
+        let sent = random::stripe(rng, &code, 5 * KIB);
+        for disk in 0..8 {
+            let received = random::overwritten(rng, &sent, &[disk], KIB..5 * KIB);
+            let repair = restoring(&code, &sent, &received, &[]);
+            assert_eq!(repair.wrong.iter().position(|&count| count != 0), Some(disk as usize));
+            calls.assert_corrects(&received, &[], Some(&repair));
+        }
     });
 }
 
@@ -159,11 +174,13 @@ fn odd_shapes_are_rebuilt_at_short_lengths() {
 }
 
 /// Checks r on both sides of each power of two, with the least and the most data that fit `max_n`.
-fn assert_scratch_bound(formats: &[Format], m: u32, max_n: usize, bound: usize) {
+fn assert_scratch_bound(m: u32, max_n: usize, bound: usize) {
     let parity_counts =
         (0..=max_n.ilog2()).flat_map(|exponent| (1 << exponent) - 1..=(1 << exponent) + 1);
     for r in parity_counts.filter(|r| (1..max_n).contains(r)) {
-        for &format in formats.iter().filter(|&&f| f != Format::Ccsds || r == 16 || r == 32) {
+        let serves =
+            |&format: &Format| takes_parity_count(format, r) && (m == 8 || has_16_bits(format));
+        for format in FORMATS.into_iter().filter(serves) {
             let most = max_data_count(format, m, r).min(max_n - r);
             for k in [1, most].into_iter().filter(|_| most > 0) {
                 for params in variants(&params!(format, k, r, symbol_bits = m)) {
@@ -179,15 +196,13 @@ fn assert_scratch_bound(formats: &[Format], m: u32, max_n: usize, bound: usize) 
     }
 }
 
-const WIDE_FORMATS: [Format; 3] = [Format::Native, Format::Cyclic, Format::Leopard];
-
 #[test]
 fn scratch_is_at_most_512_kib_up_to_256_shards() {
-    assert_scratch_bound(&FORMATS, 8, 256, 512 * KIB);
-    assert_scratch_bound(&WIDE_FORMATS, 16, 256, 512 * KIB);
+    assert_scratch_bound(8, 256, 512 * KIB);
+    assert_scratch_bound(16, 256, 512 * KIB);
 }
 
 #[test]
 fn scratch_is_at_most_32_mib_for_any_code() {
-    assert_scratch_bound(&WIDE_FORMATS, 16, 65_536, 32 * KIB * KIB);
+    assert_scratch_bound(16, 65_536, 32 * KIB * KIB);
 }

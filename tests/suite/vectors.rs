@@ -212,6 +212,17 @@ fn backblaze() {
 #[test]
 fn jerasure() {
     encodings(vectors!("jerasure.txt"), Format::Jerasure, 0);
+    encodings(vectors!("jerasure16.txt"), Format::Jerasure, 0);
+}
+
+#[test]
+fn cauchy_original() {
+    encodings(vectors!("cauchy_original.txt"), Format::CauchyOriginal, 0);
+}
+
+#[test]
+fn raid6() {
+    encodings(vectors!("raid6.txt"), Format::Raid6, 0);
 }
 
 #[test]
@@ -230,9 +241,23 @@ fn libfec_decodings() {
     });
 }
 
+#[test]
+fn the_rs_matrix_of_isal_is_native_with_one_parity_and_raid6_with_two() {
+    for (r, format) in [(1, Format::Native), (2, Format::Raid6)] {
+        let mut stripes = 0;
+        for_each_line(vectors!("isal_rs_matrix.txt"), |line, rng| {
+            if line.number("r") == r {
+                shard_vector(line, &line.params(format), rng);
+                stripes += 1;
+            }
+        });
+        assert!(stripes > 0);
+    }
+}
+
 /// This is also how a user confirms a format: only the right one passes a healthy stripe.
 #[test]
-fn no_format_is_the_rs_matrix_of_isal() {
+fn no_format_is_the_rs_matrix_of_isal_with_more_parities() {
     let mut stripes = 0;
     for_each_line(vectors!("isal_rs_matrix.txt"), |line, rng| {
         if line.number("k") < 3 || line.number("r") < 3 || !line.0.contains_key("parity") {

@@ -52,10 +52,15 @@ fn leopard() {
 
 #[test]
 fn ccsds_and_the_matrix_formats() {
-    for format in
-        [Format::Ccsds, Format::IsalCauchy, Format::Backblaze, Format::Jerasure, Format::Zfec]
-    {
+    for format in [Format::Ccsds, Format::IsalCauchy, Format::Backblaze, Format::Zfec] {
         random_codes(20, format, &[8], 256, 256);
+    }
+}
+
+#[test]
+fn the_formats_of_jerasure_at_both_widths() {
+    for format in [Format::Jerasure, Format::Raid6, Format::CauchyOriginal] {
+        random_codes(20, format, &[8, 8, 16], 300, 40);
     }
 }
 

@@ -23,6 +23,8 @@ static const rsfft_params usual_shapes[] = {
     {SHAPE(ISAL_CAUCHY, 8, 3)},
     {SHAPE(BACKBLAZE, 17, 3)},
     {SHAPE(JERASURE, 4, 2)},
+    {SHAPE(RAID6, 6, 2)},
+    {SHAPE(CAUCHY_ORIGINAL, 5, 3), .symbol_bits = 16},
     {SHAPE(ZFEC, 30, 70), .solver = RSFFT_SOLVER_FMA},
 };
 
