@@ -7,16 +7,24 @@ rsfft_add_library(rsfft_correct HEADER_DIR correct/include
 rsfft_add_library(rsfft_leopard HEADER_DIR leopard/include
     DESCRIPTION "The API of Leopard-RS, on rsfft")
 rsfft_add_library(rsfft_isal HEADER_DIR isal/include
-    DESCRIPTION "The erasure-code calls of ISA-L, on rsfft")
+    DESCRIPTION "The erasure-code and RAID calls of ISA-L, on rsfft")
+rsfft_add_library(rsfft_jerasure HEADER_DIR jerasure/include
+    DESCRIPTION "The API of Jerasure 2, on rsfft")
 
-# The same code under ISA-L's soname, in a folder that the loader searches only when told to.
-if(CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
-    file(CONFIGURE OUTPUT replacement.c CONTENT "/* All the code comes from librsfft_isal.a. */\nextern int unused;\n")
-    add_library(rsfft_isal_replacement SHARED "${CMAKE_CURRENT_BINARY_DIR}/replacement.c")
-    target_link_libraries(rsfft_isal_replacement PRIVATE rsfft::isal_static)
-    # The archive is one object, so any symbol brings all of it.
-    target_link_options(rsfft_isal_replacement PRIVATE LINKER:--undefined=ec_encode_data)
-    set_target_properties(rsfft_isal_replacement PROPERTIES OUTPUT_NAME isal SUFFIX .so.2
+# The drop-in `name` again as lib<original>.so.2, in a folder that the loader searches only when told to.
+# Its archive is one object, so any `symbol` brings all of it.
+function(_rsfft_add_replacement name original symbol)
+    set(target rsfft_${name}_replacement)
+    add_library(${target} SHARED "${CMAKE_CURRENT_BINARY_DIR}/replacement.c")
+    target_link_libraries(${target} PRIVATE rsfft::${name}_static)
+    target_link_options(${target} PRIVATE LINKER:--undefined=${symbol})
+    set_target_properties(${target} PROPERTIES OUTPUT_NAME ${original} SUFFIX .so.2
         LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib/rsfft/replace")
-    install(TARGETS rsfft_isal_replacement LIBRARY DESTINATION "${CMAKE_INSTALL_LIBDIR}/rsfft/replace")
+    install(TARGETS ${target} LIBRARY DESTINATION "${CMAKE_INSTALL_LIBDIR}/rsfft/replace")
+endfunction()
+
+if(CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
+    file(CONFIGURE OUTPUT replacement.c CONTENT "/* All the code comes from a drop-in's archive. */\nextern int unused;\n")
+    _rsfft_add_replacement(isal isal ec_encode_data)
+    _rsfft_add_replacement(jerasure Jerasure jerasure_matrix_encode)
 endif()

@@ -176,8 +176,6 @@ static void test_order_of_checks(void) {
 
     call = (struct call){64, K, R, 0, first_lost, none, present, 0};
     REQUIRE_STATUS(leo_init_(LEO_VERSION + 1), Leopard_InvalidInput);
-    heap_use.failing_request = heap_use.requests + 1;
-    REQUIRE_STATUS(leo_init(), Leopard_Platform);
     REQUIRE_BOTH(call, Leopard_CallInitialize);
     REQUIRE(leo_init() == 0 && leo_init() == 0, "leo_init failed");
     REQUIRE_STATUS(decode(call), Leopard_NeedMoreData);
@@ -201,7 +199,7 @@ static void test_order_of_checks(void) {
                        Leopard_InvalidInput);
     }
 
-    for (size_t request = 1; request <= 2; request++) { /* the code, then its scratch */
+    for (size_t request = 1; request <= 3; request++) { /* the code, its scratch, and what holds both */
         heap_use.failing_request = heap_use.requests + request;
         REQUIRE_STATUS(encode((struct call){64, 10, 4, 8, present, NULL, present, 0}), Leopard_Platform);
     }

@@ -1,9 +1,11 @@
-// Four drop-ins and rsfft itself serve one C++ program, and each reads the bytes of the other.
+// Five drop-ins and rsfft itself serve one C++ program, and each reads the bytes of the other.
 // These are the moves to rsfft's own API that docs/migrating.md describes.
 #include <correct.h>
 #include <fec.h>
 #include <isa-l/erasure_code.h>
+#include <jerasure.h>
 #include <leopard.h>
+#include <reed_sol.h>
 #include <rsfft.h>
 
 #include <cstdio>
@@ -109,6 +111,19 @@ void from_isal() {
     require_repair("ISA-L", shape(RSFFT_FORMAT_ISAL_CAUCHY, k, r), stripe, len);
 }
 
+void from_jerasure() {
+    const int k = 10, m = 4, w = 16, len = 100;
+    Bytes stripe = random_bytes((k + m) * len);
+    std::vector<char *> devices;
+    for (uint8_t *shard : cut(stripe, len)) devices.push_back(reinterpret_cast<char *>(shard));
+    int *matrix = reed_sol_vandermonde_coding_matrix(k, m, w);
+    jerasure_matrix_encode(k, m, w, matrix, &devices[0], &devices[k], len);
+    std::free(matrix);
+    rsfft_params params = shape(RSFFT_FORMAT_JERASURE, k, m);
+    params.symbol_bits = w;
+    require_repair("Jerasure", params, stripe, len);
+}
+
 } // namespace
 
 int main() {
@@ -117,4 +132,5 @@ int main() {
     from_leopard(10, 4);
     from_leopard(250, 5);
     from_isal();
+    from_jerasure();
 }

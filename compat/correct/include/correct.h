@@ -16,6 +16,7 @@
 typedef ptrdiff_t ssize_t;
 #else
 #include <sys/types.h>
+#include <unistd.h> /* as libcorrect does, and programs rely on it */
 #endif
 
 #ifdef __cplusplus

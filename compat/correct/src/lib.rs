@@ -4,8 +4,8 @@
 use std::ptr;
 
 use rsfft::{Code, Format, Params};
-use rsfft_compat_support::Scratch;
 use rsfft_compat_support::c_memory::{free_handle, input, new_handle, output};
+use rsfft_compat_support::{Scratch, backend};
 
 /// The length of a word that is not shortened.
 const FULL_LEN: usize = 255;
@@ -29,6 +29,7 @@ impl Handle {
         params.field_poly = field_poly.into();
         params.first_root = first_root.into();
         params.root_step = root_step.into();
+        params.backend = backend();
         let code = Code::new(&params).ok()?;
         let scratch = Scratch::new(code.word_scratch_size())?;
         Some(Self { code, parity_len, scratch })
@@ -43,7 +44,8 @@ impl Handle {
         }
         let (data, parity) = word.split_at_mut(word.len() - self.parity_len);
         let decode = |scratch: &mut [u8]| self.code.decode(data, parity, erasures, scratch).is_ok();
-        self.scratch.with(decode).then_some(data)
+        // SAFETY: a code takes scratch of any contents.
+        unsafe { self.scratch.with(decode) }.then_some(data)
     }
 }
 
@@ -88,7 +90,8 @@ unsafe extern "C" fn correct_reed_solomon_encode(
         output(encoded, msg_length + rs.parity_len).unwrap_or_default()
     };
     let (data, parity) = word.split_at_mut(msg_length);
-    let encoded = rs.scratch.with(|scratch| rs.code.encode(data, parity, scratch));
+    // SAFETY: a code takes scratch of any contents.
+    let encoded = unsafe { rs.scratch.with(|scratch| rs.code.encode(data, parity, scratch)) };
     encoded.map_or(FAILURE, |()| FULL_LEN as isize)
 }
 

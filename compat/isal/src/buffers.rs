@@ -2,21 +2,10 @@
 
 use std::ffi::c_int;
 
-use rsfft::Params;
 use rsfft::unstable::{self, Matrix};
 use rsfft_compat_support::c_memory::input;
-use rsfft_compat_support::fixed_code;
 
-use crate::{FIELD_POLY, Table, area, export};
-
-fixed_code!(
-    /// Any code over ISA-L's field: a product takes only the field and the backend from it.
-    fn field() = {
-        let mut params = Params::new(1, 1);
-        params.field_poly = FIELD_POLY;
-        params
-    }
-);
+use crate::{Table, area, export, field};
 
 /// `gf_vect_mul` takes only whole blocks of this many bytes.
 const MUL_BLOCK: c_int = 32;

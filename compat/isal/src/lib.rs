@@ -1,15 +1,38 @@
-//! The erasure-code API of ISA-L. The headers in `isa-l/` have the contract, and so the conditions
+//! The erasure-code and RAID API of ISA-L. The headers in `isa-l/` have the contract, and so the conditions
 //! under which each exported function is safe to call.
 
 mod buffers;
 mod matrices;
+mod raid;
 
-use std::ffi::c_int;
+use std::ffi::{c_char, c_int, c_uint};
 
+use rsfft::Params;
 use rsfft_compat_support::field::Field;
+use rsfft_compat_support::fixed_code;
 
 const FIELD_POLY: u32 = 0x11D;
 static FIELD: Field = Field::new(FIELD_POLY);
+
+fixed_code!(
+    /// Any code over ISA-L's field: a product takes only the field and the backend from it.
+    fn field() = {
+        let mut params = Params::new(1, 1);
+        params.field_poly = FIELD_POLY;
+        params
+    }
+);
+
+/// The release of ISA-L whose calls these are. `isal_api.h` has the same number.
+#[unsafe(no_mangle)]
+extern "C" fn isal_get_version() -> c_uint {
+    2 << 16 | 32 << 8
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn isal_get_version_str() -> *const c_char {
+    c"2.32.0".as_ptr()
+}
 
 /// What a caller's tables hold for one coefficient: its products with the 16 low nibbles, and then
 /// with the 16 high ones. This is the layout that every kernel of ISA-L reads but those for GFNI.

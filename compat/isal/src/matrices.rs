@@ -3,6 +3,7 @@
 use std::ffi::c_int;
 
 use rsfft_compat_support::c_memory::{output, overlap};
+use rsfft_compat_support::linear::{self, Arithmetic};
 
 use crate::{FIELD, Table, area, export};
 
@@ -46,7 +47,7 @@ unsafe extern "C" fn gf_invert_matrix(matrix: *mut u8, inverse: *mut u8, n: c_in
         let area = area::<u8>(n, n).filter(|&area| !overlap(matrix, area, inverse, area))?;
         // SAFETY: each points to n × n bytes, and they do not overlap.
         let (matrix, inverse) = unsafe { (output(matrix, area)?, output(inverse, area)?) };
-        invert(matrix, inverse, n as usize)
+        linear::invert(&ByTables, matrix, inverse, n as usize)
     };
     attempt().map_or(-1, |()| 0)
 }
@@ -100,35 +101,18 @@ unsafe fn generate(matrix: *mut u8, m: c_int, k: c_int, parity: impl Fn(usize, u
     }
 }
 
-/// Gauss–Jordan elimination, which turns `matrix` into the identity unless it is singular.
-fn invert(matrix: &mut [u8], inverse: &mut [u8], n: usize) -> Option<()> {
-    inverse.fill(0);
-    inverse.iter_mut().step_by(n + 1).for_each(|diagonal| *diagonal = 1);
-    for column in 0..n {
-        let pivot = (column..n).find(|row| matrix[row * n + column] != 0)?;
-        let scale = FIELD.inverse(matrix[pivot * n + column]);
-        for half in [&mut *matrix, &mut *inverse] {
-            for offset in 0..n {
-                half.swap(pivot * n + offset, column * n + offset);
-                half[column * n + offset] = mul(scale, half[column * n + offset]);
-            }
-        }
-        for row in (0..n).filter(|&row| row != column) {
-            let factor = matrix[row * n + column];
-            if factor != 0 {
-                add_row(matrix, n, row, column, factor);
-                add_row(inverse, n, row, column, factor);
-            }
-        }
-    }
-    Some(())
-}
+/// GF(2^8) by the nibble tables, which spare a product the test for zero.
+struct ByTables;
 
-/// Adds `factor` times row `source` to the different row `target`.
-fn add_row(matrix: &mut [u8], n: usize, target: usize, source: usize, factor: u8) {
-    let rows = [target, source].map(|row| row * n..(row + 1) * n);
-    let [target, source] = matrix.get_disjoint_mut(rows).expect("two rows of the matrix");
-    for (sum, &term) in target.iter_mut().zip(&*source) {
-        *sum ^= mul(factor, term);
+impl Arithmetic for ByTables {
+    type Element = u8;
+
+    #[inline]
+    fn mul(&self, a: u8, b: u8) -> u8 {
+        mul(a, b)
+    }
+
+    fn inverse(&self, a: u8) -> u8 {
+        FIELD.inverse(a)
     }
 }

@@ -8,12 +8,11 @@ mod overlap;
 mod stripe;
 
 use std::ffi::{CStr, c_char, c_int, c_uint};
-use std::sync::OnceLock;
+use std::sync::Once;
 
-use rsfft_compat_support::Pool;
 use rsfft_compat_support::c_memory::input;
 
-use stripe::{Stripe, Workspace};
+use stripe::Stripe;
 
 const VERSION: c_int = 2;
 const SUCCESS: c_int = 0;
@@ -46,21 +45,14 @@ const PHRASES: [&CStr; 8] = [
     c"leo_init() has not been called",
 ];
 
-/// Leopard has no handles, so codes are kept here by their counts.
-static WORKSPACES: OnceLock<Pool<Workspace>> = OnceLock::new();
+static INITIALISED: Once = Once::new();
 
 #[unsafe(no_mangle)]
 extern "C" fn leo_init_(version: c_int) -> c_int {
     if version != VERSION {
         return Failure::InvalidInput as c_int;
     }
-    if WORKSPACES.get().is_none() {
-        let Some(pool) = Pool::new() else {
-            return Failure::Platform as c_int;
-        };
-        codes::prepare_fields();
-        WORKSPACES.get_or_init(|| pool);
-    }
+    INITIALISED.call_once(codes::prepare);
     SUCCESS
 }
 
@@ -169,9 +161,10 @@ fn check_call(
         Err(Failure::InvalidCounts)
     } else if !arrays_given {
         Err(Failure::InvalidInput)
+    } else if !INITIALISED.is_completed() {
+        Err(Failure::CallInitialize)
     } else {
-        let workspaces = WORKSPACES.get().ok_or(Failure::CallInitialize)?;
-        Ok(Stripe { len: buffer_bytes as usize, workspaces })
+        Ok(Stripe { len: buffer_bytes as usize })
     }
 }
 

@@ -98,7 +98,8 @@ impl Overlap {
         };
         match scratch {
             Some(scratch) => search(scratch),
-            None => with_stack_scratch(search),
+            // SAFETY: it reads only the addresses that it has written.
+            None => unsafe { with_stack_scratch(search) },
         }
     }
 
@@ -145,9 +146,12 @@ impl Overlap {
             }
             Ok(())
         };
-        match count.checked_mul(piece_len).ok_or(Failure::Platform)? {
-            ..=STACK_BYTES => with_stack_scratch(write),
-            size => write(HeapArea::new(size).ok_or(Failure::Platform)?.bytes()),
+        // SAFETY: `compute` fills each output's part of the stage before that is copied.
+        unsafe {
+            match count.checked_mul(piece_len).ok_or(Failure::Platform)? {
+                ..=STACK_BYTES => with_stack_scratch(write),
+                size => write(HeapArea::new(size).ok_or(Failure::Platform)?.bytes()),
+            }
         }
     }
 

@@ -2,31 +2,11 @@
 
 use std::iter;
 
-use rsfft::{Code, unstable};
-use rsfft_compat_support::{HeapArea, Pool, carve, carved_size};
+use rsfft::unstable;
+use rsfft_compat_support::{Sum, carve};
 
 use crate::overlap::Overlap;
 use crate::{Failure, codes};
-
-/// How much of a sum of buffers is built at a time, so that it stays in the first-level cache.
-const XOR_TILE: usize = 8 << 10;
-
-/// What one thread needs for one pair of counts.
-pub struct Workspace {
-    code: Code<'static>,
-    /// For the list of missing shards. The rest holds the outputs' addresses, and later the code's
-    /// scratch.
-    scratch: HeapArea,
-}
-
-impl Workspace {
-    fn new(data_count: usize, parity_count: usize) -> Option<Self> {
-        let code = codes::new(data_count, parity_count)?;
-        let rest = carved_size::<u64>(parity_count).max(code.shards_scratch_size());
-        let scratch = HeapArea::new(carved_size::<u32>(parity_count) + rest)?;
-        Some(Self { code, scratch })
-    }
-}
 
 /// The buffers of one call.
 ///
@@ -35,7 +15,6 @@ impl Workspace {
 #[derive(Clone, Copy)]
 pub struct Stripe {
     pub len: usize,
-    pub workspaces: &'static Pool<Workspace>,
 }
 
 impl Stripe {
@@ -52,7 +31,9 @@ impl Stripe {
             // SAFETY: the caller vouches for the buffers.
             return unsafe { self.sum(inputs, sum) };
         }
-        self.with_code(originals.len(), recovery.len(), |code, scratch| {
+        codes::with(originals.len(), recovery.len(), |code, area| {
+            // SAFETY: the search for overlaps and the code each write it before they read it.
+            let scratch = unsafe { area.bytes() };
             let overlap = Overlap::find(inputs.clone(), outputs.clone(), self.len, Some(scratch));
             // SAFETY: the caller vouches for the buffers, and these are the ones compared.
             unsafe {
@@ -89,7 +70,9 @@ impl Stripe {
         let targets = originals.iter().zip(work).filter(|(original, _)| original.is_null());
         require(targets.map(|(_, target)| target.cast_const()))?;
 
-        self.with_code(originals.len(), recovery.len(), |code, mut scratch| {
+        codes::with(originals.len(), recovery.len(), |code, area| {
+            // SAFETY: as in `encode`, and only the part of the list that is written is kept.
+            let mut scratch = unsafe { area.bytes() };
             let missing = carve(&mut scratch, recovery.len());
             let mut count = 0;
             for (index, _) in inputs.clone().enumerate().filter(|(_, buffer)| buffer.is_null()) {
@@ -133,7 +116,8 @@ impl Stripe {
         }
     }
 
-    /// Sets `sum` to the XOR of `terms`. None of them is NULL.
+    /// Sets `sum` to the XOR of `terms`, of which none is NULL. That is a single recovery buffer, for
+    /// more originals than any code holds.
     unsafe fn sum(
         self,
         terms: impl Iterator<Item = *const u8> + Clone,
@@ -143,44 +127,16 @@ impl Stripe {
         // SAFETY: the caller vouches for the buffers, and these are the ones compared.
         unsafe {
             overlap.write(iter::once(sum), self.len, |piece| {
-                xor(terms.clone().map(|term| piece.input(term)), piece.output(0, sum));
-                Ok(())
+                let target = piece.output(0, sum);
+                let mut total = Sum::new(codes::narrow(), target.as_mut_ptr(), target.len());
+                let added =
+                    terms.clone().try_for_each(|term| total.add(piece.input(term).as_ptr()));
+                added.and_then(|()| total.write()).ok_or(Failure::InvalidInput)
             })
         }
-    }
-
-    /// Runs `work` with the code for these counts, whose sum is at most 2^16, and with scratch.
-    fn with_code(
-        self,
-        data_count: usize,
-        parity_count: usize,
-        work: impl FnOnce(&Code, &mut [u8]) -> Result<(), Failure>,
-    ) -> Result<(), Failure> {
-        let key = ((data_count << 16) | parity_count) as u32;
-        let make = || Workspace::new(data_count, parity_count);
-        (self.workspaces)
-            .with(key, make, |workspace| work(&workspace.code, workspace.scratch.bytes()))
-            .ok_or(Failure::Platform)?
     }
 }
 
 fn require(mut buffers: impl Iterator<Item = *const u8>) -> Result<(), Failure> {
     if buffers.any(<*const u8>::is_null) { Err(Failure::InvalidInput) } else { Ok(()) }
-}
-
-/// A single recovery buffer is the XOR of the originals, however many: more than any code holds.
-fn xor<'a>(terms: impl Iterator<Item = &'a [u8]> + Clone, sum: &mut [u8]) {
-    for (index, tile) in sum.chunks_mut(XOR_TILE).enumerate() {
-        let mut terms = terms.clone().map(|term| &term[index * XOR_TILE..]);
-        if let Some(first) = terms.next() {
-            tile.copy_from_slice(&first[..tile.len()]);
-        }
-        while let Some(a) = terms.next() {
-            // Two terms a pass halve the stores.
-            match terms.next() {
-                Some(b) => tile.iter_mut().zip(a).zip(b).for_each(|((sum, a), b)| *sum ^= a ^ b),
-                None => tile.iter_mut().zip(a).for_each(|(sum, a)| *sum ^= a),
-            }
-        }
-    }
 }

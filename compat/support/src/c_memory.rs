@@ -2,7 +2,10 @@
 
 use std::alloc::{Layout, alloc};
 use std::ops::Range;
-use std::{ptr, slice};
+use std::ptr::{self, NonNull};
+use std::slice;
+
+use rsfft::unstable::assume_written;
 
 /// The `len` elements at `start`, or `None` if `start` is NULL and `len` is not 0.
 ///
@@ -20,29 +23,14 @@ pub unsafe fn input<'a, T>(start: *const T, len: usize) -> Option<&'a [T]> {
 /// Like [`input`], for integers that will be written and so may start uninitialised.
 ///
 /// # Safety
-/// `T` is an integer. A `start` that is not NULL points to `len` aligned, writable elements that
-/// nothing else uses during `'a`.
+/// A `start` that is not NULL points to `len` elements that [`assume_written`] accepts.
 #[inline]
 pub unsafe fn output<'a, T>(start: *mut T, len: usize) -> Option<&'a mut [T]> {
     if len == 0 {
         return Some(&mut []);
     }
-    // SAFETY: `start` is not NULL, its elements now count as written, and the caller vouches for
-    // the rest.
-    (!start.is_null()).then(|| unsafe { slice::from_raw_parts_mut(assume_written(start), len) })
-}
-
-/// Makes the compiler assume that foreign code has written the memory behind `start`.
-#[inline(always)]
-fn assume_written<T>(start: *mut T) -> *mut T {
-    #[cfg(any(target_arch = "x86", target_arch = "x86_64", target_arch = "aarch64"))]
-    // SAFETY: the block holds no instruction.
-    unsafe {
-        std::arch::asm!("/* {} */", in(reg) start, options(nostack, preserves_flags));
-    }
-    #[cfg(not(any(target_arch = "x86", target_arch = "x86_64", target_arch = "aarch64")))]
-    std::hint::black_box(start);
-    start
+    // SAFETY: the caller's promise.
+    Some(unsafe { assume_written(NonNull::slice_from_raw_parts(NonNull::new(start)?, len)) })
 }
 
 /// Whether the `a_len` elements at `a` and the `b_len` elements at `b` share a byte.
@@ -53,19 +41,21 @@ pub fn overlap<T>(a: *const T, a_len: usize, b: *const T, b_len: usize) -> bool 
     a.start < b.end && b.start < a.end
 }
 
-/// Moves `value` to the heap. Gives NULL for `None`, and where `Box::new` would abort.
-pub fn new_handle<T>(value: Option<T>) -> *mut T {
+/// Moves `value` to the heap. Gives `None` where `Box::new` would abort.
+pub fn try_box<T>(value: T) -> Option<Box<T>> {
     const { assert!(size_of::<T>() > 0) };
-    let Some(value) = value else {
-        return ptr::null_mut();
-    };
     // SAFETY: `T` has a size.
-    let handle = unsafe { alloc(Layout::new::<T>()) }.cast::<T>();
-    if !handle.is_null() {
-        // SAFETY: the memory is new, and has the layout of `T`.
-        unsafe { handle.write(value) };
+    let place = NonNull::new(unsafe { alloc(Layout::new::<T>()) })?.cast::<T>();
+    // SAFETY: the memory is new, and was allocated just as `Box` does.
+    unsafe {
+        place.write(value);
+        Some(Box::from_raw(place.as_ptr()))
     }
-    handle
+}
+
+/// Moves `value` to the heap. Gives NULL for `None`, and if memory is short.
+pub fn new_handle<T>(value: Option<T>) -> *mut T {
+    value.and_then(try_box).map_or(ptr::null_mut(), Box::into_raw)
 }
 
 /// Drops the value behind `handle`, unless that is NULL.
@@ -74,7 +64,7 @@ pub fn new_handle<T>(value: Option<T>) -> *mut T {
 /// `handle` came from [`new_handle`], and is not used again.
 pub unsafe fn free_handle<T>(handle: *mut T) {
     if !handle.is_null() {
-        // SAFETY: `new_handle` allocates just as `Box` does.
+        // SAFETY: `new_handle` took it from a `Box`.
         drop(unsafe { Box::from_raw(handle) });
     }
 }

@@ -4,17 +4,22 @@
 //! without making a call wait or allocate:
 //!
 //! - A code with fixed parameters is built when the library loads: [`fixed_code!`].
-//! - Small scratch is on the stack, and large scratch is borrowed from a [`Pool`]: [`Scratch`].
+//! - Small scratch is on the stack, and large scratch is borrowed from a pool: [`Scratch`].
 //!
 //! Thread-local storage would not do. In a library opened at run time its first use allocates,
 //! and in one linked at start-up it is cut from the stack of every thread.
 
+mod backend;
 pub mod c_memory;
 pub mod field;
 mod fixed;
+pub mod linear;
 mod pool;
 mod scratch;
+mod sum;
 
-pub use fixed::FixedCode;
-pub use pool::Pool;
+pub use backend::backend;
+pub use fixed::{FixedCode, WIDE_BYTES};
+pub use pool::StaticPool;
 pub use scratch::{HeapArea, STACK_BYTES, Scratch, carve, carved_size, with_stack_scratch};
+pub use sum::Sum;

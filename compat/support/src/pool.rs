@@ -1,6 +1,7 @@
 //! Values that are costly to make, lent to one thread at a time without waiting.
 
 use std::cell::UnsafeCell;
+use std::slice;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicU32, AtomicUsize};
 
@@ -17,17 +18,23 @@ const VACANT: u32 = u32::MAX;
 /// A cache of values by key, which holds as many for one key as threads have used at once.
 /// A key must be below `u32::MAX - 1`, or the call panics.
 #[derive(Debug)]
-pub struct Pool<T> {
-    slots: Vec<Slot<T>>,
+pub struct Pool<Slots> {
+    slots: Slots,
     /// Counts the values made. A hit only reads it, so hits do not contend for it.
     clock: AtomicU32,
     /// The slots from here on were never used, so a search stops short of them.
     used: AtomicUsize,
 }
 
+/// For a handle, which it keeps small.
+pub type HeapPool<T> = Pool<Vec<Slot<T>>>;
+/// For a static. Its slots outlive [`Pool::clear`], so that is safe while other threads still call.
+pub type StaticPool<T> = Pool<[Slot<T>; SLOTS]>;
+
+/// The place of one value.
 #[derive(Debug)]
 #[repr(align(64))] // each thread keeps to its own cache lines
-struct Slot<T> {
+pub struct Slot<T> {
     state: AtomicU32,
     last_used: AtomicU32,
     value: UnsafeCell<Option<T>>,
@@ -37,7 +44,7 @@ struct Slot<T> {
 unsafe impl<T: Send> Sync for Slot<T> {}
 
 impl<T> Slot<T> {
-    fn vacant() -> Self {
+    const fn vacant() -> Self {
         Self {
             state: AtomicU32::new(VACANT),
             last_used: AtomicU32::new(0),
@@ -52,13 +59,20 @@ impl<T> Slot<T> {
     }
 }
 
-impl<T> Pool<T> {
+impl<T> StaticPool<T> {
+    /// A pool with no values yet.
+    pub const fn empty() -> Self {
+        Self::with_slots([const { Slot::vacant() }; SLOTS])
+    }
+}
+
+impl<T> HeapPool<T> {
     /// A pool with no values yet, or `None` if memory is short.
     pub fn new() -> Option<Self> {
         let mut slots = Vec::new();
         slots.try_reserve_exact(SLOTS).ok()?;
         slots.resize_with(SLOTS, Slot::vacant);
-        Some(Self { slots, clock: AtomicU32::new(0), used: AtomicUsize::new(0) })
+        Some(Self::with_slots(slots))
     }
 
     /// Adds an idle value, if there is room.
@@ -70,15 +84,39 @@ impl<T> Pool<T> {
             *self.used.get_mut() += 1;
         }
     }
+}
+
+impl<Slots> Pool<Slots> {
+    const fn with_slots(slots: Slots) -> Self {
+        Self { slots, clock: AtomicU32::new(0), used: AtomicUsize::new(0) }
+    }
+
+    /// Drops every value that is not lent.
+    pub fn clear<T>(&self)
+    where
+        Slots: AsRef<[Slot<T>]>,
+    {
+        for slot in self.used_slots() {
+            let state = slot.state.load(Relaxed);
+            if state < LENT && slot.claim(state) {
+                // SAFETY: this thread claimed the slot, and holds it until the store below.
+                unsafe { *slot.value.get() = None };
+                slot.state.store(VACANT, Release);
+            }
+        }
+    }
 
     /// Runs `work` on an idle value that has this key, or else on one from `make`, which is then
     /// kept. Returns `None` if `make` does.
-    pub fn with<R>(
+    pub fn with<T, R>(
         &self,
         key: u32,
         make: impl FnOnce() -> Option<T>,
         work: impl FnOnce(&mut T) -> R,
-    ) -> Option<R> {
+    ) -> Option<R>
+    where
+        Slots: AsRef<[Slot<T>]>,
+    {
         assert!(key < LENT);
         let (slot, fresh) = match self.used_slots().find(|slot| slot.claim(key)) {
             Some(slot) => (slot, None),
@@ -103,7 +141,10 @@ impl<T> Pool<T> {
 
     /// Claims the slot that a new value should go to.
     #[cold]
-    fn claim_room(&self) -> Option<&Slot<T>> {
+    fn claim_room<T>(&self) -> Option<&Slot<T>>
+    where
+        Slots: AsRef<[Slot<T>]>,
+    {
         let now = self.clock.fetch_add(1, Relaxed);
         // Signed, since the clock wraps and other threads may have advanced it.
         let age = |slot: &Slot<T>| now.wrapping_sub(slot.last_used.load(Relaxed)).cast_signed();
@@ -116,13 +157,16 @@ impl<T> Pool<T> {
         {
             return Some(stalest);
         }
-        let index = self.slots.iter().position(|slot| slot.claim(VACANT))?;
+        let index = self.slots.as_ref().iter().position(|slot| slot.claim(VACANT))?;
         self.used.fetch_max(index + 1, Relaxed);
-        Some(&self.slots[index])
+        Some(&self.slots.as_ref()[index])
     }
 
-    fn used_slots(&self) -> impl Iterator<Item = &Slot<T>> + Clone {
-        self.slots[..self.used.load(Relaxed)].iter()
+    fn used_slots<T>(&self) -> slice::Iter<'_, Slot<T>>
+    where
+        Slots: AsRef<[Slot<T>]>,
+    {
+        self.slots.as_ref()[..self.used.load(Relaxed)].iter()
     }
 }
 
@@ -131,7 +175,7 @@ mod tests {
     use super::*;
 
     /// Borrows the value for `key`, and tells whether it had to be made.
-    fn misses(pool: &Pool<u32>, key: u32) -> bool {
+    fn misses(pool: &HeapPool<u32>, key: u32) -> bool {
         let mut made = false;
         let make = || {
             made = true;
@@ -162,7 +206,7 @@ mod tests {
 
     #[test]
     fn no_value_is_lent_twice_even_when_the_slots_run_out() {
-        fn borrow(pool: &Pool<usize>, depth: usize) {
+        fn borrow(pool: &HeapPool<usize>, depth: usize) {
             let work = |value: &mut usize| {
                 *value = depth;
                 if depth > 0 {
@@ -175,6 +219,14 @@ mod tests {
         let pool = Pool::new().unwrap();
         borrow(&pool, SLOTS + 2);
         borrow(&pool, SLOTS + 2);
+    }
+
+    #[test]
+    fn clearing_drops_the_idle_values_and_spares_a_lent_one() {
+        let pool = Pool::new().unwrap();
+        assert!(misses(&pool, 1));
+        assert_eq!(pool.with(2, || Some(2), |value| (pool.clear(), *value).1), Some(2));
+        assert!(misses(&pool, 1) && !misses(&pool, 2));
     }
 
     #[test]

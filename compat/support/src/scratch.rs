@@ -1,9 +1,14 @@
 //! Scratch for calls that bring none.
+//!
+//! It is not cleared, which would take as long as a short call does. So every function that hands it
+//! out is unsafe, with the same condition: no result depends on a byte that has not been written.
+//! rsfft promises that of the scratch that it is given.
 
 use std::mem::{self, MaybeUninit};
 use std::thread;
 
-use crate::{Pool, c_memory};
+use crate::c_memory;
+use crate::pool::HeapPool;
 
 /// The size of the scratch on the stack. It leaves most of a 64 KiB stack to the caller and to the
 /// codec's own frames.
@@ -13,9 +18,14 @@ pub const STACK_BYTES: usize = 20 << 10;
 const RESERVED_AREAS: usize = 8;
 
 /// Runs `work` with enough scratch for the word calls of an 8-bit code.
+///
+/// # Safety
+/// See the module.
 #[inline]
-pub fn with_stack_scratch<R>(work: impl FnOnce(&mut [u8]) -> R) -> R {
-    work(as_bytes(&mut [MaybeUninit::uninit(); STACK_BYTES]))
+pub unsafe fn with_stack_scratch<R>(work: impl FnOnce(&mut [u8]) -> R) -> R {
+    let mut memory = [MaybeUninit::uninit(); STACK_BYTES];
+    // SAFETY: the condition is the same.
+    work(unsafe { as_bytes(&mut memory) })
 }
 
 /// Scratch of one size, for any number of threads.
@@ -23,7 +33,7 @@ pub fn with_stack_scratch<R>(work: impl FnOnce(&mut [u8]) -> R) -> R {
 pub struct Scratch {
     size: usize,
     /// `None` if the stack has room.
-    areas: Option<Pool<HeapArea>>,
+    areas: Option<HeapPool<HeapArea>>,
 }
 
 impl Scratch {
@@ -35,7 +45,7 @@ impl Scratch {
         if size <= STACK_BYTES {
             return Some(Self { size, areas: None });
         }
-        let mut areas = Pool::new()?;
+        let mut areas = HeapPool::new()?;
         for _ in 0..RESERVED_AREAS {
             areas.add(Self::KEY, HeapArea::new(size)?);
         }
@@ -43,14 +53,20 @@ impl Scratch {
     }
 
     /// Runs `work` once, with scratch of at least the size given to [`Self::new`].
+    ///
+    /// # Safety
+    /// See the module.
     #[inline]
-    pub fn with<R>(&self, mut work: impl FnMut(&mut [u8]) -> R) -> R {
+    pub unsafe fn with<R>(&self, mut work: impl FnMut(&mut [u8]) -> R) -> R {
         let Some(areas) = &self.areas else {
-            return with_stack_scratch(work);
+            // SAFETY: the condition is the same.
+            return unsafe { with_stack_scratch(work) };
         };
         loop {
             let make = || HeapArea::new(self.size);
-            if let Some(result) = areas.with(Self::KEY, make, |area| work(area.bytes())) {
+            // SAFETY: the condition is the same.
+            let work = |area: &mut HeapArea| work(unsafe { area.bytes() });
+            if let Some(result) = areas.with(Self::KEY, make, work) {
                 return result;
             }
             // Every area is lent and memory is short. An encoder cannot report that, so wait.
@@ -72,15 +88,19 @@ impl HeapArea {
     }
 
     /// The area, with whatever it held before.
+    ///
+    /// # Safety
+    /// See the module.
     #[inline]
-    pub fn bytes(&mut self) -> &mut [u8] {
-        as_bytes(self.0.spare_capacity_mut())
+    pub unsafe fn bytes(&mut self) -> &mut [u8] {
+        // SAFETY: the condition is the same.
+        unsafe { as_bytes(self.0.spare_capacity_mut()) }
     }
 }
 
 #[inline]
-fn as_bytes(memory: &mut [MaybeUninit<u8>]) -> &mut [u8] {
-    // SAFETY: the result borrows `memory`, which is exclusive.
+unsafe fn as_bytes(memory: &mut [MaybeUninit<u8>]) -> &mut [u8] {
+    // SAFETY: the result borrows `memory`, which is exclusive; the caller promises the rest.
     unsafe { c_memory::output(memory.as_mut_ptr().cast(), memory.len()) }.unwrap_or_default()
 }
 

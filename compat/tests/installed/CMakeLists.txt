@@ -5,4 +5,5 @@ project(user LANGUAGES CXX)
 find_package(rsfft REQUIRED)
 add_executable(together ../together.cpp)
 target_link_libraries(together PRIVATE
-    rsfft::static rsfft::fec_classic_static rsfft::correct_static rsfft::leopard_static rsfft::isal_static)
+    rsfft::static rsfft::fec_classic_static rsfft::correct_static rsfft::leopard_static rsfft::isal_static
+    rsfft::jerasure_static)

@@ -47,8 +47,8 @@ macro_rules! family {
         #[unsafe(no_mangle)]
         unsafe extern "C" fn $encode(data: *const u8, parity: *mut u8, pad: c_int) {
             let Some(codec) = shortened($code(), pad) else { return };
-            // SAFETY: `fec.h` asks the same of the caller.
-            with_stack_scratch(|scratch| unsafe { codec.encode(data, parity, scratch) });
+            // SAFETY: `fec.h` asks the same of the caller, and a codec takes scratch of any contents.
+            unsafe { with_stack_scratch(|scratch| codec.encode(data, parity, scratch)) };
         }
 
         #[unsafe(no_mangle)]
@@ -60,8 +60,8 @@ macro_rules! family {
         ) -> c_int {
             let Some(codec) = shortened($code(), pad) else { return FAILURE };
             let list = PositionList { entries: eras_pos, erasure_count: no_eras };
-            // SAFETY: `fec.h` asks the same of the caller.
-            with_stack_scratch(|scratch| unsafe { codec.decode(data, list, scratch) })
+            // SAFETY: `fec.h` asks the same of the caller, and a codec takes scratch of any contents.
+            unsafe { with_stack_scratch(|scratch| codec.decode(data, list, scratch)) }
         }
     };
 }

@@ -4,8 +4,8 @@ use std::ffi::{c_int, c_uint, c_void};
 use std::ptr;
 
 use rsfft::{Code, Format, Params};
-use rsfft_compat_support::Scratch;
 use rsfft_compat_support::c_memory::{free_handle, new_handle};
+use rsfft_compat_support::{Scratch, backend};
 
 use super::word::{Codec, FAILURE, PositionList};
 
@@ -43,6 +43,7 @@ impl Handle {
         params.field_poly = (field_poly.cast_unsigned() & full_len) | (1 << symbol_bits);
         params.first_root = first_root;
         params.root_step = root_step;
+        params.backend = backend();
         let code = Code::new(&params).ok()?;
 
         let root_step_inverse =
@@ -103,8 +104,8 @@ macro_rules! family {
             parity: *mut $element,
         ) {
             let Some(rs) = rs else { return };
-            // SAFETY: `fec.h` asks the same of the caller.
-            rs.scratch.with(|scratch| unsafe { rs.codec().encode(data, parity, scratch) });
+            // SAFETY: `fec.h` asks the same of the caller, and a codec takes scratch of any contents.
+            unsafe { rs.scratch.with(|scratch| rs.codec().encode(data, parity, scratch)) };
         }
 
         #[unsafe(no_mangle)]
@@ -116,8 +117,8 @@ macro_rules! family {
         ) -> c_int {
             let Some(rs) = rs else { return FAILURE };
             let list = PositionList { entries: eras_pos, erasure_count: no_eras };
-            // SAFETY: `fec.h` asks the same of the caller.
-            rs.scratch.with(|scratch| unsafe { rs.codec().decode(data, list, scratch) })
+            // SAFETY: `fec.h` asks the same of the caller, and a codec takes scratch of any contents.
+            unsafe { rs.scratch.with(|scratch| rs.codec().decode(data, list, scratch)) }
         }
 
         #[unsafe(no_mangle)]

@@ -90,7 +90,8 @@ impl Element for c_uint {
 
 impl Codec<'_> {
     /// The scratch for [`Self::encode`] and [`Self::decode`]: room for the erasures, for a set of
-    /// turns, for data and parity narrowed to 16 bits, and for the code.
+    /// turns, for data and parity narrowed to 16 bits, and for the code. Each is written before it is
+    /// read.
     pub fn scratch_size(self) -> usize {
         carved_size::<u32>(self.parity_len)
             + carved_size::<u64>(self.turn_words())

@@ -2,6 +2,8 @@
 #ifndef RSFFT_GF_VECT_MUL_H
 #define RSFFT_GF_VECT_MUL_H
 
+#include "isal_api.h"
+
 #ifdef __cplusplus
 extern "C" {
 #endif

@@ -1,0 +1,2 @@
+/* Programs include it under either name. */
+#include "jerasure/liberation.h"
