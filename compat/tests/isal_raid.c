@@ -54,15 +54,18 @@ static void test_apart(int k, int parity_count, int len, enum placement placemen
     shards_free(&shards);
 }
 
-/* The last output starts `shift` bytes before a source. */
+/* Each output in turn starts `shift` bytes after each source. */
 static void test_overlap(int parity_count, int len, int shift, uint64_t *random) {
-    enum { K = 3 };
-    describe_case("%d + %d, len=%d, shifted by %d", K, parity_count, len, shift);
-    struct shards shards = shards_new(MISALIGNED, K + parity_count, len + shift, random);
-    struct stripe s = {.k = K, .parity_count = parity_count, .len = len};
-    for (size_t i = 0; i < shards.count; i++) s.at[i] = shards.at[i] + shift;
-    s.at[K + parity_count - 1] = shards.at[random_below(random, K)];
-    require_parity(&s, enter_directly);
+    enum { K = 2 };
+    struct shards shards = shards_new(ON_HEAP, K + parity_count, 3 * len, random);
+    for (int pair = 0; pair < K * parity_count; pair++) {
+        int source = pair % K, output = K + pair / K;
+        describe_case("%d + %d, len=%d, buffer %d is %d from buffer %d", K, parity_count, len, output, shift, source);
+        struct stripe s = {.k = K, .parity_count = parity_count, .len = len};
+        for (size_t i = 0; i < shards.count; i++) s.at[i] = shards.at[i] + len;
+        s.at[output] = s.at[source] + shift;
+        require_parity(&s, enter_directly);
+    }
     shards_free(&shards);
 }
 
@@ -91,15 +94,19 @@ int main(void) {
     REQUIRE(strcmp(isal_get_version_str(), ISAL_VERSION_STR) == 0, "wrong version string");
 
     uint64_t random = 1;
-    const int shifts[] = {0, 1, 33, 300};
+    const int overlapping_lengths[] = {1, 15, 32, 64, 100, 128, 200, 300};
     for (int parity_count = 1; parity_count <= 2; parity_count++) {
         for (enum placement placement = 0; placement < PLACEMENTS; placement++)
             test_apart(MAX_K, parity_count, 4099, placement, enter_confined, &random);
         /* Every length up to two of the widest steps, and those at which the steps start to follow cache lines. */
         for (int len = 0; len < 4096 + 300; len = len == 520 ? 4090 : len + 1) {
             test_apart(1 + len % 5, parity_count, len, len % PLACEMENTS, enter_directly, &random);
-            test_overlap(parity_count, len, shifts[random_below(&random, COUNT(shifts))], &random);
+            test_overlap(parity_count, len, 0, &random);
+            test_overlap(parity_count, len, (int)random_below(&random, 2 * len + 1) - len, &random);
         }
+        for (size_t i = 0; i < COUNT(overlapping_lengths); i++)
+            for (int len = overlapping_lengths[i], shift = -len; shift <= len; shift++)
+                test_overlap(parity_count, len, shift, &random);
     }
     test_bad_calls(&random);
 }

@@ -102,6 +102,29 @@ static void test_in_place_on_many_sources(int w) {
     stripe_free(&s);
 }
 
+/* The output overlaps a source from either side. Jerasure gets that right where it starts with a copy. */
+static void test_shifted(int w, int words) {
+    enum { K = 3 };
+    int size = words * w / 8;
+    for (int shift = 1 - size; shift < size; shift += words < 100 ? 1 : 251) {
+        struct stripe s = stripe_new(K, 1, w, size, ON_HEAP, &random_state);
+        int source = below(K), is_region = w == 8 && below(2);
+        describe_case("w=%d size=%d, the output is %d from source %d", w, size, shift, source);
+        for (int j = 0; j < K; j++) s.matrix[j] = is_region && j != source ? 0 : 1 + below(3);
+        char *arena = zeroed(3, size), *saved = s.at[source];
+        s.at[source] = memcpy(arena + size, saved, size);
+        s.at[K] = s.at[source] + shift;
+        if (is_region)
+            galois_w08_region_multiply(s.at[source], s.matrix[source], size, s.at[K], 0);
+        else
+            encode(&s);
+        s.at[source] = saved;
+        require_codewords(&s);
+        free(arena);
+        stripe_free(&s);
+    }
+}
+
 static int *(*generator)(int k, int m, int w);
 
 static int *raid6_matrix(int k, int m, int w) { return m == 2 ? reed_sol_r6_coding_matrix(k, w) : NULL; }
@@ -173,7 +196,6 @@ static void test_bad_calls(void) {
     COMPLAINS("out of range", jerasure_matrix_dotprod, K, 16, s.matrix, (int[]){0, -1, 2}, K, data, coding, SIZE);
     COMPLAINS("NULL", jerasure_do_parity, K, data, NULL, SIZE);
     COMPLAINS("multiple", jerasure_bitmatrix_encode, K, M, 16, bits, data, coding, SIZE, 3);
-    COMPLAINS("multiple", jerasure_schedule_encode, K, M, 16, schedule, data, coding, SIZE - 8, 8);
     COMPLAINS("out of range", jerasure_schedule_encode, K, M, 16, schedule, data, coding, SIZE, 0);
     COMPLAINS("out of range", jerasure_schedule_encode, K, 0, 16, schedule, data, coding, SIZE, 8);
     COMPLAINS("NULL", jerasure_schedule_encode, K, M, 16, NULL, data, coding, SIZE, 8);
@@ -273,7 +295,11 @@ int main(void) {
             }
         }
     }
-    for (int w = 8; w <= 32; w *= 2) test_in_place_on_many_sources(w);
+    for (int w = 8; w <= 32; w *= 2) {
+        test_in_place_on_many_sources(w);
+        test_shifted(w, 70);
+        test_shifted(w, 4100);
+    }
     run_on_threads(round_trip_at_random, NULL);
     test_regions_without_a_target();
     test_bad_calls();

@@ -59,6 +59,9 @@ static void free_by_hand(int **schedule) {
     free(schedule);
 }
 
+/* The calls on schedules go on to the end of the last group. */
+static int ragged_size(const struct stripe *s) { return s->size && below(2) ? s->size - below(s->packet) : s->size; }
+
 static void spoil_parity(const struct stripe *s) {
     for (int i = 0; i < s->m; i++) erase(&s->shards, (int[]){s->k + i, -1});
 }
@@ -76,7 +79,7 @@ static void transcribe_encoding(const struct stripe *s) {
         jerasure_do_scheduled_operations(s->data, schedule, s->packet);
         print_stripe("jerasure_do_scheduled_operations", s);
         spoil_parity(s);
-        jerasure_schedule_encode(s->k, s->m, s->w, schedule, s->data, s->parity, s->size, s->packet);
+        jerasure_schedule_encode(s->k, s->m, s->w, schedule, s->data, s->parity, ragged_size(s), s->packet);
         print_stripe("jerasure_schedule_encode", s);
         (below(2) ? free_by_hand : jerasure_free_schedule)(schedule);
     }
@@ -101,8 +104,8 @@ static void decode_by_bitmatrix(const struct stripe *s, int row_k_ones, int *era
 
 static void decode_lazily(const struct stripe *s, int smart, int *erasures) {
     erase(&s->shards, erasures);
-    int result = jerasure_schedule_decode_lazy(s->k, s->m, s->w, s->bitmatrix, erasures, s->data, s->parity, s->size,
-                                               s->packet, smart);
+    int result = jerasure_schedule_decode_lazy(s->k, s->m, s->w, s->bitmatrix, erasures, s->data, s->parity,
+                                               ragged_size(s), s->packet, smart);
     print_decoded("jerasure_schedule_decode_lazy", smart, result, erasures, s);
 }
 
@@ -124,8 +127,9 @@ static void transcribe_cache(const struct stripe *s, int smart) {
         int first = pair / n, second = pair % n;
         int *erasures = first == n ? (int[]){0, 1, 2, -1} : (int[]){first, first == second ? -1 : second, -1};
         erase(&s->shards, erasures);
+        int size = ragged_size(s);
         int result =
-            jerasure_schedule_decode_cache(s->k, s->m, s->w, cache, erasures, s->data, s->parity, s->size, s->packet);
+            jerasure_schedule_decode_cache(s->k, s->m, s->w, cache, erasures, s->data, s->parity, size, s->packet);
         print_decoded("jerasure_schedule_decode_cache", smart, result, erasures, s);
     }
     encode(s);

@@ -159,6 +159,8 @@ static void transcribe_dotprod(int k, int m, int w) {
     struct stripe s = stripe_new(k, m, w, any_size(w), random_matrix(1, k, w));
     int ids[MAX_SHARDS];
     random_distinct(&random_state, ids, k + 1, k + m);
+    for (int j = 0; j < k; j++)
+        if (!s.matrix[j]) ids[j] = -1; /* never looked at */
     jerasure_matrix_dotprod(k, w, s.matrix, ids, ids[k], s.data, s.parity, s.size);
     print_stripe("jerasure_matrix_dotprod by ids", &s);
     stripe_free(&s);

@@ -16,21 +16,23 @@ const SPARE: usize = 4096;
 /// An output may be a source, or overlap one from a lower address.
 ///
 /// # Safety
-/// See the module above.
+/// See the module above. The sources are read from byte `start` on, and so have that many more.
 ///
 /// # Panics
 /// If the code's symbols are not bytes.
 pub unsafe fn raid_encode(
     code: &Code,
     sources: &[*const u8],
+    start: usize,
     outputs: &[*mut u8],
     len: usize,
 ) -> Option<()> {
     assert!(matches!(outputs.len(), 1 | 2));
     // SAFETY: the caller's promise.
-    let (sources, outputs) = unsafe { lists(sources, outputs, len) };
+    let ((sources, _), (_, outputs)) =
+        unsafe { (lists(sources, &[], start + len), lists(&[], outputs, len)) };
     let sources = sources.complete().filter(|sources| sources.count() != 0)?;
-    passes(code).kernels.horner(&Horner { sources, start: 0, targets: outputs.complete()? });
+    passes(code).kernels.horner(&Horner { sources, start, targets: outputs.complete()? });
     Some(())
 }
 

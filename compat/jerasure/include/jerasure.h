@@ -5,7 +5,8 @@
  * - A matrix has m rows of k elements of GF(2^w), row by row. It works on little-endian words, so w is 8, 16 or
  *   32 and `size` is whole words.
  * - A bit matrix has m * w rows of k * w zeros and ones. It works on groups of w packets, so `size` is a multiple
- *   of w * packetsize.
+ *   of w * packetsize. As in Jerasure, the calls with "schedule" in their names round it up to one instead, and the
+ *   buffers must be that long.
  * - A device that only zeros refer to is not read. A row of zeros leaves its output as it was.
  * - A matrix or a list that a call returns comes from malloc, and is NULL after a failure.
  * - A call that returns nothing and is given bad arguments says so on stderr. Its outputs are then not valid.
@@ -95,7 +96,7 @@ int jerasure_invert_bitmatrix(int *mat, int *inv, int rows);
 int jerasure_invertible_matrix(int *mat, int rows, int w);
 int jerasure_invertible_bitmatrix(int *mat, int rows);
 
-/* c1 must equal r2. */
+/* c1 is at least r2, and the columns beyond that are ignored. */
 int *jerasure_matrix_multiply(int *m1, int *m2, int r1, int c1, int r2, int c2, int w);
 
 /* To stdout. */

@@ -68,15 +68,15 @@ unsafe extern "C" fn jerasure_matrix_decode(
     status(|| {
         let [k, m, len] = counts([k, m, size])?;
         let field = Field::of_words(w)?;
-        // SAFETY: `jerasure.h` asks for such a matrix, such a list and such buffers.
-        let (generator, losses, devices) = unsafe {
-            (
-                Generator::from_c(field, [k, m, 1], entries)?,
-                Losses::from_c(k, m, erasures)?,
-                Devices::new(k, data, parity, len),
-            )
-        };
-        let rows = generator.recovery_rows(&losses)?;
+        // SAFETY: `jerasure.h` asks for such a list, and such buffers.
+        let (losses, devices) =
+            unsafe { (Losses::from_c(k, m, erasures)?, Devices::new(k, data, parity, len)) };
+        if losses.lost.is_empty() {
+            return Ok(());
+        }
+        // SAFETY: and for such a matrix.
+        let rows =
+            unsafe { Generator::from_c(field, [k, m, 1], entries) }?.recovery_rows(&losses)?;
         rebuild_apart(devices, &losses, |devices| {
             Product {
                 field,
@@ -123,12 +123,13 @@ impl PacketCall {
     /// Each pointer is NULL, or points to what `jerasure.h` asks for.
     unsafe fn decode(
         self,
+        device_len: fn(Packets, c_int) -> Outcome<usize>,
         schedule: impl FnOnce([usize; 3], &Losses) -> Outcome<Vec<Operation>>,
     ) -> c_int {
         status(|| {
             let shape @ [k, m, _] = counts(self.shape)?;
-            let [len] = counts([self.size])?;
-            let packets = Packets::new(self.shape[2], self.packet_size, len, k + m)?;
+            let packets = Packets::new(self.shape[2], self.packet_size, k + m)?;
+            let len = device_len(packets, self.size)?;
             // SAFETY: the caller's promise.
             let (losses, devices) = unsafe {
                 (Losses::from_c(k, m, self.erasures)?, Devices::new(k, self.data, self.parity, len))
@@ -159,7 +160,11 @@ unsafe extern "C" fn jerasure_bitmatrix_decode(
 ) -> c_int {
     let call = PacketCall { shape: [k, m, w], erasures, data, parity, size, packet_size };
     // SAFETY: `jerasure.h` asks the same of the caller.
-    unsafe { call.decode(|shape, losses| recovery_schedule(shape, bits, losses, false)) }
+    unsafe {
+        call.decode(Packets::exact_len, |shape, losses| {
+            recovery_schedule(shape, bits, losses, false)
+        })
+    }
 }
 
 #[unsafe(no_mangle)]
@@ -177,7 +182,11 @@ unsafe extern "C" fn jerasure_schedule_decode_lazy(
 ) -> c_int {
     let call = PacketCall { shape: [k, m, w], erasures, data, parity, size, packet_size };
     // SAFETY: `jerasure.h` asks the same of the caller.
-    unsafe { call.decode(|shape, losses| recovery_schedule(shape, bits, losses, smart != 0)) }
+    unsafe {
+        call.decode(Packets::padded_len, |shape, losses| {
+            recovery_schedule(shape, bits, losses, smart != 0)
+        })
+    }
 }
 
 /// Where a cache has the schedule for two lost devices in ascending order, or for one given twice.
@@ -269,5 +278,5 @@ unsafe extern "C" fn jerasure_schedule_decode_cache(
     };
     let call = PacketCall { shape: [k, m, w], erasures, data, parity, size, packet_size };
     // SAFETY: `jerasure.h` asks the same of the caller.
-    unsafe { call.decode(look_up) }
+    unsafe { call.decode(Packets::padded_len, look_up) }
 }

@@ -1,11 +1,10 @@
 //! A caller's buffers, by the numbers that Jerasure gives them: data first, and then parity.
 
-use std::ffi::c_int;
 use std::ptr;
 
 use rsfft_compat_support::c_memory::overlap;
 
-use crate::{BAD_COUNT, Outcome, matrix, require};
+use crate::{Outcome, matrix};
 
 #[derive(Clone, Copy)]
 pub struct Devices {
@@ -38,7 +37,7 @@ impl Devices {
     }
 
     #[inline]
-    pub fn overlap(self, a: usize, b: usize) -> bool {
+    fn overlap(self, a: usize, b: usize) -> bool {
         overlap(self.get(a), self.len, self.get(b), self.len)
     }
 
@@ -66,7 +65,7 @@ impl<'a> Sources<'a> {
         Self(Some(ids))
     }
 
-    /// A caller's `src_ids`, in which NULL means the data.
+    /// A caller's `src_ids`, in which NULL means the data. An id that is never used may be anything.
     ///
     /// # Safety
     /// Any other `ids` points to `k` entries that nothing writes during `'a`.
@@ -75,9 +74,7 @@ impl<'a> Sources<'a> {
             return Ok(Self::DATA);
         }
         // SAFETY: the caller's promise.
-        let ids = unsafe { matrix(ids, [k]) }?;
-        require(ids.iter().all(|&id| id <= c_int::MAX as u32), BAD_COUNT)
-            .map(|()| Self::listed(ids))
+        unsafe { matrix(ids, [k]) }.map(Self::listed)
     }
 
     #[inline]

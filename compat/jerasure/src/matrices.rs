@@ -91,14 +91,15 @@ unsafe extern "C" fn jerasure_matrix_multiply(
     w: c_int,
 ) -> *mut u32 {
     or_null(|| {
-        require(left_columns == right_rows, BAD_COUNT)?;
-        let [rows, inner, columns] = counts([left_rows, left_columns, right_columns])?;
+        require(left_columns >= right_rows, BAD_COUNT)?;
+        let [rows, pitch, inner, columns] =
+            counts([left_rows, left_columns, right_rows, right_columns])?;
         let field = Field::new(w)?;
         // SAFETY: `jerasure.h` asks for such matrices.
         let [left, right] =
-            unsafe { [matrix(left, [rows, inner])?, matrix(right, [inner, columns])?] };
+            unsafe { [matrix(left, [rows, pitch])?, matrix(right, [inner, columns])?] };
         new_matrix(rows, columns, |row, column| {
-            let term = |i| field.mul(left[row * inner + i], right[i * columns + column]);
+            let term = |i| field.mul(left[row * pitch + i], right[i * columns + column]);
             (0..inner).fold(0, |sum, i| sum ^ term(i))
         })
     })

@@ -10,7 +10,9 @@ use rsfft_compat_support::Sum;
 
 use crate::devices::{Devices, Sources};
 use crate::schedules::{self, BitMatrix, Operation, Packet, Schedule, Targets};
-use crate::{BAD_COUNT, NULL_POINTER, Outcome, Refusal, counts, or_complain, regions, require};
+use crate::{
+    BAD_COUNT, NULL_POINTER, Outcome, Refusal, area, counts, or_complain, regions, require,
+};
 
 /// How devices are cut up.
 #[derive(Clone, Copy)]
@@ -23,15 +25,23 @@ pub struct Packets {
 }
 
 impl Packets {
-    /// For `device_count` devices of `size` bytes.
-    pub fn new(w: c_int, packet_size: c_int, size: usize, device_count: usize) -> Outcome<Self> {
+    pub fn new(w: c_int, packet_size: c_int, device_count: usize) -> Outcome<Self> {
         let [w, len] = counts([w, packet_size])?;
-        let group = w.checked_mul(len).filter(|&group| group != 0).ok_or(BAD_COUNT)?;
-        require(
-            size.is_multiple_of(group),
-            Refusal("the size is not a multiple of w * packetsize"),
-        )?;
-        Ok(Self { w, len, device_count })
+        require(area([w, len])? != 0, BAD_COUNT).map(|()| Self { w, len, device_count })
+    }
+
+    /// The bytes in each device for a call on a bit matrix, which takes only whole groups.
+    pub fn exact_len(self, size: c_int) -> Outcome<usize> {
+        let len = self.padded_len(size)?;
+        require(len == size as usize, Refusal("the size is not a multiple of w * packetsize"))
+            .map(|()| len)
+    }
+
+    /// The same for a call on a schedule. Jerasure's go on to the end of the last group, and programs
+    /// that pad their buffers rely on that.
+    pub fn padded_len(self, size: c_int) -> Outcome<usize> {
+        let [len] = counts([size])?;
+        Ok(len.next_multiple_of(self.w * self.len))
     }
 
     /// Runs a schedule on every group. A bad operation stops it in the first.
@@ -89,10 +99,11 @@ unsafe extern "C" fn jerasure_bitmatrix_encode(
     or_complain("jerasure_bitmatrix_encode", || {
         // SAFETY: `jerasure.h` asks for such a matrix.
         let matrix = unsafe { BitMatrix::from_c(k, m, w, bits) }?;
-        let [k, m, len] = counts([k, m, size])?;
+        let [k, m] = counts([k, m])?;
+        let packets = Packets::new(w, packet_size, k + m)?;
         // SAFETY: and for such buffers.
-        let devices = unsafe { Devices::new(k, data, parity, len) };
-        Packets::new(w, packet_size, len, k + m)?.run(devices, || matrix.dumb_schedule())
+        let devices = unsafe { Devices::new(k, data, parity, packets.exact_len(size)?) };
+        packets.run(devices, || matrix.dumb_schedule())
     });
 }
 
@@ -111,12 +122,14 @@ unsafe extern "C" fn jerasure_bitmatrix_dotprod(
     or_complain("jerasure_bitmatrix_dotprod", || {
         // SAFETY: `jerasure.h` asks for the rows of one device.
         let matrix = unsafe { BitMatrix::from_c(k, 1, w, rows) }?;
-        let [k, target, len] = counts([k, target, size])?;
+        let [k, target] = counts([k, target])?;
+        let packets = Packets::new(w, packet_size, usize::MAX)?;
+        let len = packets.exact_len(size)?;
         // SAFETY: and for such an array, and such buffers.
         let (sources, devices) =
             unsafe { (Sources::from_c(source_ids, k)?, Devices::new(k, data, parity, len)) };
         let matrix = BitMatrix { sources, targets: Targets::From(target), ..matrix };
-        Packets::new(w, packet_size, len, usize::MAX)?.run(devices, || matrix.dumb_schedule())
+        packets.run(devices, || matrix.dumb_schedule())
     });
 }
 
@@ -132,8 +145,9 @@ unsafe extern "C" fn jerasure_schedule_encode(
     packet_size: c_int,
 ) {
     or_complain("jerasure_schedule_encode", || {
-        let [k, m, len] = counts([k, m, size])?;
-        let packets = Packets::new(w, packet_size, len, k + m)?;
+        let [k, m] = counts([k, m])?;
+        let packets = Packets::new(w, packet_size, k + m)?;
+        let len = packets.padded_len(size)?;
         require(!schedule.is_null(), NULL_POINTER)?;
         // SAFETY: `jerasure.h` asks for such a schedule, and such buffers.
         unsafe { packets.run(Devices::new(k, data, parity, len), || schedules::read(schedule)) }

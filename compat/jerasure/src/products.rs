@@ -1,10 +1,11 @@
 //! A matrix of any size times devices of words: the encoders of `jerasure.h` and `reed_sol.h`.
 
 use std::ffi::c_int;
-use std::ptr;
+use std::{iter, ptr};
 
 use rsfft::unstable::{self, MAX_COLUMNS, MAX_ROWS};
-use rsfft_compat_support::c_memory::input;
+use rsfft_compat_support::backwards::{starts_inside, write_backwards};
+use rsfft_compat_support::c_memory::{input, overlap};
 
 use crate::devices::{Devices, Sources};
 use crate::field::Field;
@@ -37,18 +38,42 @@ impl<E: Fn(usize, usize) -> u32, T: Fn(usize) -> usize> Product<'_, E, T> {
         let mut rows = (0..self.rows).filter(|&row| row_entries(row).any(|entry| entry != 0));
         let sources = self.columns(rows.clone()).map(|column| self.sources.id(column));
         let targets = rows.clone().map(target);
+        require(sources.clone().all(|id| c_int::try_from(id).is_ok()), BAD_COUNT)?;
         require(
             sources.clone().chain(targets.clone()).all(|id| !devices.get(id).is_null()),
             NULL_POINTER,
         )?;
 
         // Jerasure goes row by row, so a row sees what those before it wrote.
-        let height = if devices.are_apart(sources, targets) { MAX_ROWS } else { 1 };
+        if !devices.are_apart(sources, targets) {
+            return rows.try_for_each(|row| self.write_overlapping(field, row));
+        }
         let mut room = [0; MAX_ROWS];
-        while let Some(group) = next_batch(&mut room[..height], &mut rows) {
-            self.write_rows(field, group)?;
+        while let Some(group) = next_batch(&mut room, &mut rows) {
+            let mut outputs = [ptr::null_mut(); MAX_ROWS];
+            let outputs = fill(&mut outputs, group.iter().map(|&row| devices.get(target(row))));
+            // SAFETY: `devices` vouches for the buffers, and they are apart.
+            unsafe { self.write_piece(field, group, 0, devices.len, outputs) }?;
         }
         Ok(())
+    }
+
+    fn write_overlapping(&self, field: Field, row: usize) -> Outcome {
+        let len = self.devices.len;
+        let output = self.devices.get((self.target)(row));
+        let is_ahead = self
+            .columns(iter::once(row))
+            .any(|column| starts_inside(output, self.source(column), len));
+        // SAFETY: `devices` vouches for the buffers, and there is a single output.
+        unsafe {
+            let write =
+                |start, len, output: &[_]| self.write_piece(field, &[row], start, len, output);
+            if is_ahead { write_backwards(&[output], len, write) } else { write(0, len, &[output]) }
+        }
+    }
+
+    fn source(&self, column: usize) -> *const u8 {
+        self.devices.get(self.sources.id(column))
     }
 
     /// Those that some of `rows` use.
@@ -60,14 +85,25 @@ impl<E: Fn(usize, usize) -> u32, T: Fn(usize) -> usize> Product<'_, E, T> {
             .filter(move |&column| rows.clone().any(|row| (self.entry)(row, column) != 0))
     }
 
-    fn write_rows(&self, field: Field, rows: &[usize]) -> Outcome {
-        let Self { devices, sources, entry, target, .. } = self;
-        let mut outputs = [ptr::null_mut(); MAX_ROWS];
-        let outputs = fill(&mut outputs, rows.iter().map(|&row| devices.get(target(row))));
+    /// Sets `outputs` to some rows times the sources from their byte `start` on.
+    ///
+    /// # Safety
+    /// The piece lies within the devices, and each output has `len` bytes. Only a single one may overlap
+    /// a source.
+    unsafe fn write_piece(
+        &self,
+        field: Field,
+        rows: &[usize],
+        start: usize,
+        len: usize,
+        outputs: &[*mut u8],
+    ) -> Outcome {
+        let entry = &self.entry;
+        let source = |column| self.source(column).wrapping_add(start);
 
         // A source that is about to be overwritten must be in the first pass.
         let columns = self.columns(rows.iter().copied());
-        let is_urgent = |&column: &usize| devices.overlap(sources.id(column), target(rows[0]));
+        let is_urgent = |&column: &usize| overlap(source(column), len, outputs[0], len);
         let mut columns =
             columns.clone().filter(is_urgent).chain(columns.filter(|column| !is_urgent(column)));
 
@@ -75,17 +111,14 @@ impl<E: Fn(usize, usize) -> u32, T: Fn(usize) -> usize> Product<'_, E, T> {
         let mut accumulate = false;
         while let Some(batch) = next_batch(&mut room, &mut columns) {
             let mut inputs = [ptr::null(); MAX_COLUMNS];
-            let inputs = fill(
-                &mut inputs,
-                batch.iter().map(|&column| devices.get(sources.id(column)).cast_const()),
-            );
+            let inputs = fill(&mut inputs, batch.iter().copied().map(source));
             let mut entries = [0; MAX_ROWS * MAX_COLUMNS];
             let entries = fill(
                 &mut entries,
                 rows.iter().flat_map(|&row| batch.iter().map(move |&column| entry(row, column))),
             );
-            // SAFETY: `devices` vouches for the buffers, and only a single output can overlap another.
-            unsafe { regions::multiply(field, entries, inputs, outputs, devices.len, accumulate) }?;
+            // SAFETY: the caller's promise.
+            unsafe { regions::multiply(field, entries, inputs, outputs, len, accumulate) }?;
             accumulate = true;
         }
         Ok(())
@@ -198,7 +231,7 @@ unsafe extern "C" fn reed_sol_r6_encode(
         unsafe {
             let (sources, outputs) =
                 input(data.cast(), k).zip(input(parity, 2)).ok_or(NULL_POINTER)?;
-            unstable::raid_encode(regions::narrow(), sources, outputs, len).ok_or(NULL_POINTER)
+            unstable::raid_encode(regions::narrow(), sources, 0, outputs, len).ok_or(NULL_POINTER)
         }
     };
     attempt().is_ok().into()

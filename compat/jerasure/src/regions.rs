@@ -4,6 +4,7 @@ use std::ffi::c_int;
 
 use rsfft::unstable::{self, MAX_COLUMNS, MAX_ROWS};
 use rsfft::{Code, Params};
+use rsfft_compat_support::backwards::{starts_inside, write_backwards};
 use rsfft_compat_support::c_memory::{input, output};
 use rsfft_compat_support::{FixedCode, WIDE_BYTES, fixed_code};
 
@@ -56,7 +57,7 @@ pub unsafe fn multiply(
             let mut terms = [outputs[0].cast_const(); MAX_COLUMNS + 1];
             terms[..sources.len()].copy_from_slice(sources);
             let terms = &terms[..sources.len() + usize::from(accumulate)];
-            unstable::raid_encode(narrow(), terms, outputs, len)
+            unstable::raid_encode(narrow(), terms, 0, outputs, len)
         } else if field.bits == 32 {
             let mut rows = entries.chunks(sources.len()).zip(outputs);
             rows.try_for_each(|(row, &output)| {
@@ -132,8 +133,18 @@ unsafe fn scale(
     if len == 0 {
         return Ok(());
     }
-    // SAFETY: the caller's promise.
-    unsafe { multiply(field, &[factor], &[source], &[target], len, accumulate) }
+    require(!source.is_null() && !target.is_null(), NULL_POINTER)?;
+    // SAFETY: the caller's promise, and each piece lies within the buffers.
+    unsafe {
+        let write = |start, len, target: &[_]| {
+            multiply(field, &[factor], &[source.add(start)], target, len, accumulate)
+        };
+        if starts_inside(target, source, len) {
+            write_backwards(&[target], len, write)
+        } else {
+            write(0, len, &[target])
+        }
+    }
 }
 
 /// Exports a function that is a case of [`scale`].

@@ -10,6 +10,7 @@
 //! and in one linked at start-up it is cut from the stack of every thread.
 
 mod backend;
+pub mod backwards;
 pub mod c_memory;
 pub mod field;
 mod fixed;

@@ -55,7 +55,7 @@ impl Sum {
         }
         // SAFETY: the promise that was made to `new`.
         unsafe {
-            unstable::raid_encode(self.code, &self.terms[..self.count], &[self.target], self.len)
+            unstable::raid_encode(self.code, &self.terms[..self.count], 0, &[self.target], self.len)
         }
     }
 

@@ -9,7 +9,12 @@
 #define ISAL_PATCH_VERSION 0
 #define ISAL_MAKE_VERSION(maj, min, patch) ((maj) * 0x10000 + (min) * 0x100 + (patch))
 #define ISAL_VERSION ISAL_MAKE_VERSION(ISAL_MAJOR_VERSION, ISAL_MINOR_VERSION, ISAL_PATCH_VERSION)
-#define ISAL_VERSION_STR "2.32.0"
+#endif
+
+#ifndef ISAL_VERSION_STR
+#define RSFFT_ISAL_QUOTE_(maj, min, patch) #maj "." #min "." #patch
+#define RSFFT_ISAL_EXPAND_(maj, min, patch) RSFFT_ISAL_QUOTE_(maj, min, patch)
+#define ISAL_VERSION_STR RSFFT_ISAL_EXPAND_(ISAL_MAJOR_VERSION, ISAL_MINOR_VERSION, ISAL_PATCH_VERSION)
 #endif
 
 #ifdef __cplusplus

@@ -1,8 +1,8 @@
 /* The RAID calls of ISA-L, served by rsfft. Link librsfft_isal.
  *
  * - `array` has `vects` buffers of `len` bytes, at any alignment: the sources, and then the parity.
- * - An output may be a source, or overlap one from a lower address: the results are as if every buffer were
- *   read first.
+ * - Outputs may be sources, or overlap them, all from below or all from above: the results are as if every
+ *   buffer were read first.
  * - A call returns 0 for success. It returns 1, and writes nothing, for too few buffers, a NULL pointer or a
  *   length that it does not take.
  * - Any thread may call at any time.
