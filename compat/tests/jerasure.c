@@ -125,6 +125,25 @@ static void test_shifted(int w, int words) {
     }
 }
 
+/* Jerasure takes only whole longs. */
+static void test_odd_packets(int packet) {
+    enum { K = 9, M = 2, W = 5, GROUPS = 2 };
+    struct stripe s = stripe_new(K, M, W, GROUPS * W * packet, MISALIGNED, &random_state);
+    int *bits = jerasure_matrix_to_bitmatrix(K, M, W, s.matrix);
+    jerasure_bitmatrix_encode(K, M, W, bits, s.at, s.at + K, s.size, packet);
+    for (int row = 0; row < M * W; row++) {
+        for (int i = 0; i < GROUPS * packet; i++) {
+            int at = i / packet * W * packet + i % packet;
+            char sum = s.at[K + row / W][at + row % W * packet];
+            for (int column = 0; column < K * W; column++)
+                if (bits[row * K * W + column]) sum ^= s.at[column / W][at + column % W * packet];
+            REQUIRE(sum == 0, "packet %d is wrong at %d", row, at);
+        }
+    }
+    free(bits);
+    stripe_free(&s);
+}
+
 static int *(*generator)(int k, int m, int w);
 
 static int *raid6_matrix(int k, int m, int w) { return m == 2 ? reed_sol_r6_coding_matrix(k, w) : NULL; }
@@ -300,6 +319,7 @@ int main(void) {
         test_shifted(w, 70);
         test_shifted(w, 4100);
     }
+    for (int packet = 1; packet < 300; packet += 6) test_odd_packets(packet);
     run_on_threads(round_trip_at_random, NULL);
     test_regions_without_a_target();
     test_bad_calls();

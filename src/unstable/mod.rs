@@ -132,9 +132,14 @@ unsafe fn lists<'a>(
     outputs: &'a [*mut u8],
     len: usize,
 ) -> (Inputs<'a>, Outputs<'a>) {
+    // SAFETY: the caller's promise.
+    unsafe { (List::from_raw(inputs, len), output_list(outputs, len)) }
+}
+
+#[inline(always)]
+unsafe fn output_list<'a>(outputs: &'a [*mut u8], len: usize) -> Outputs<'a> {
     // SAFETY: the caller's promise, and both kinds of pointer have one layout.
     unsafe {
-        let outputs = core::slice::from_raw_parts(outputs.as_ptr().cast(), outputs.len());
-        (List::from_raw(inputs, len), List::from_raw(outputs, len))
+        List::from_raw(core::slice::from_raw_parts(outputs.as_ptr().cast(), outputs.len()), len)
     }
 }

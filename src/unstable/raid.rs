@@ -1,8 +1,9 @@
 //! Plain XOR, and RAID 6's P and Q, on any number of buffers.
 
-use super::{lists, passes};
+use super::{output_list, passes};
 use crate::Code;
 use crate::memory::RowMut;
+use crate::shards::Inputs;
 use crate::shards::raid6::{self, Mismatch};
 use crate::simd::Horner;
 
@@ -29,8 +30,8 @@ pub unsafe fn raid_encode(
 ) -> Option<()> {
     assert!(matches!(outputs.len(), 1 | 2));
     // SAFETY: the caller's promise.
-    let ((sources, _), (_, outputs)) =
-        unsafe { (lists(sources, &[], start + len), lists(&[], outputs, len)) };
+    let (sources, outputs) =
+        unsafe { (Inputs::from_raw(sources, start + len), output_list(outputs, len)) };
     let sources = sources.complete().filter(|sources| sources.count() != 0)?;
     passes(code).kernels.horner(&Horner { sources, start, targets: outputs.complete()? });
     Some(())
@@ -49,7 +50,7 @@ pub unsafe fn raid_check(
 ) -> Option<Option<Mismatch>> {
     assert!(matches!(parity_count, 1 | 2));
     // SAFETY: the caller's promise.
-    let (stripe, _) = unsafe { lists(stripe, &[], len) };
+    let stripe = unsafe { Inputs::from_raw(stripe, len) };
     let stripe = stripe.complete().filter(|stripe| stripe.count() > parity_count)?;
     let mut spare = [0u8; SPARE];
     Some(raid6::first_mismatch(passes(code).kernels, stripe, parity_count, RowMut::new(&mut spare)))

@@ -6,7 +6,7 @@
 use fastrand::Rng;
 use rsfft::{Code, Error, Format, Params};
 
-use crate::harness::{for_each_seed, noting, params, reference};
+use crate::harness::{assert_same, for_each_seed, noting, params, reference};
 use crate::random;
 use crate::reference::{Reference, Word};
 use crate::shard_calls::{ShardCalls, restoring};
@@ -128,4 +128,20 @@ fn stripes_with_many_losses() {
     shards(&params!(Format::Leopard, 2000, 600), 9, &[(0, 600), (0, 2)]);
     shards(&params!(Format::Cyclic, 700, 400), 3, &[(0, 400)]);
     shards(&params!(Format::Native, 700, 400), 3, &[(100, 200)]);
+}
+
+/// Too long for the reference, but Jerasure scales its matrix so that both are all ones.
+#[test]
+fn the_first_row_and_column_of_the_longest_jerasure_code_are_ones() {
+    const K: usize = 25_536;
+    const R: usize = 40_000;
+    let code = Code::new(&params!(Format::Jerasure, K, R, symbol_bits = 16)).unwrap();
+    let mut scratch = vec![0; code.word_scratch_size()];
+    let mut parity = vec![0; R];
+    code.encode(&[0xBEEF_u16], &mut parity, &mut scratch).unwrap();
+    assert_same("the first column", &parity, &[0xBEEF; R]);
+
+    let data = Vec::from_iter((0..K as u16).map(|i| i.wrapping_mul(i) ^ i >> 3));
+    code.encode(&data, &mut parity, &mut scratch).unwrap();
+    assert_eq!(parity[0], data.iter().fold(0, |sum, symbol| sum ^ symbol));
 }
