@@ -144,6 +144,7 @@ impl<'m, S: Symbol> Field<'m, S> {
             self.slope_logs[j + 1] = S::new(self.log_mul(self.slope_logs[j].get(), self.log(norm)));
             for (bit, image) in images.iter_mut().enumerate().take(self.bits).skip(j + 1) {
                 let step = self.div(image.get(), norm);
+                // `step_by` would link a division into firmware.
                 for index in (0..1 << (bit - j - 1)).map(|block| (2 * block + 1) * half) {
                     twiddles[index + (1 << bit)] = S::new(twiddles[index].get() ^ step);
                 }

@@ -96,6 +96,7 @@ fn convolve<'a, S: Symbol>(field: &Field<S>, roots: &[u64], spectra: &'a mut [u3
     let fold = |value: u32| (value & order) + (value >> bits);
     let walsh_hadamard = |values: &mut [u32]| {
         for half in (0..values.len().ilog2()).map(|j| 1 << j) {
+            // `chunks_exact_mut` would link a division into firmware.
             let mut rest = &mut *values;
             while let Some(block) = rest.split_off_mut(..2 * half) {
                 let (low, high) = block.split_at_mut(half);

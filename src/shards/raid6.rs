@@ -26,10 +26,12 @@ pub fn encode<S: Width>(codec: &Codec<S>, shards: &Shards) {
 
 /// Whether the parity already holds what [`encode`] would write.
 pub fn matches<S: Width>(codec: &Codec<S>, stripe: Inputs, arena: &mut Arena) -> bool {
+    if stripe.row_len() == 0 {
+        return true;
+    }
+    let stripe = stripe.complete().expect("the call checked for buffers");
     let spare = direct::take_pieces(arena, &codec.shape);
-    stripe
-        .complete()
-        .is_none_or(|stripe| first_mismatch(Kernels(&codec.arithmetic), stripe, 2, spare).is_none())
+    first_mismatch(Kernels(&codec.arithmetic), stripe, 2, spare).is_none()
 }
 
 /// A byte of parity that is wrong.

@@ -1,11 +1,10 @@
 //! The calls of `raid.h`. Each takes one array of buffers, with the parity last.
 
 use std::ffi::c_int;
-use std::ptr;
 
 use rsfft::unstable::{self, Mismatch};
-use rsfft_compat_support::backwards::{starts_inside, write_backwards};
 use rsfft_compat_support::c_memory::input;
+use rsfft_compat_support::write_in_safe_order;
 
 use crate::{export, field};
 
@@ -55,17 +54,10 @@ impl Call {
                 return Some(());
             }
             let sources: &[*const u8] = input(array.cast(), k)?;
-            let outputs = &buffers[k..];
             let write = |start, len, outputs: &[_]| {
                 unstable::raid_encode(field(), sources, start, outputs, len).ok_or(())
             };
-            let is_ahead = |output: &*mut u8| {
-                sources.iter().any(|&source| starts_inside(*output, source, len))
-            };
-            if outputs.iter().any(is_ahead) && !outputs.contains(&ptr::null_mut()) {
-                return write_backwards(outputs, len, write).ok();
-            }
-            write(0, len, outputs).ok()
+            write_in_safe_order(sources.iter().copied(), &buffers[k..], len, write).ok()
         };
         attempt().map_or(FAILURE, |()| 0)
     }

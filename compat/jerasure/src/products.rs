@@ -4,8 +4,8 @@ use std::ffi::c_int;
 use std::{iter, ptr};
 
 use rsfft::unstable::{self, MAX_COLUMNS, MAX_ROWS};
-use rsfft_compat_support::backwards::{starts_inside, write_backwards};
 use rsfft_compat_support::c_memory::{input, overlap};
+use rsfft_compat_support::write_in_safe_order;
 
 use crate::devices::{Devices, Sources};
 use crate::field::Field;
@@ -61,14 +61,12 @@ impl<E: Fn(usize, usize) -> u32, T: Fn(usize) -> usize> Product<'_, E, T> {
     fn write_overlapping(&self, field: Field, row: usize) -> Outcome {
         let len = self.devices.len;
         let output = self.devices.get((self.target)(row));
-        let is_ahead = self
-            .columns(iter::once(row))
-            .any(|column| starts_inside(output, self.source(column), len));
+        let sources = self.columns(iter::once(row)).map(|column| self.source(column));
         // SAFETY: `devices` vouches for the buffers, and there is a single output.
         unsafe {
-            let write =
-                |start, len, output: &[_]| self.write_piece(field, &[row], start, len, output);
-            if is_ahead { write_backwards(&[output], len, write) } else { write(0, len, &[output]) }
+            write_in_safe_order(sources, &[output], len, |start, len, output| {
+                self.write_piece(field, &[row], start, len, output)
+            })
         }
     }
 

@@ -1,12 +1,12 @@
 //! One pass of a small matrix over buffers of words, and the calls on a single buffer.
 
 use std::ffi::c_int;
+use std::iter;
 
 use rsfft::unstable::{self, MAX_COLUMNS, MAX_ROWS};
 use rsfft::{Code, Params};
-use rsfft_compat_support::backwards::{starts_inside, write_backwards};
 use rsfft_compat_support::c_memory::{input, output};
-use rsfft_compat_support::{FixedCode, WIDE_BYTES, fixed_code};
+use rsfft_compat_support::{FixedCode, WIDE_BYTES, fixed_code, write_in_safe_order};
 
 use crate::field::Field;
 use crate::{NULL_POINTER, Outcome, Refusal, counts, or_complain, require};
@@ -129,21 +129,16 @@ unsafe fn scale(
     accumulate: bool,
 ) -> Outcome {
     let [len] = counts([len])?;
-    let field = field_for(Field::of(bits), [factor].into_iter(), len)?;
+    let field = field_for(Field::of(bits), iter::once(factor), len)?;
     if len == 0 {
         return Ok(());
     }
     require(!source.is_null() && !target.is_null(), NULL_POINTER)?;
     // SAFETY: the caller's promise, and each piece lies within the buffers.
     unsafe {
-        let write = |start, len, target: &[_]| {
+        write_in_safe_order(iter::once(source), &[target], len, |start, len, target| {
             multiply(field, &[factor], &[source.add(start)], target, len, accumulate)
-        };
-        if starts_inside(target, source, len) {
-            write_backwards(&[target], len, write)
-        } else {
-            write(0, len, &[target])
-        }
+        })
     }
 }
 

@@ -8,19 +8,34 @@ use std::ptr;
 const PIECE: usize = 1024;
 const MAX_OUTPUTS: usize = 2;
 
-/// Whether `output` overlaps `source` from a higher address.
+/// Has `compute` write one or two outputs: all at once, or from their ends if one starts inside a
+/// source. It is given the start and the length of a piece, and where to write that of each output.
+///
+/// # Safety
+/// Each output is NULL or has `len` bytes. `compute` gets a NULL one as it is.
 #[inline]
-pub fn starts_inside(output: *const u8, source: *const u8, len: usize) -> bool {
-    (1..len).contains(&output.addr().wrapping_sub(source.addr()))
+pub unsafe fn write_in_safe_order<E>(
+    mut sources: impl Iterator<Item = *const u8>,
+    outputs: &[*mut u8],
+    len: usize,
+    mut compute: impl FnMut(usize, usize, &[*mut u8]) -> Result<(), E>,
+) -> Result<(), E> {
+    let has_output_inside = |source: *const u8| {
+        outputs.iter().any(|output| (1..len).contains(&output.addr().wrapping_sub(source.addr())))
+    };
+    if !sources.any(has_output_inside) || outputs.contains(&ptr::null_mut()) {
+        return compute(0, len, outputs);
+    }
+    // SAFETY: the caller's promise, and no output is NULL.
+    unsafe { write_backwards(outputs, len, compute) }
 }
 
-/// Writes one or two outputs from their ends. `compute` is given the start and the length of a piece,
-/// and copies of that piece of each output to write in their place.
+/// Each piece is built in a copy of the outputs.
 ///
 /// # Safety
 /// Each output has `len` bytes.
 #[inline(never)] // keeps the copies out of the usual call's frame
-pub unsafe fn write_backwards<E>(
+unsafe fn write_backwards<E>(
     outputs: &[*mut u8],
     len: usize,
     mut compute: impl FnMut(usize, usize, &[*mut u8]) -> Result<(), E>,

@@ -10,7 +10,7 @@
 //! and in one linked at start-up it is cut from the stack of every thread.
 
 mod backend;
-pub mod backwards;
+mod backwards;
 pub mod c_memory;
 pub mod field;
 mod fixed;
@@ -20,6 +20,7 @@ mod scratch;
 mod sum;
 
 pub use backend::backend;
+pub use backwards::write_in_safe_order;
 pub use fixed::{FixedCode, WIDE_BYTES};
 pub use pool::StaticPool;
 pub use scratch::{HeapArea, STACK_BYTES, Scratch, carve, carved_size, with_stack_scratch};
