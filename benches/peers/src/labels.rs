@@ -1,17 +1,20 @@
 //! What a row is called: briefly on the command line, and in words on the page.
 
+use crate::frames::FrameLayout;
 use crate::libraries::jerasure::Technique::{CauchyGood, Vandermonde};
 use crate::libraries::rsfft::Format;
 use crate::rows::{Api, Group, Peer, Route, Row, Work};
 use crate::shards::ShardJob;
 use crate::words::WordJob;
 
-/// As in `word/256,224/e16` or `shard/10+4/64k/rebuild4`.
+/// As in `word/256,224/e16`, `shard/10+4/64k/rebuild4` or, for 200 frames of depth 5,
+/// `frames/ccsds/255,223/200x5/e16`.
 pub fn id(row: &Row) -> String {
     let group = match (row.group, row.route) {
         (Group::DropIns, _) | (_, Route::DropIn(_)) => "shim",
         (_, Route::Portable) => "portable",
         (Group::Words, _) => "word",
+        (Group::Frames, _) => "frames",
         (Group::Shards, _) => "shard",
         (Group::Packets, _) => "packet",
         (Group::Stores, _) => "store",
@@ -32,9 +35,13 @@ pub fn id(row: &Row) -> String {
     match row.work {
         Work::Words(shape, job) => {
             parts.push(format!("{},{}", shape.n, shape.k));
+            if let Route::Frames(FrameLayout { count, depth }) = row.route {
+                parts.push(format!("{count}x{depth}"));
+            }
             parts.push(match job {
                 WordJob::Encode => "encode".into(),
                 WordJob::Decode { errors } => format!("e{errors}"),
+                WordJob::DecodeSparse { errors, one_in } => format!("1in{one_in}/e{errors}"),
             });
         }
         Work::Shards(shape, job) => {
@@ -112,6 +119,9 @@ pub fn job(row: &Row) -> String {
         Work::Words(_, WordJob::Decode { errors: 0 }) => "clean".into(),
         Work::Words(_, WordJob::Decode { errors: 1 }) => "1 error".into(),
         Work::Words(_, WordJob::Decode { errors }) => format!("{errors} errors"),
+        Work::Words(_, WordJob::DecodeSparse { errors, one_in }) => {
+            format!("{errors} errors in one word of {one_in}")
+        }
         Work::Shards(_, ShardJob::Rebuild(count)) => format!("rebuild {count}"),
         Work::Shards(_, ShardJob::RebuildPlanned(count)) => format!("rebuild {count}, planned"),
         Work::Shards(_, ShardJob::Update) => "update".into(),
@@ -122,6 +132,12 @@ pub fn job(row: &Row) -> String {
     match row.route {
         Route::Portable => format!("{job}, PORTABLE"),
         Route::Interleaved(count) => format!("{job}, {count} interleaved"),
+        Route::Frames(FrameLayout { count: 1, depth }) => {
+            format!("{job}, 1 frame of depth {depth}")
+        }
+        Route::Frames(FrameLayout { count, depth }) => {
+            format!("{job}, {count} frames of depth {depth}")
+        }
         Route::Plain | Route::DropIn(_) => job,
     }
 }

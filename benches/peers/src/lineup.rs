@@ -11,7 +11,7 @@ use crate::libraries::leopard::Leopard;
 use crate::libraries::libfec::Libfec;
 use crate::libraries::raid::Raid;
 use crate::libraries::rsfft::{
-    Backend, Code, Correcting, Format, Interleaved, Params, Rsfft, Words,
+    Backend, Code, Correcting, Format, Frames, Interleaved, Params, Rsfft, WordLoop, Words,
 };
 use crate::libraries::{fec, simd, tape, xor};
 use crate::rows::{Api, Peer, Regime, Route, Row, Work};
@@ -87,6 +87,9 @@ impl Lineup {
             (_, Work::Shards(_, ShardJob::RebuildPlanned(_))) if !self.rsfft.has_plans() => {
                 Some("this librsfft.so has no plan calls".into())
             }
+            (Route::Frames(_), _) if !self.rsfft.has_frames() => {
+                Some("this librsfft.so has no frames calls".into())
+            }
             _ if row.format == Format::Raid6 && !self.rsfft.has_raid6() => {
                 Some("this librsfft.so has no RAID6 format".into())
             }
@@ -122,7 +125,7 @@ impl Lineup {
         let mut contenders =
             vec![Contender { name: "rsfft", sample: self.ours(&row, backend).context("rsfft")? }];
         for &peer in row.peers.iter().filter(|_| self.with_peers) {
-            let samplers = self.theirs(peer, &row).context(peer.name())?;
+            let samplers = self.theirs(peer, &row, backend).context(peer.name())?;
             contenders
                 .extend(samplers.into_iter().map(|sample| Contender { name: peer.name(), sample }));
         }
@@ -142,6 +145,9 @@ impl Lineup {
                 let codec: Box<dyn WordCodec> = match row.route {
                     Route::Plain | Route::Portable => Box::new(words()?),
                     Route::Interleaved(count) => Box::new(Interleaved::new(words()?, count)),
+                    Route::Frames(layout) => {
+                        Box::new(Frames::new(self.rsfft, row.format, shape, layout, backend)?)
+                    }
                     Route::DropIn(api) => Libfec::load(self.drop_in(api))?.fixed(),
                 };
                 words::sampler(codec, job)
@@ -174,10 +180,10 @@ impl Lineup {
     }
 
     /// One sampler for each way in which `peer` can do the row's work.
-    fn theirs(&self, peer: Peer, row: &Row) -> Result<Vec<Sampler>> {
+    fn theirs(&self, peer: Peer, row: &Row, backend: Backend) -> Result<Vec<Sampler>> {
         match row.work {
             Work::Words(shape, job) => self
-                .word_codec(peer, shape)?
+                .word_codec(peer, row, shape, backend)?
                 .into_iter()
                 .map(|codec| words::sampler(codec, job))
                 .collect(),
@@ -192,13 +198,25 @@ impl Lineup {
         }
     }
 
-    fn word_codec(&self, peer: Peer, shape: WordShape) -> Result<Option<Box<dyn WordCodec>>> {
+    fn word_codec(
+        &self,
+        peer: Peer,
+        row: &Row,
+        shape: WordShape,
+        backend: Backend,
+    ) -> Result<Option<Box<dyn WordCodec>>> {
         let WordShape { n, k, bits, .. } = shape.cyclic();
         Ok(match peer {
             Peer::Libfec => Some(self.libfec.general(shape)?),
             Peer::LibfecFixed if (n, k, bits) == (255, 223, 8) => Some(self.libfec.fixed()),
             Peer::Fec => fec::codec(shape),
             Peer::Additive => additive::word_codec(shape),
+            Peer::WordLoop => match row.route {
+                Route::Frames(layout) => {
+                    Some(Box::new(WordLoop::new(self.rsfft, row.format, shape, layout, backend)?))
+                }
+                _ => bail!("the row has no frames"),
+            },
             _ => None,
         })
     }

@@ -2,6 +2,7 @@
 //! `scripts/bench` builds and runs this, and `docs/performance.md` gives the method.
 
 mod buffers;
+mod frames;
 mod labels;
 mod libraries;
 mod limits;

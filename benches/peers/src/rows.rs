@@ -1,8 +1,9 @@
 //! What is timed, against which peers, and the ratio that each row must hold.
 
+use crate::frames::FrameLayout;
 use crate::libraries::jerasure::Technique::{self, CauchyGood, Vandermonde};
 use crate::libraries::rsfft::Format::{
-    self, Backblaze, Cyclic, IsalCauchy, Leopard, Native, Raid6,
+    self, Backblaze, Ccsds, Cyclic, IsalCauchy, Leopard, Native, Raid6,
 };
 use crate::shards::ShardJob::{self, Check, Correct, Encode, Rebuild, RebuildPlanned, Update};
 use crate::shards::StripeShape;
@@ -14,6 +15,8 @@ const MIB: usize = 1024 * KIB;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Group {
     Words,
+    /// Many words in one buffer, against a loop of rsfft's own word calls.
+    Frames,
     Shards,
     Packets,
     /// The small stripes of storage systems, in cache.
@@ -28,8 +31,9 @@ pub enum Group {
 }
 
 impl Group {
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 11] = [
         Self::Words,
+        Self::Frames,
         Self::Shards,
         Self::Packets,
         Self::Stores,
@@ -44,6 +48,7 @@ impl Group {
     pub fn title(self) -> &'static str {
         match self {
             Self::Words => "Words",
+            Self::Frames => "Frames",
             Self::Shards => "Shards",
             Self::Packets => "Packets",
             Self::Stores => "Small stripes in cache",
@@ -70,6 +75,8 @@ pub enum Route {
     Portable,
     /// `rsfft_shards_salvage`, on this many words at once.
     Interleaved(usize),
+    /// The `rsfft_frames_*` calls.
+    Frames(FrameLayout),
     DropIn(Api),
 }
 
@@ -99,6 +106,8 @@ pub enum Peer {
     Tape,
     Simd,
     Additive,
+    /// rsfft's own word calls, on each word of a buffer of frames.
+    WordLoop,
 }
 
 impl Peer {
@@ -112,6 +121,7 @@ impl Peer {
             Self::Tape => "tape",
             Self::Simd => "rs-simd",
             Self::Additive => "additive-fft",
+            Self::WordLoop => "word loop",
         }
     }
 }
@@ -152,6 +162,7 @@ pub struct Row {
 pub fn rows(regime: Regime) -> Vec<Row> {
     let mut rows = [
         word_rows(),
+        frame_rows(),
         shard_rows(),
         packet_rows(),
         store_rows(),
@@ -176,20 +187,43 @@ pub fn rows(regime: Regime) -> Vec<Row> {
 fn word_rows() -> Vec<Row> {
     let shape = WordShape::new;
     vec![
-        full_errors(Native, shape(256, 224, 8)).floor(20.0, 6.0),
+        full_errors(Native, shape(256, 224, 8)).floor(20.0, 10.0),
         full_errors(Native, shape(256, 224, 8)).via(Route::Interleaved(1024)).floor(100.0, 20.0),
-        full_errors(Cyclic, WordShape::RS_8).floor(15.0, 6.0),
-        words(Cyclic, WordShape::RS_8, WordJob::Decode { errors: 1 }).floor(12.0, 7.0),
-        words(Cyclic, WordShape::RS_8, WordJob::Decode { errors: 0 }).floor(20.0, 15.0),
+        full_errors(Cyclic, WordShape::RS_8).floor(15.0, 9.0),
+        words(Cyclic, WordShape::RS_8, WordJob::Decode { errors: 1 }).floor(16.0, 16.0),
+        words(Cyclic, WordShape::RS_8, WordJob::Decode { errors: 0 }).floor(22.0, 22.0),
         words(Cyclic, WordShape::RS_8, WordJob::Encode).floor(20.0, 15.0),
-        full_errors(Cyclic, shape(204, 188, 8)).floor(10.0, 4.0),
-        full_errors(Cyclic, shape(26, 16, 8)).floor(5.0, 4.0),
-        full_errors(Cyclic, shape(544, 514, 10)).floor(20.0, 10.0),
+        full_errors(Cyclic, shape(204, 188, 8)).floor(10.0, 6.0),
+        full_errors(Cyclic, shape(26, 16, 8)).floor(5.0, 5.0),
+        full_errors(Cyclic, shape(544, 514, 10)).floor(20.0, 12.0),
+        full_errors(Cyclic, shape(300, 200, 16)).floor(60.0, 60.0),
         full_errors(Native, shape(1024, 896, 10)).floor(50.0, 20.0),
         full_errors(Native, shape(4096, 3584, 12)).floor(100.0, 40.0),
         words(Native, shape(4096, 3584, 12), WordJob::Encode).floor(300.0, 150.0),
         full_errors(Cyclic, shape(4095, 3583, 12)).floor(80.0, 35.0),
         full_errors(Native, shape(65536, 57344, 16)).floor(500.0, 200.0),
+    ]
+}
+
+fn frame_rows() -> Vec<Row> {
+    let dvb = |count, job| words(Cyclic, WordShape::new(204, 188, 8), job).in_frames(count, 1);
+    let ccsds = |count, job| words(Ccsds, WordShape::RS_8, job).in_frames(count, 5);
+    let errors = |errors| WordJob::Decode { errors };
+    let clean = errors(0);
+    vec![
+        dvb(1024, errors(8)).floor(2.0, 2.0),
+        dvb(1024, errors(1)),
+        dvb(1024, WordJob::DecodeSparse { errors: 8, one_in: 16 }),
+        dvb(1024, clean).floor(1.5, 1.5),
+        dvb(1024, WordJob::Encode).floor(1.5, 1.5),
+        dvb(64, errors(8)),
+        dvb(64, clean),
+        ccsds(200, errors(16)).floor(2.0, 2.0),
+        ccsds(200, clean),
+        ccsds(200, WordJob::Encode),
+        ccsds(1, errors(16)).floor(0.95, 0.95),
+        ccsds(1, clean).floor(0.95, 0.95),
+        words(Cyclic, WordShape::new(544, 514, 10), clean).in_frames(128, 2),
     ]
 }
 
@@ -352,10 +386,13 @@ fn neighbours() -> Vec<Row> {
         full_errors(Native, shape(255, 222, 8)),
         full_errors(Native, shape(200, 170, 8)),
         full_errors(Native, shape(40, 32, 8)),
+        words(Cyclic, WordShape::RS_8, WordJob::Decode { errors: 2 }),
+        words(Cyclic, WordShape::RS_8, WordJob::Decode { errors: 3 }),
         full_errors(Cyclic, shape(255, 221, 8)),
-        full_errors(Cyclic, shape(255, 251, 8)),
+        full_errors(Cyclic, shape(255, 251, 8)).floor(5.0, 5.0),
         full_errors(Cyclic, shape(255, 127, 8)),
         full_errors(Cyclic, shape(528, 514, 10)),
+        words(Cyclic, shape(544, 514, 10), WordJob::Encode),
         full_errors(Native, shape(1000, 870, 10)),
         full_errors(Native, shape(4000, 3486, 12)),
         full_errors(Native, shape(4097, 3585, 16)),
@@ -434,6 +471,11 @@ impl Row {
 
     fn against(self, peers: &'static [Peer]) -> Self {
         Self { group: Group::Single, peers, ..self }
+    }
+
+    fn in_frames(self, count: usize, depth: usize) -> Self {
+        let route = Route::Frames(FrameLayout { count, depth });
+        Self { group: Group::Frames, route, peers: &[Peer::WordLoop], ..self }
     }
 
     fn in_format(self, format: Format) -> Self {

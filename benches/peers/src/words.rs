@@ -1,5 +1,6 @@
 //! Jobs on single codewords: make them, damage them, and verify what a library returns.
 
+use std::fmt::Debug;
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
@@ -48,7 +49,14 @@ impl WordShape {
 #[derive(Clone, Copy, PartialEq)]
 pub enum WordJob {
     Encode,
-    Decode { errors: usize },
+    Decode {
+        errors: usize,
+    },
+    /// One word in `one_in`, drawn at random, has errors. The others are clean.
+    DecodeSparse {
+        errors: usize,
+        one_in: usize,
+    },
 }
 
 /// A library set up for one code. Words lie end to end, each its data and then its parity.
@@ -68,15 +76,17 @@ pub trait WordCodec {
     }
 }
 
+/// The type in which a library takes its symbols.
+pub trait Symbol: Copy + Default + TryFrom<u16, Error: Debug> + Into<u32> {}
+
+impl<T: Copy + Default + TryFrom<u16, Error: Debug> + Into<u32>> Symbol for T {}
+
 /// Times `call` on each word of `n` symbols. Converting to and from the library's symbol type is not timed.
-pub fn time_each<T>(
+pub fn time_each<T: Symbol>(
     words: &mut [u16],
     n: usize,
     mut call: impl FnMut(&mut [T]) -> Result<()>,
-) -> Result<Duration>
-where
-    T: Copy + TryFrom<u16, Error: std::fmt::Debug> + Into<u32>,
-{
+) -> Result<Duration> {
     let mut symbols: Vec<T> =
         words.iter().map(|&s| T::try_from(s).expect("the symbol fits")).collect();
     let elapsed = try_timed(|| symbols.chunks_exact_mut(n).try_for_each(&mut call))?;
@@ -90,12 +100,13 @@ pub fn sampler(codec: Box<dyn WordCodec>, job: WordJob) -> Result<Sampler> {
     let mut bench = Bench::new(codec)?;
     if job == WordJob::Encode {
         // Later parity is compared with the first, so prove that the first protects the data.
-        bench.decode(bench.shape.r() / 2)?;
+        bench.decode(bench.shape.r() / 2, 1)?;
     }
     Ok(Box::new(move || {
         let elapsed = match job {
             WordJob::Encode => bench.encode(),
-            WordJob::Decode { errors } => bench.decode(errors),
+            WordJob::Decode { errors } => bench.decode(errors, 1),
+            WordJob::DecodeSparse { errors, one_in } => bench.decode(errors, one_in),
         }?;
         Ok(elapsed.as_secs_f64() / bench.codec.batch() as f64)
     }))
@@ -128,10 +139,12 @@ impl Bench {
         Ok(elapsed)
     }
 
-    fn decode(&mut self, errors: usize) -> Result<Duration> {
+    /// Draws fresh errors for one word in `one_in`.
+    fn decode(&mut self, errors: usize, one_in: usize) -> Result<Duration> {
         let WordShape { n, k, bits, .. } = self.shape;
         let mut words = self.codewords.clone();
-        for word in words.chunks_mut(n) {
+        let damaged_count = self.codec.batch() / one_in;
+        for word in self.rng.choose_multiple(words.chunks_mut(n), damaged_count) {
             for position in self.rng.choose_multiple(0..n, errors) {
                 word[position] ^= self.rng.u32(1..1 << bits) as u16;
             }

@@ -1,14 +1,13 @@
 //! libfec's API, from Debian's library or from rsfft's drop-in.
 
 use std::ffi::{OsStr, c_int, c_uint, c_void};
-use std::fmt::Debug;
 use std::ptr::null_mut;
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
 
 use super::SharedObject;
-use crate::words::{WordCodec, WordShape, time_each};
+use crate::words::{Symbol, WordCodec, WordShape, time_each};
 
 type Handle = *mut c_void;
 
@@ -136,7 +135,7 @@ impl<T> Drop for Code<T> {
     }
 }
 
-impl<T: Copy + TryFrom<u16, Error: Debug> + Into<u32>> WordCodec for Code<T> {
+impl<T: Symbol> WordCodec for Code<T> {
     fn shape(&self) -> WordShape {
         self.shape
     }

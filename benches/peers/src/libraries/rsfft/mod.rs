@@ -1,6 +1,8 @@
 //! rsfft as shipped: `librsfft.so`, through the C API.
 
+mod frames;
 mod shards;
+mod word_loop;
 mod words;
 
 use std::ffi::{CStr, c_char, c_void};
@@ -11,7 +13,10 @@ use std::time::Duration;
 use anyhow::{Context, Result, bail};
 use clap::ValueEnum;
 
+use self::frames::FrameCalls;
+pub use self::frames::Frames;
 pub use self::shards::Correcting;
+pub use self::word_loop::WordLoop;
 pub use self::words::{Interleaved, Words};
 use super::SharedObject;
 use crate::buffers::{Pages, Slots};
@@ -197,8 +202,9 @@ pub struct Rsfft {
     shards_correct: Correct,
     shards_salvage: Salvage,
     shards_update: Update,
-    /// Version 0.1 lacks them, and can still be timed on the other rows.
+    /// Version 0.1 lacks these and the frames calls, and can still be timed on the other rows.
     plan_calls: Option<PlanCalls>,
+    frame_calls: Option<FrameCalls>,
 }
 
 impl Rsfft {
@@ -226,12 +232,17 @@ impl Rsfft {
                 shards_salvage: library.function("rsfft_shards_salvage")?,
                 shards_update: library.function("rsfft_shards_update")?,
                 plan_calls: PlanCalls::find(&library).ok(),
+                frame_calls: FrameCalls::find(&library).ok(),
             })
         }
     }
 
     pub fn has_plans(&self) -> bool {
         self.plan_calls.is_some()
+    }
+
+    pub fn has_frames(&self) -> bool {
+        self.frame_calls.is_some()
     }
 
     /// Version 0.1 lacks the format, and can still be timed on the other rows.
@@ -276,7 +287,7 @@ impl Rsfft {
     }
 }
 
-/// A live `rsfft_code`, with scratch that is large enough for any call.
+/// A live `rsfft_code`, with scratch that is large enough for any call on a word or on shards.
 pub struct Code {
     api: Rsfft,
     params: Params,

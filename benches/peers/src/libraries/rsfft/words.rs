@@ -9,8 +9,24 @@ use super::{Backend, Code, DecodeWord, EncodeWord, Format, Params, Rsfft};
 use crate::buffers::Stripe;
 use crate::words::{WordCodec, WordShape, time_each};
 
+/// The positions that a decode changed.
+pub(super) struct Changes {
+    room: Vec<u32>,
+    count: usize,
+}
+
+impl Changes {
+    pub(super) fn with_room(r: usize) -> Self {
+        Self { room: vec![0; r], count: 0 }
+    }
+
+    pub(super) fn positions(&self) -> impl Iterator<Item = usize> {
+        self.room[..self.count].iter().map(|&position| position as usize)
+    }
+}
+
 impl Code {
-    fn encode_word<T>(&mut self, encode: EncodeWord<T>, word: &mut [T]) -> Result<()> {
+    pub(super) fn encode_word<T>(&mut self, encode: EncodeWord<T>, word: &mut [T]) -> Result<()> {
         let (data, k, parity) = self.split(word);
         // SAFETY: `split` gives k data and r parity symbols, and the scratch has the length passed.
         let status = unsafe {
@@ -19,12 +35,22 @@ impl Code {
         self.api.result(status)
     }
 
-    fn decode_word<T>(&mut self, decode: DecodeWord<T>, word: &mut [T]) -> Result<()> {
+    pub(super) fn decode_word<T>(
+        &mut self,
+        decode: DecodeWord<T>,
+        word: &mut [T],
+        changes: Option<&mut Changes>,
+    ) -> Result<()> {
         let (data, k, parity) = self.split(word);
         let (scratch, size) = (self.scratch.as_mut_ptr(), self.scratch.len());
-        // SAFETY: `split` gives k data and r parity symbols, and the NULL arguments are optional.
+        let (changed, count) = changes.map_or((null_mut(), null_mut()), |changes| {
+            assert_eq!(changes.room.len(), self.params.parity_count as usize);
+            (changes.room.as_mut_ptr(), &raw mut changes.count)
+        });
+        // SAFETY: `split` gives k data and r parity symbols, `changed` has room for r, and the
+        // NULL arguments are optional.
         let status = unsafe {
-            decode(self.handle, data, k, parity, null(), 0, null_mut(), null_mut(), scratch, size)
+            decode(self.handle, data, k, parity, null(), 0, changed, count, scratch, size)
         };
         self.api.result(status)
     }
@@ -64,8 +90,12 @@ impl WordCodec for Words {
     fn decode(&mut self, words: &mut [u16]) -> Result<Duration> {
         let Self { code, shape } = self;
         match shape.bits {
-            ..=8 => time_each(words, shape.n, |word| code.decode_word(code.api.decode_u8, word)),
-            _ => time_each(words, shape.n, |word| code.decode_word(code.api.decode_u16, word)),
+            ..=8 => {
+                time_each(words, shape.n, |word| code.decode_word(code.api.decode_u8, word, None))
+            }
+            _ => {
+                time_each(words, shape.n, |word| code.decode_word(code.api.decode_u16, word, None))
+            }
         }
     }
 }
