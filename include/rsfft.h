@@ -9,8 +9,10 @@
  *     rsfft_status status = rsfft_code_new(&params, &code);
  *     if (status != RSFFT_OK) puts(rsfft_status_message(status));
  *
- * Then give it scratch memory, and call it on either of these:
+ * Then give it scratch memory, and call it on any of these:
  * - Words: one codeword in an array, such as a packet or a flash page. See rsfft_encode_u8.
+ * - Frames: many words in one buffer, such as packets or interleaved codeblocks from a radio. See
+ *   rsfft_frames_encode_u8.
  * - Shards: k + r buffers of equal length, such as one on each disk. See rsfft_shards_encode.
  *
  * Rules for every call
@@ -29,7 +31,7 @@
  *   RSFFT_ERR_TOO_MANY_ERASURES.
  * - The contents of an erased symbol or a missing shard never affect a repair.
  * - A call that fails leaves data, parity and shards exactly as they were, but for a
- *   rsfft_shards_salvage that returns RSFFT_ERR_UNCORRECTABLE.
+ *   rsfft_frames_decode or rsfft_shards_salvage that returns RSFFT_ERR_UNCORRECTABLE.
  * - RSFFT_OK from a repair means consistent, not authentic. Damage beyond the stated bounds can
  *   look like lighter damage elsewhere. With r erasures nothing is left to verify, and every input
  *   succeeds.
@@ -281,7 +283,8 @@ typedef struct rsfft_params {
 #define RSFFT_ERR_BUFFER_SIZE -10
 
 /**
- * `data_len` exceeds k, or `len` is not a whole number of symbols or is too large for any buffer.
+ * `data_len` exceeds k, `len` is not a whole number of symbols, frames overlap or have no depth,
+ * or a buffer would be too large to exist.
  */
 #define RSFFT_ERR_LENGTH -11
 
@@ -296,7 +299,7 @@ typedef struct rsfft_params {
 #define RSFFT_ERR_SYMBOL -13
 
 /**
- * This call does not serve the code's symbol size.
+ * This call does not serve the code's symbol size. Counts too large for bytes get 16-bit symbols.
  */
 #define RSFFT_ERR_SYMBOL_BITS -14
 
@@ -383,6 +386,12 @@ uint32_t rsfft_code_backend(const struct rsfft_code *code);
  * The bytes of scratch that every word call needs with this code; 0 for NULL.
  */
 size_t rsfft_word_scratch_size(const struct rsfft_code *code);
+
+/**
+ * The bytes of scratch that every frame call needs with this code, at any count and depth; 0 for
+ * NULL. Without vectors, that is the word scratch and one word.
+ */
+size_t rsfft_frames_scratch_size(const struct rsfft_code *code);
 
 /**
  * The bytes of scratch that every shard call needs with this code, at any length; 0 for NULL.
@@ -476,6 +485,77 @@ rsfft_status rsfft_decode_u16(const struct rsfft_code *code,
                               size_t *changed_count,
                               void *scratch,
                               size_t scratch_size);
+
+/**
+ * Computes the parity of every word in `count` frames.
+ *
+ * The frame calls take many words in one buffer, as they lie on the wire, and the scratch that
+ * rsfft_frames_scratch_size asks for. Each word gets exactly what the word calls would give it,
+ * and with many words several times as fast.
+ *
+ * A frame is `depth` interleaved words of `data_len` + r symbols each, data first. Symbol i of
+ * word j in frame f is frames[f * stride + i * depth + j]. So DVB packets have depth 1 and stride
+ * 204, and a CCSDS codeblock is one frame of depth 1 to 8. What lies between frames is neither
+ * read nor written. `count` may be 0, and unless it exceeds 1, `stride` is ignored.
+ *
+ * They fail as the word calls do, before anything is written. RSFFT_ERR_LENGTH also means that
+ * `depth` is 0, `stride` is less than a frame, or the buffer would be too large to exist.
+ */
+rsfft_status rsfft_frames_encode_u8(const struct rsfft_code *code,
+                                    uint8_t *frames,
+                                    size_t count,
+                                    size_t stride,
+                                    size_t depth,
+                                    size_t data_len,
+                                    void *scratch,
+                                    size_t scratch_size);
+
+/**
+ * rsfft_frames_encode_u8 for symbols of up to 16 bits. `stride` counts elements, not bytes.
+ */
+rsfft_status rsfft_frames_encode_u16(const struct rsfft_code *code,
+                                     uint16_t *frames,
+                                     size_t count,
+                                     size_t stride,
+                                     size_t depth,
+                                     size_t data_len,
+                                     void *scratch,
+                                     size_t scratch_size);
+
+/**
+ * Repairs, in place, every word of `count` frames that rsfft_decode_u8 would.
+ *
+ * `erased` (optional) has a byte for each element of `frames`, at the same index, which is nonzero
+ * at an erasure. `changed_counts` (optional, with `count` * `depth` entries, frame by frame)
+ * receives each word's number of changed symbols.
+ *
+ * A word that does not decode, or has more than r erasures, stays as it was and counts -1. The
+ * others are still repaired, and the call returns RSFFT_ERR_UNCORRECTABLE.
+ */
+rsfft_status rsfft_frames_decode_u8(const struct rsfft_code *code,
+                                    uint8_t *frames,
+                                    size_t count,
+                                    size_t stride,
+                                    size_t depth,
+                                    size_t data_len,
+                                    const uint8_t *erased,
+                                    int32_t *changed_counts,
+                                    void *scratch,
+                                    size_t scratch_size);
+
+/**
+ * rsfft_frames_decode_u8 for symbols of up to 16 bits. `erased` still has one byte an element.
+ */
+rsfft_status rsfft_frames_decode_u16(const struct rsfft_code *code,
+                                     uint16_t *frames,
+                                     size_t count,
+                                     size_t stride,
+                                     size_t depth,
+                                     size_t data_len,
+                                     const uint8_t *erased,
+                                     int32_t *changed_counts,
+                                     void *scratch,
+                                     size_t scratch_size);
 
 /**
  * Computes the r shards of `parity` from the k shards of `data`. A parity shard whose pointer is
@@ -641,9 +721,10 @@ rsfft_status rsfft_plan_run(const struct rsfft_plan *plan,
 }  // extern "C"
 #endif  // __cplusplus
 
-/* For static arrays: constant expressions that are at least what rsfft_code_size and
- * rsfft_word_scratch_size give for exactly these m, k and r, in any format, with any solver and
- * backend. They hold for the static library of the same release as this header. */
+/* For static arrays: constant expressions that are at least what rsfft_code_size,
+ * rsfft_word_scratch_size and rsfft_frames_scratch_size give for exactly these m, k and r, in any
+ * format, with any solver and backend. They hold for the static library of the same release as this
+ * header. */
 #define RSFFT_CODE_SIZE_MAX(m, k, r)                                                           \
     (RSFFT_WIDTH_(m) * (4 * RSFFT_FIELD_(m) + 2UL * ((k) + (r)) + ((m) < 6 ? 64UL : 0)) +      \
      RSFFT_FIELD_(m) / 8 + 72 * sizeof(void *) + RSFFT_VECTORS_ * RSFFT_VECTOR_TABLES_(m, k, r))
@@ -652,6 +733,9 @@ rsfft_status rsfft_plan_run(const struct rsfft_plan *plan,
                         (RSFFT_VECTORS_ ? 4096 : 64)) +                                        \
      RSFFT_FIELD_(m) / 8 + 4 * RSFFT_BLOCK_(r) + 32 +                                          \
      RSFFT_SPECTRA_(m, (k) + (r), RSFFT_BLOCK_(r) / 2 * (RSFFT_BLOCK_(r) / 4)))
+#define RSFFT_FRAMES_SCRATCH_MAX(m, k, r)                                                      \
+    (RSFFT_WORD_SCRATCH_MAX(m, k, r) + RSFFT_WIDTH_(m) * ((k) + (r) + 1UL) +                   \
+     RSFFT_VECTORS_ * RSFFT_BATCH_(m, k, r))
 
 /* Their parts. Names that end in an underscore are no part of the API. */
 #if defined(__x86_64__) || defined(__i386__) || defined(__aarch64__) || defined(_M_X64) || \
@@ -672,6 +756,7 @@ rsfft_status rsfft_plan_run(const struct rsfft_plan *plan,
 #define RSFFT_ENCODING_PLAN_(m, k, r)                                                          \
     (3072 + RSFFT_FIELD_(m) / 2 + (RSFFT_WIDTH_(m) + 1) * ((k) + (r)) +                        \
      ((m) > 8 ? 130UL : 33UL) * RSFFT_MIN_(k, 32) * RSFFT_MIN_(r, 8))
+#define RSFFT_BATCH_(m, k, r) (512UL * 1024)
 #define RSFFT_SPECTRA_(m, n, size) ((size) > 0UL + (n) ? 8 * RSFFT_MIN_(RSFFT_FIELD_(m), size) : 0)
 
 #endif /* RSFFT_H */

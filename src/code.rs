@@ -3,9 +3,10 @@
 use core::fmt;
 use core::mem::MaybeUninit;
 
+use crate::code_frames::FrameCalls;
 use crate::error::require;
 use crate::format::Shape;
-use crate::memory::Arena;
+use crate::memory::{Arena, Plain};
 use crate::shards::{KeptMemory, ShardCodec};
 use crate::simd::{Arithmetic, ArithmeticMemory, Width};
 use crate::word::{Codec, CodecMemory};
@@ -15,7 +16,8 @@ use crate::{Backend, Error, Params};
 ///
 /// It never changes, so threads may share it, each with its own scratch. Scratch may have any
 /// alignment and any contents. No call allocates but [`Code::new`], and a call that fails leaves
-/// the data and the parity as they were, but for [`Code::salvage_shards`].
+/// the data and the parity as they were, but for [`Code::decode_frames`] and
+/// [`Code::salvage_shards`].
 ///
 /// A position counts data first, then parity. k is the data count, and r the parity count. An
 /// *erasure* is damage at a known position, and an *error* is damage at an unknown one.
@@ -121,9 +123,10 @@ macro_rules! with_narrow_codec {
         }
     };
 }
+pub(crate) use with_narrow_codec;
 
 /// The integer that holds one symbol of a word: `u8` for codes of up to 8 bits, `u16` for any.
-pub trait Symbol: Copy + WordCalls {}
+pub trait Symbol: Plain + WordCalls + FrameCalls {}
 
 word_calls!(u8, with_narrow_codec);
 word_calls!(u16, with_codec);

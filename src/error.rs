@@ -51,10 +51,10 @@ impl Error {
             Self::Option => c"an option is unknown or not taken by this format, or spare_parity exceeds parity_count; set what you do not need to 0",
             Self::Backend => c"this CPU or build lacks the backend asked for; choose the automatic backend",
             Self::BufferSize => c"the scratch or a code's or plan's memory is too small; give it the size that its query returns",
-            Self::Length => c"a length does not fit the code; pass at most data_count symbols, and shards of equal length in whole symbols",
+            Self::Length => c"a length does not fit the code; pass at most data_count symbols, frames that have depth and do not overlap, and shards of equal length in whole symbols",
             Self::Index => c"an index is out of range or listed twice; list each once, counting data first and then parity",
             Self::Symbol => c"a symbol is 2^m or more; keep symbols within symbol_bits, or list that one as an erasure",
-            Self::SymbolBits => c"this call does not serve the code's symbol size; use 16-bit words above 8 bits, and 8 or 16 bits for shards",
+            Self::SymbolBits => c"this call does not serve the code's symbol size; use 8 or 16 bits for shards, and 16-bit words above 8 bits; if you meant bytes, data_count + parity_count is too large for them: data_count is k, not n",
             Self::NoMemory => c"there is not enough memory for the code; free some, or make the code in memory of your own",
         }
     }

@@ -36,12 +36,14 @@ extern crate alloc;
 
 mod bitset;
 mod code;
+mod code_frames;
 mod code_shards;
 mod count;
 mod error;
 mod fft;
 mod field;
 mod format;
+mod frames;
 mod memory;
 mod params;
 mod plan;
@@ -67,5 +69,6 @@ pub use code::{Code, Symbol};
 #[doc(hidden)]
 pub use count::take_operation_counts;
 pub use error::Error;
+pub use frames::FrameLayout;
 pub use params::{Backend, Format, Params, Solver};
 pub use plan::Plan;

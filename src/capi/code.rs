@@ -171,6 +171,14 @@ pub unsafe extern "C" fn rsfft_word_scratch_size(code: *const Handle) -> usize {
     unsafe { Handle::code(code) }.map_or(0, Code::word_scratch_size)
 }
 
+/// The bytes of scratch that every frame call needs with this code, at any count and depth; 0 for
+/// NULL. Without vectors, that is the word scratch and one word.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rsfft_frames_scratch_size(code: *const Handle) -> usize {
+    // SAFETY: the header asks for a live code or NULL.
+    unsafe { Handle::code(code) }.map_or(0, Code::frames_scratch_size)
+}
+
 /// The bytes of scratch that every shard call needs with this code, at any length; 0 for NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsfft_shards_scratch_size(code: *const Handle) -> usize {

@@ -12,13 +12,15 @@ mod code;
 
 mod word;
 
+mod frames;
+
 mod shards;
 
 mod plan;
 
 mod pointers;
 
-pub use self::{code::*, params::*, plan::*, shards::*, status::*, word::*};
+pub use self::{code::*, frames::*, params::*, plan::*, shards::*, status::*, word::*};
 
 /// What cbindgen made of this module in this build.
 /// cbindgen:ignore

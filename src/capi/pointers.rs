@@ -6,7 +6,7 @@
 
 use core::ptr::NonNull;
 
-use crate::memory::assume_written;
+use crate::memory::{RowMut, assume_written};
 use crate::{Code, Error};
 
 /// One value that the call reads.
@@ -42,6 +42,13 @@ pub(super) unsafe fn optional_output<'a, T>(
     }
     // SAFETY: this module's contract.
     unsafe { output(start, len) }.map(Some)
+}
+
+/// An array with gaps that are not the call's. The contract holds only for the elements that it uses.
+pub(super) unsafe fn row<'a, T>(start: *mut T, len: usize) -> Result<RowMut<'a>, Error> {
+    let start = array(start, len)?.cast();
+    // SAFETY: this module's contract.
+    Ok(unsafe { RowMut::from_raw(start, len * size_of::<T>()) })
 }
 
 /// A list of erasures or missing shards.

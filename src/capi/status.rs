@@ -33,13 +33,14 @@ pub const RSFFT_ERR_OPTION: Status = -8;
 pub const RSFFT_ERR_BACKEND: Status = -9;
 /// The scratch, or the memory for a code or a plan, is smaller than its size query says.
 pub const RSFFT_ERR_BUFFER_SIZE: Status = -10;
-/// `data_len` exceeds k, or `len` is not a whole number of symbols or is too large for any buffer.
+/// `data_len` exceeds k, `len` is not a whole number of symbols, frames overlap or have no depth,
+/// or a buffer would be too large to exist.
 pub const RSFFT_ERR_LENGTH: Status = -11;
 /// An index is out of range or listed twice, or a plan wants more shards than it lists.
 pub const RSFFT_ERR_INDEX: Status = -12;
 /// A symbol that is not erased is 2^m or more.
 pub const RSFFT_ERR_SYMBOL: Status = -13;
-/// This call does not serve the code's symbol size.
+/// This call does not serve the code's symbol size. Counts too large for bytes get 16-bit symbols.
 pub const RSFFT_ERR_SYMBOL_BITS: Status = -14;
 /// rsfft_code_new could not allocate.
 pub const RSFFT_ERR_NO_MEMORY: Status = -15;

@@ -182,6 +182,15 @@ impl<'a> RowMut<'a> {
         Self(Row { start: values.as_mut_ptr().cast(), len, borrow: PhantomData })
     }
 
+    /// # Safety
+    /// Of these bytes, during `'a`, those that are read are initialised, and those that are written
+    /// are writable and used by no other thread.
+    #[cfg(all(feature = "capi", not(test)))]
+    #[inline(always)]
+    pub unsafe fn from_raw(start: ptr::NonNull<u8>, len: usize) -> Self {
+        Self(Row { start: start.as_ptr(), len, borrow: PhantomData })
+    }
+
     #[inline(always)]
     pub fn slice(self, offset: usize, len: usize) -> Self {
         Self(self.0.slice(offset, len))

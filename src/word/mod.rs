@@ -122,10 +122,14 @@ impl<'m, S: Width> Codec<'m, S> {
         scratch: &mut [u8],
     ) -> Result<(), Error> {
         require(self.fits(data), Error::Symbol)?;
+        self.encode_valid(data, parity, scratch);
+        Ok(())
+    }
+
+    pub fn encode_valid<T: Symbol>(&self, data: &[T], parity: &mut [T], scratch: &mut [u8]) {
         let mut arena = Arena::new(scratch);
         if self.method != Method::Rows && !self.shape.has_native_points() {
-            self.encode_by_decoding(data, parity, Work::take(&mut arena, self));
-            return Ok(());
+            return self.encode_by_decoding(data, parity, Work::take(&mut arena, self));
         }
         let mut syndrome = Syndrome::take(&mut arena, self);
         let word = syndrome.load(self, data, &[]);
@@ -133,7 +137,6 @@ impl<'m, S: Width> Codec<'m, S> {
         for (symbol, value) in parity.iter_mut().zip(&*syndrome.values) {
             *symbol = T::new(value.get());
         }
-        Ok(())
     }
 
     /// The parity is what a decoder finds when all of it is erased.
@@ -172,7 +175,9 @@ impl<'m, S: Width> Codec<'m, S> {
         scratch: &'s mut [u8],
     ) -> Result<&'s [u32], Error> {
         let mut work = Work::take(&mut Arena::new(scratch), self);
-        let (word, count) = self.locate(data, parity, erasures, &mut work)?;
+        require(erasures.len() <= parity.len(), Error::TooManyErasures)?;
+        let indices = erasures.iter().map(|&index| index as usize);
+        let (word, count) = self.locate(data, parity, indices, &mut work)?;
         if count == 0 && erasures.is_empty() {
             return Ok(&[]);
         }
@@ -209,17 +214,21 @@ impl<'m, S: Width> Codec<'m, S> {
         Ok(&list[..count])
     }
 
-    /// What a whole word needs added to it, without writing to it.
+    /// What a word needs added to it, without writing to it.
     pub fn errata<'s>(
         &self,
-        word: &[S],
-        erasures: &[u32],
+        symbols: &[S],
+        erasures: impl Iterator<Item = usize>,
         scratch: &'s mut [u8],
     ) -> Result<&'s [Erratum], Error> {
         let mut work = Work::take(&mut Arena::new(scratch), self);
-        let (data, parity) = word.split_at(self.shape.k());
-        let (_, count) = self.locate(data, parity, erasures, &mut work)?;
-        Ok(&work.decoder.errata[..count])
+        let (data, parity) = symbols.split_at(symbols.len() - self.shape.r());
+        let (word, count) = self.locate(data, parity, erasures, &mut work)?;
+        let errata = &mut work.decoder.errata[..count];
+        for [place, _] in &mut *errata {
+            *place = word.index((*place).into()).ok_or(Error::Uncorrectable)? as u16;
+        }
+        Ok(errata)
     }
 
     /// Checks the erasures and the symbols, and returns how many errata the decoder holds.
@@ -227,17 +236,19 @@ impl<'m, S: Width> Codec<'m, S> {
         &self,
         data: &[T],
         parity: &[T],
-        erasures: &[u32],
+        erasures: impl Iterator<Item = usize>,
         work: &mut Work<S>,
     ) -> Result<(Shortening, usize), Error> {
         let word = work.syndrome.load(self, data, parity);
         let point = |index: usize| self.points.point(word.position(index));
-        require(erasures.len() <= parity.len(), Error::TooManyErasures)?;
         work.erased.fill(0);
-        for &index in erasures {
-            let in_range = (index as usize) < data.len() + parity.len();
-            require(in_range && work.erased.insert(point(index as usize)), Error::Index)?;
+        let mut count = 0;
+        for index in erasures {
+            let in_range = index < data.len() + parity.len();
+            require(in_range && work.erased.insert(point(index)), Error::Index)?;
+            count += 1;
         }
+        require(count <= parity.len(), Error::TooManyErasures)?;
         if !(self.fits(data) && self.fits(parity)) {
             for (index, symbol) in data.iter().chain(parity).enumerate() {
                 let fits = symbol.get() <= self.arithmetic.field.order;
@@ -247,7 +258,7 @@ impl<'m, S: Width> Codec<'m, S> {
         for unstored in self.shape.r()..self.shape.checks {
             work.erased.insert(unstored);
         }
-        let erasures = erasures.len() + self.shape.checks - self.shape.r();
+        let erasures = count + self.shape.checks - self.shape.r();
         let count = self.arithmetic.dispatch(Decode { codec: self, word, erasures, work });
         Ok((word, count.ok_or(Error::Uncorrectable)?))
     }

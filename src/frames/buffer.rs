@@ -1,0 +1,137 @@
+//! The caller's buffer of frames, and where each word lies in it.
+
+use core::marker::PhantomData;
+
+use crate::Error;
+use crate::error::require;
+use crate::field::{Element, Symbol};
+use crate::format::Shape;
+use crate::memory::{Row, RowMut};
+
+/// How words lie in a buffer of frames.
+///
+/// A frame is `depth` interleaved words of `data_len` + r symbols each, data first. So symbol i of
+/// word j in frame f is the element f · `stride` + i · `depth` + j.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct FrameLayout {
+    /// The number of frames, which may be 0.
+    pub count: usize,
+    /// The elements from the start of one frame to the next. With one frame it is ignored.
+    pub stride: usize,
+    /// The words in a frame: 1 for plain packets.
+    pub depth: usize,
+    /// The data symbols in a word. Fewer than k shorten it, as in [`Code::encode`](crate::Code::encode).
+    pub data_len: usize,
+}
+
+impl FrameLayout {
+    /// The elements up to the end of the last frame.
+    pub(crate) fn extent(&self, shape: &Shape) -> Result<usize, Error> {
+        require(self.data_len <= shape.k() && self.depth != 0, Error::Length)?;
+        let frame = self.depth.checked_mul(self.data_len + shape.r()).ok_or(Error::Length)?;
+        require(self.count <= 1 || self.stride >= frame, Error::Length)?;
+        let Some(last) = self.count.checked_sub(1) else { return Ok(0) };
+        last.checked_mul(self.stride)
+            .and_then(|start| start.checked_add(frame))
+            .ok_or(Error::Length)
+    }
+}
+
+/// Frames of elements `T`. They are a raw row, since what lies between them is not ours to borrow.
+#[derive(Clone, Copy)]
+pub struct Frames<'a, T> {
+    pub elements: RowMut<'a>,
+    /// A byte for each element, which is not zero at an erasure.
+    pub flags: Option<Row<'a>>,
+    pub layout: FrameLayout,
+    /// The symbols in a word.
+    pub word_len: usize,
+    element: PhantomData<T>,
+}
+
+impl<'a, T: Symbol> Frames<'a, T> {
+    pub fn new(
+        shape: &Shape,
+        elements: RowMut<'a>,
+        flags: Option<Row<'a>>,
+        layout: FrameLayout,
+    ) -> Result<Self, Error> {
+        let extent = layout.extent(shape)?;
+        require(elements.count::<T>() >= extent, Error::Length)?;
+        require(flags.is_none_or(|flags| flags.len() >= extent), Error::Length)?;
+        let word_len = layout.data_len + shape.r();
+        Ok(Self { elements, flags, layout, word_len, element: PhantomData })
+    }
+
+    pub fn word_count(&self) -> usize {
+        self.layout.count * self.layout.depth
+    }
+
+    /// The element at which each word starts, frame by frame.
+    pub fn starts(&self) -> impl Iterator<Item = usize> + use<T> {
+        let FrameLayout { count, stride, depth, .. } = self.layout;
+        (0..count).flat_map(move |frame| frame * stride..frame * stride + depth)
+    }
+
+    /// The element that holds a symbol of the word at `start`.
+    #[inline(always)]
+    fn at(&self, start: usize, index: usize) -> usize {
+        start + index * self.layout.depth
+    }
+
+    #[inline(always)]
+    pub fn get(&self, start: usize, index: usize) -> Element {
+        self.elements.load::<T>(self.at(start, index)).get()
+    }
+
+    #[inline(always)]
+    pub fn set(&self, start: usize, index: usize, symbol: Element) {
+        self.elements.store(self.at(start, index), T::new(symbol));
+    }
+
+    /// Copies the first symbols of the word at `start`.
+    #[inline]
+    pub fn read<S: Symbol>(&self, start: usize, symbols: &mut [S]) {
+        let size = size_of::<T>();
+        let word = self.elements.skip(start * size);
+        if self.layout.depth == 1 && size == size_of::<S>() {
+            let len = size_of_val(symbols);
+            return RowMut::new(symbols).copy_from(*word.slice(0, len));
+        }
+        let elements = word.strided(size, self.layout.depth * size, symbols.len());
+        for (symbol, element) in symbols.iter_mut().zip(elements) {
+            *symbol = S::new(element.load::<T>(0).get());
+        }
+    }
+
+    /// The erased symbols of the word at `start`.
+    pub fn erasures(&self, start: usize) -> impl Iterator<Item = usize> + Clone {
+        let flags = self.flags.unwrap_or(Row::EMPTY);
+        let len = if self.flags.is_some() { self.word_len } else { 0 };
+        (0..len).filter(move |&index| flags.load::<u8>(self.at(start, index)) != 0)
+    }
+
+    /// Checks that the first `len` symbols of every word are at most `order`, unless they are erased.
+    pub fn validate(&self, len: usize, order: Element) -> Result<(), Error> {
+        if T::new(usize::MAX).get() <= order {
+            return Ok(());
+        }
+        let FrameLayout { count, stride, depth, .. } = self.layout;
+        for start in (0..count).map(|frame| frame * stride) {
+            let frame = self.elements.slice(start * size_of::<T>(), len * depth * size_of::<T>());
+            let is_valid = |i: usize| {
+                frame.load::<T>(i).get() <= order
+                    || self.flags.is_some_and(|flags| flags.load::<u8>(start + i) != 0)
+            };
+            let fits = union::<T>(*frame) <= order || (0..len * depth).all(is_valid);
+            require(fits, Error::Symbol)?;
+        }
+        Ok(())
+    }
+}
+
+/// The bits that any of the values has.
+#[inline]
+fn union<T: Symbol>(values: Row) -> Element {
+    (0..values.count::<T>()).fold(T::new(0), |bits, i| bits | values.load(i)).get()
+}

@@ -1,0 +1,54 @@
+//! Frames, one word at a time.
+
+use super::buffer::Frames;
+use crate::field::Symbol;
+use crate::memory::Arena;
+use crate::simd::Width;
+use crate::word::Codec;
+
+pub struct Singly<'a, S> {
+    word: &'a mut [S],
+    scratch: &'a mut [u8],
+}
+
+impl<'a, S: Width> Singly<'a, S> {
+    #[inline(always)]
+    pub fn take(arena: &mut Arena<'a>, codec: &Codec<S>, word_scratch: usize) -> Self {
+        Self { word: arena.take(codec.shape.n()), scratch: arena.bytes(word_scratch, 1) }
+    }
+
+    /// Writes the parity of the word at `start`, whose data is in the field.
+    pub fn encode<T: Symbol>(&mut self, codec: &Codec<S>, frames: &Frames<T>, start: usize) {
+        let (data, parity) = self.word[..frames.word_len].split_at_mut(frames.layout.data_len);
+        frames.read(start, data);
+        codec.encode_valid(data, parity, self.scratch);
+        for (index, symbol) in (data.len()..).zip(parity) {
+            frames.set(start, index, symbol.get());
+        }
+    }
+
+    /// Repairs the word at `start`, and returns how many symbols changed.
+    pub fn decode<T: Symbol>(
+        &mut self,
+        codec: &Codec<S>,
+        frames: &Frames<T>,
+        start: usize,
+    ) -> Option<usize> {
+        let word = &mut self.word[..frames.word_len];
+        frames.read(start, word);
+        let erasures = frames.erasures(start);
+        let errata = codec.errata(word, erasures.clone(), self.scratch).ok()?;
+
+        let order = codec.arithmetic.field.order;
+        let mut changed = 0;
+        let mut repair = |index: usize, error: usize| {
+            let symbol = frames.get(start, index);
+            frames.set(start, index, (symbol ^ error) & order);
+            changed += usize::from(error != 0 || symbol > order);
+        };
+        errata.iter().for_each(|&[index, error]| repair(index.into(), error.into()));
+        // An erased symbol may be right but for bits beyond the field.
+        erasures.for_each(|index| repair(index, 0));
+        Some(changed)
+    }
+}
