@@ -4,6 +4,7 @@
 //! seed. `RSFFT_TEST_SEED=7` replays that seed alone, and `RSFFT_TEST_PERCENT=1000` runs ten times
 //! the usual number of random cases.
 
+mod frame_calls;
 mod harness;
 mod random;
 mod reference;
@@ -13,6 +14,8 @@ mod word_calls;
 mod backends;
 mod codes;
 mod exactness;
+mod frames;
+mod frames_misuse;
 mod joint;
 mod large;
 mod miscorrection;
