@@ -14,6 +14,7 @@ mod word_calls;
 mod backends;
 mod codes;
 mod exactness;
+mod few_errors;
 mod frames;
 mod frames_misuse;
 mod joint;

@@ -75,7 +75,7 @@ impl Field {
         if a == 0 || b == 0 { 0 } else { self.exp[self.log(a) + self.log(b)] }
     }
 
-    fn div(&self, a: u16, b: u16) -> u16 {
+    pub fn div(&self, a: u16, b: u16) -> u16 {
         assert_ne!(b, 0);
         self.mul(a, self.exp[self.order - self.log(b)])
     }
