@@ -58,6 +58,27 @@ static void use_words(const rsfft_code *code, rsfft_params params) {
     CHECK_OK(rsfft_decode_u8(code, narrow, k, narrow + k, &erasure, known, changed, &count, SCRATCH));
 }
 
+/* Enough words to run one a lane. Each has an error, and the first an erasure too. */
+static void use_frames(const rsfft_code *code, rsfft_params params) {
+    enum { WORDS = 300 };
+    static uint16_t wide[WORDS * N_MAX];
+    static uint8_t narrow[WORDS * N_MAX], erased[WORDS * N_MAX];
+    size_t k = params.data_count, n = k + params.parity_count;
+    int32_t counts[WORDS];
+    erased[0] = (uint8_t)known_losses(params);
+    CHECK(rsfft_frames_scratch_size(code) <= sizeof scratch);
+
+    memset(wide, 0, sizeof wide);
+    CHECK_OK(rsfft_frames_encode_u16(code, wide, 1, 0, WORDS, k, SCRATCH));
+    for (size_t i = 0; i < WORDS; i++) wide[WORDS + i] ^= 1;
+    CHECK_OK(rsfft_frames_decode_u16(code, wide, 1, 0, WORDS, k, erased, counts, SCRATCH));
+    if (params.symbol_bits > 8) return;
+
+    CHECK_OK(rsfft_frames_encode_u8(code, narrow, WORDS, n, 1, k, SCRATCH));
+    for (size_t i = 0; i < WORDS; i++) narrow[i * n + 1] ^= 1;
+    CHECK_OK(rsfft_frames_decode_u8(code, narrow, WORDS, n, 1, k, erased, counts, SCRATCH));
+}
+
 static void use_shards(const rsfft_code *code, rsfft_params params) {
     size_t k = params.data_count, known = known_losses(params);
     uint8_t *shards[N_MAX];
@@ -94,6 +115,7 @@ static bool use_every_call(rsfft_params params) {
     CHECK(rsfft_word_scratch_size(code) && rsfft_shards_scratch_size(code) && rsfft_version());
     CHECK(rsfft_backend_name(rsfft_code_backend(code)) && rsfft_status_message(RSFFT_ERR_CORRUPT));
     use_words(code, params);
+    use_frames(code, params);
     use_shards(code, params);
     rsfft_code_free(code);
     return true;

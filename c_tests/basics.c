@@ -131,6 +131,88 @@ static void a_shortened_word_of_wide_symbols_is_repaired(void) {
     rsfft_code_free(code);
 }
 
+/* RS(255,223) has a data_count of 223. With 255 the code does not fit in bytes, and quietly gets 16-bit symbols. */
+static void a_word_length_given_as_data_count_is_explained(void) {
+    rsfft_params params = {.data_count = 255, .parity_count = 32, .format = RSFFT_FORMAT_CYCLIC};
+    rsfft_code *code;
+    CHECK_OK(rsfft_code_new(&params, &code));
+    uint8_t word[255] = {0};
+    rsfft_status status = rsfft_encode_u8(code, word, 223, word + 223, SCRATCH);
+    CHECK_EQUAL(status, RSFFT_ERR_SYMBOL_BITS);
+    CHECK(strstr(rsfft_status_message(status), "data_count"));
+    rsfft_code_free(code);
+}
+
+static void packets_are_repaired_but_for_one(const rsfft_code *code) {
+    enum { PACKETS = 300, STRIDE = N + 2 };
+    static uint8_t packets[PACKETS][STRIDE], expected[PACKETS][STRIDE], erased[PACKETS][STRIDE];
+    for (int i = 0; i < PACKETS; i++) {
+        for (int j = 0; j < STRIDE; j++) packets[i][j] = expected[i][j] = (uint8_t)rand();
+        CHECK_OK(rsfft_encode_u8(code, expected[i], K, expected[i] + K, SCRATCH));
+    }
+    CHECK_OK(rsfft_frames_encode_u8(code, (uint8_t *)packets, PACKETS, STRIDE, 1, K, SCRATCH));
+    CHECK(memcmp(packets, expected, sizeof packets) == 0);
+
+    int32_t counts[PACKETS], expected_counts[PACKETS] = {[0] = 1, [7] = -1, [100] = R, [PACKETS - 1] = 2};
+    packets[0][3] ^= 0x10;
+    packets[PACKETS - 1][0] ^= 0xFF;
+    packets[PACKETS - 1][N - 1] ^= 0x01;
+    for (int j = 0; j < R; j++) packets[100][j] ^= erased[100][j] = 0x55;
+    memset(erased[7], 1, R + 1);
+    packets[7][0] = expected[7][0] ^= 1;
+    rsfft_status status =
+        rsfft_frames_decode_u8(code, (uint8_t *)packets, PACKETS, STRIDE, 1, K, (uint8_t *)erased, counts, SCRATCH);
+    CHECK_EQUAL(status, RSFFT_ERR_UNCORRECTABLE);
+    CHECK(memcmp(packets, expected, sizeof packets) == 0 && memcmp(counts, expected_counts, sizeof counts) == 0);
+
+    /* Without its flags, that packet has a single error. */
+    expected[7][0] ^= 1;
+    CHECK_OK(rsfft_frames_decode_u8(code, (uint8_t *)packets, PACKETS, STRIDE, 1, K, NULL, NULL, SCRATCH));
+    CHECK(memcmp(packets, expected, sizeof packets) == 0);
+}
+
+static void an_interleaved_frame_of_wide_symbols_survives_a_burst(void) {
+    enum { DEPTH = 3, DATA_LEN = 2 };
+    rsfft_code *code = new_code(10);
+    uint16_t frame[(DATA_LEN + R) * DEPTH] = {1023, 0, 512, 7, 8, 9}, sent[COUNT(frame)];
+    /* One frame needs no stride. */
+    CHECK_OK(rsfft_frames_encode_u16(code, frame, 1, 0, DEPTH, DATA_LEN, SCRATCH));
+    memcpy(sent, frame, sizeof frame);
+    for (int i = 4; i < 9; i++) frame[i] ^= 0x3FF;
+    int32_t counts[DEPTH];
+    CHECK_OK(rsfft_frames_decode_u16(code, frame, 1, 0, DEPTH, DATA_LEN, NULL, counts, SCRATCH));
+    CHECK(memcmp(frame, sent, sizeof frame) == 0 && counts[0] == 1 && counts[1] == 2 && counts[2] == 2);
+
+    /* A flag is a byte, whatever the size of a symbol. */
+    const uint8_t erased[COUNT(frame)] = {[10] = 1};
+    frame[10] = 1024;
+    CHECK_EQUAL(rsfft_frames_decode_u16(code, frame, 1, 0, DEPTH, DATA_LEN, NULL, counts, SCRATCH), RSFFT_ERR_SYMBOL);
+    CHECK_OK(rsfft_frames_decode_u16(code, frame, 1, 0, DEPTH, DATA_LEN, erased, counts, SCRATCH));
+    CHECK(memcmp(frame, sent, sizeof frame) == 0 && counts[0] == 0 && counts[1] == 1 && counts[2] == 0);
+    uint8_t bytes[N] = {0};
+    CHECK_EQUAL(rsfft_frames_encode_u8(code, bytes, 1, N, 1, K, SCRATCH), RSFFT_ERR_SYMBOL_BITS);
+    rsfft_code_free(code);
+}
+
+static void frames_check_their_arguments(const rsfft_code *code) {
+    uint8_t frames[2 * N] = {0};
+    int32_t counts[2];
+    CHECK_EQUAL(rsfft_frames_scratch_size(NULL), 0);
+    CHECK_OK(rsfft_frames_encode_u8(code, NULL, 0, 0, 1, K, SCRATCH));
+    CHECK_OK(rsfft_frames_decode_u16(code, NULL, 0, SIZE_MAX, 1, K, NULL, NULL, SCRATCH));
+    CHECK_OK(rsfft_frames_decode_u8(code, frames, 1, SIZE_MAX, 2, K, NULL, counts, SCRATCH));
+    /* Only as much scratch as the query gives is ever touched. */
+    CHECK_OK(rsfft_frames_decode_u8(code, frames, 2, N, 1, K, NULL, counts, scratch, SIZE_MAX));
+    CHECK_EQUAL(rsfft_frames_encode_u8(NULL, frames, 1, N, 1, K, SCRATCH), RSFFT_ERR_NULL);
+    CHECK_EQUAL(rsfft_frames_encode_u8(code, NULL, 1, N, 1, K, SCRATCH), RSFFT_ERR_NULL);
+    CHECK_EQUAL(rsfft_frames_encode_u8(code, frames, 1, N, 0, K, SCRATCH), RSFFT_ERR_LENGTH);
+    CHECK_EQUAL(rsfft_frames_encode_u8(code, frames, 1, N, 1, K + 1, SCRATCH), RSFFT_ERR_LENGTH);
+    CHECK_EQUAL(rsfft_frames_encode_u8(code, frames, 2, N - 1, 1, K, SCRATCH), RSFFT_ERR_LENGTH);
+    CHECK_EQUAL(rsfft_frames_decode_u8(code, frames, SIZE_MAX, N, 1, K, NULL, counts, SCRATCH), RSFFT_ERR_LENGTH);
+    CHECK_EQUAL(rsfft_frames_decode_u8(code, frames, 2, SIZE_MAX, 1, K, NULL, counts, SCRATCH), RSFFT_ERR_LENGTH);
+    CHECK_EQUAL(rsfft_frames_decode_u8(code, frames, 1, N, SIZE_MAX, K, NULL, counts, SCRATCH), RSFFT_ERR_LENGTH);
+}
+
 struct stripe {
     uint8_t bytes[N][LEN];
     uint8_t *write[N];
@@ -316,6 +398,10 @@ int main(void) {
     a_code_lives_in_the_callers_memory_at_any_alignment();
     a_word_of_bytes_is_repaired(code);
     a_shortened_word_of_wide_symbols_is_repaired();
+    a_word_length_given_as_data_count_is_explained();
+    packets_are_repaired_but_for_one(code);
+    an_interleaved_frame_of_wide_symbols_survives_a_burst();
+    frames_check_their_arguments(code);
     a_stripe_is_repaired(8);
     a_stripe_is_repaired(16);
     one_plan_rebuilds_many_stripes(8);

@@ -10,3 +10,15 @@ rsfft_status rsfft_plan_init(const rsfft_code *code, const uint32_t *missing, si
                              void *memory, size_t size, rsfft_plan **plan);
 rsfft_status rsfft_plan_run(const rsfft_plan *plan, uint8_t *const *shards, size_t len, void *scratch,
                             size_t scratch_size);
+
+size_t rsfft_frames_scratch_size(const rsfft_code *code);
+rsfft_status rsfft_frames_encode_u8(const rsfft_code *code, uint8_t *frames, size_t count, size_t stride, size_t depth,
+                                    size_t data_len, void *scratch, size_t scratch_size);
+rsfft_status rsfft_frames_encode_u16(const rsfft_code *code, uint16_t *frames, size_t count, size_t stride,
+                                     size_t depth, size_t data_len, void *scratch, size_t scratch_size);
+rsfft_status rsfft_frames_decode_u8(const rsfft_code *code, uint8_t *frames, size_t count, size_t stride, size_t depth,
+                                    size_t data_len, const uint8_t *erased, int32_t *changed_counts, void *scratch,
+                                    size_t scratch_size);
+rsfft_status rsfft_frames_decode_u16(const rsfft_code *code, uint16_t *frames, size_t count, size_t stride,
+                                     size_t depth, size_t data_len, const uint8_t *erased, int32_t *changed_counts,
+                                     void *scratch, size_t scratch_size);

@@ -1,4 +1,4 @@
-/* Every word, shard and plan call refuses each bad argument with its own status, and leaves every buffer as it was.
+/* Every word, frames, shard and plan call refuses each bad argument with its own status, and changes no buffer.
  *
  * Each case spoils one argument of a call that would otherwise write. Every buffer ends at an inaccessible page,
  * so a call that believed a huge count would fault. */
@@ -131,6 +131,49 @@ static void spoil_word(const struct trial *trial) {
     spoil_symbols(trial);
 }
 
+/* In the first word and the last, so that the search must end before any word is written. */
+static void spoil_frame_symbols(const struct trial *trial) {
+    const struct call *valid = &trial->call;
+    uint32_t m = trial->scenario.code->params.symbol_bits, bits = 8 * (uint32_t)element_size(valid->function);
+    size_t end = takes_losses(valid->function) ? trial->stripe.n : valid->data_len;
+    if (m == bits || end == 0) return;
+    const size_t indices[] = {0, frames_index(valid, trial->stripe.columns - 1, end - 1)};
+    for (size_t i = 0; i < COUNT(indices); i++) {
+        if (valid->erased && valid->erased[indices[i]]) continue;
+        if (bits == 8)
+            REFUSED_WITH(RSFFT_ERR_SYMBOL, ((uint8_t *)valid->frames)[indices[i]], (uint8_t)(1u << m));
+        else
+            REFUSED_WITH(RSFFT_ERR_SYMBOL, ((uint16_t *)valid->frames)[indices[i]], (uint16_t)(1u << m));
+    }
+}
+
+static void spoil_frames(const struct trial *trial) {
+    const rsfft_params *params = &trial->scenario.code->params;
+    size_t element = element_size(trial->call.function);
+    REFUSED(RSFFT_ERR_NULL, call.frames = NULL);
+    REFUSED(RSFFT_ERR_LENGTH, call.depth = 0);
+    REFUSED(RSFFT_ERR_LENGTH, call.count = 2, call.stride = 0);
+    REFUSED(RSFFT_ERR_LENGTH, call.count = 2, call.stride = call.depth * trial->stripe.n - 1);
+    const size_t lengths[] = {params->data_count + 1, UINT32_MAX, SIZES_NEAR_MAX};
+    for (size_t i = 0; i < COUNT(lengths); i++) REFUSED(RSFFT_ERR_LENGTH, call.count = 1, call.data_len = lengths[i]);
+
+    /* No buffer has more than SIZE_MAX / 2 bytes. */
+    const size_t excessive[] = {SIZE_MAX / 2 / element + 1, SIZE_MAX / 2 + 2, SIZE_MAX};
+    for (size_t i = 0; i < COUNT(excessive); i++) {
+        REFUSED(RSFFT_ERR_LENGTH, call.count = excessive[i]);
+        REFUSED(RSFFT_ERR_LENGTH, call.count = 2, call.stride = excessive[i]);
+        REFUSED(RSFFT_ERR_LENGTH, call.count = 1, call.depth = excessive[i]);
+    }
+    /* The last frame's offset wraps around to 0. */
+    REFUSED(RSFFT_ERR_LENGTH, call.count = 5, call.stride = SIZE_MAX / 4 + 1);
+    /* With a small r these frames could exist, but their counts could not. */
+    if (trial->call.changed_counts)
+        REFUSED(RSFFT_ERR_LENGTH, call.count = 1, call.depth = SIZE_MAX / 8 + 1, call.data_len = 0);
+
+    if (params->symbol_bits > 8) REFUSED(RSFFT_ERR_SYMBOL_BITS, call.function--); /* its _u8 twin */
+    spoil_frame_symbols(trial);
+}
+
 static void spoil_shards(const struct trial *trial) {
     const struct call *valid = &trial->call;
     const size_t lengths[] = {SIZE_MAX / 2 + 1, SIZE_MAX - 1, SIZE_MAX};
@@ -191,9 +234,11 @@ static void spoil_each_argument(struct scenario scenario) {
     spoil_code_and_scratch(&trial);
     if (scenario.function == PLAN_RUN)
         spoil_plan_init(&trial);
-    else if (takes_losses(scenario.function))
+    else if (takes_losses(scenario.function) && !takes_frames(scenario.function))
         spoil_index_list(&trial);
-    if (element_size(scenario.function))
+    if (takes_frames(scenario.function))
+        spoil_frames(&trial);
+    else if (element_size(scenario.function))
         spoil_word(&trial);
     else
         spoil_shards(&trial);
@@ -203,11 +248,12 @@ static void spoil_each_argument(struct scenario scenario) {
 }
 
 static void try_code(const struct code *code) {
-    /* Short shards and shortened words, whose positions end sooner; then whole words. */
+    /* Short shards and shortened words, whose positions end sooner; then whole words, and two batches of frames. */
     for_each_scenario(code, 3, BEFORE_GUARD, false, spoil_each_argument);
     for (enum function function = 0; function < SHARDS_ENCODE; function++) {
-        struct scenario whole = {code, function, takes_losses(function) ? MIXED : INTACT, code->params.data_count,
-                                 BEFORE_GUARD, false, function};
+        size_t size = takes_frames(function) ? 300 : code->params.data_count;
+        struct scenario whole = {code, function, takes_losses(function) ? MIXED : INTACT, size, BEFORE_GUARD, false,
+                                 function};
         if (scenario_applies(whole)) spoil_each_argument(whole);
     }
 }

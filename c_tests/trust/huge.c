@@ -2,13 +2,16 @@
  * short shards still do.
  *
  * Each buffer of an ordinary trial gets 2^32 elements of zeros in front, which are all one small window of memory,
- * mapped over and over. A truncated offset would leave the real columns unread, and write into the window. */
+ * mapped over and over. A truncated offset would leave the real columns unread, and write into the window.
+ *
+ * Frames instead lie far apart, in memory that is otherwise inaccessible. */
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
 #include "harness/require.h"
+#include "harness/spread.h"
 #include "harness/thread.h"
 #include "harness/trial.h"
 
@@ -93,6 +96,16 @@ static void count_every_symbol_wrong(const struct code *code) {
     free(call.scratch);
 }
 
+/* A few frames with a stride beyond 2^32, or so many that the last is that far from the first even at depth 33. */
+static void spread_far(struct scenario scenario) {
+    if (takes_frames(scenario.function)) run_spread(scenario, scenario.size < 10 ? LEAD : LEAD / 16);
+}
+
+static void try_distant_frames(const struct code *code) {
+    for_each_scenario(code, 3, BEFORE_GUARD, false, spread_far);
+    for_each_scenario(code, 200, BEFORE_GUARD, false, spread_far);
+}
+
 static void enter_on_small_stack(void (*body)(void *), void *context) { run_on_small_stack(body, context); }
 
 int main(void) {
@@ -109,5 +122,6 @@ int main(void) {
     run_stretched(&code, SHARDS_CORRECT, SCATTERED);
     run_stretched(&code, SHARDS_SALVAGE, SCATTERED);
     count_every_symbol_wrong(&code);
+    try_distant_frames(&code);
     code_free(&code);
 }

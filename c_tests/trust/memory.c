@@ -1,11 +1,12 @@
 /* No call reads or writes outside its buffers, writes to an input, a code or a plan, or depends on what its
- * scratch, its outputs and the memory for a plan held before.
+ * scratch, its outputs and the memory for a plan held before. What lies between frames is outside them.
  *
  * With the argument `heap`, the buffers are on the heap instead of beside inaccessible pages, for valgrind and
  * AddressSanitizer. */
 #include <string.h>
 
 #include "harness/require.h"
+#include "harness/spread.h"
 #include "harness/trial.h"
 
 /* Short of a vector, whole vectors, one symbol more, and several tiles of a wide code and of a narrow one. */
@@ -23,6 +24,16 @@ static void try_sizes(const struct code *code, const size_t *sizes, size_t count
 static void try_all_sizes(const struct code *code) { try_sizes(code, all_sizes, COUNT(all_sizes), 170000); }
 
 static void try_few_sizes(const struct code *code) { try_sizes(code, few_sizes, COUNT(few_sizes), 30000); }
+
+static void spread_if_frames(struct scenario scenario) {
+    if (takes_frames(scenario.function)) run_spread(scenario, 1);
+}
+
+/* Word by word, and one word a lane. */
+static void try_inaccessible_gaps(const struct code *code) {
+    for_each_scenario(code, 3, code->memory.placement, false, spread_if_frames);
+    for_each_scenario(code, 57, code->memory.placement, false, spread_if_frames);
+}
 
 /* Inputs may overlap. A constant word is a codeword of a NATIVE code that fills its field. */
 static void share_inputs(const struct code *code) {
@@ -49,4 +60,6 @@ int main(int argc, char **argv) {
     for_each_usual_code(BEFORE_GUARD, try_all_sizes);
     for_each_usual_code(AFTER_GUARD, try_few_sizes);
     for_each_usual_code(MISALIGNED, try_few_sizes);
+    for_each_usual_code(BEFORE_GUARD, try_inaccessible_gaps);
+    for_each_usual_code(AFTER_GUARD, try_inaccessible_gaps);
 }

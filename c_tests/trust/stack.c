@@ -39,6 +39,7 @@ static void try_usual_code(const struct code *code) { for_each_scenario(code, 97
 
 /* Whole words, stripes of one column, and only the damage that goes through every stage. */
 static void run_if_deepest(struct scenario scenario) {
+    if (takes_frames(scenario.function)) return;
     if (element_size(scenario.function)) scenario.size = scenario.code->params.data_count;
     enum damage damage = trusts_the_rest(scenario.function) ? MOST_LOST
                          : takes_losses(scenario.function)  ? MIXED
@@ -46,10 +47,17 @@ static void run_if_deepest(struct scenario scenario) {
     if (scenario.damage == damage) run_scenario(scenario);
 }
 
+/* Errors alone, since words with erasures are not decoded in lanes. */
+static void run_if_deepest_frames(struct scenario scenario) {
+    enum damage damage = takes_losses(scenario.function) ? SCATTERED : INTACT;
+    if (takes_frames(scenario.function) && scenario.damage == damage) run_scenario(scenario);
+}
+
 static void try_large_code(const struct code *code) {
     rsfft_params params = code->params;
     enter_library(make_and_free, &params);
     for_each_scenario(code, 1, ON_HEAP, false, run_if_deepest);
+    for_each_scenario(code, 64, ON_HEAP, false, run_if_deepest_frames);
 }
 
 int main(void) {

@@ -1,6 +1,6 @@
 /* Counts what the library executes, under callgrind:
  * - no call performs an atomic operation, so none takes a lock, from the first call on;
- * - ten times the length takes about ten times the instructions, whatever the damage.
+ * - ten times the length, or the words in frames, takes about ten times the instructions, whatever the damage.
  *
  * The argument is the file given to --callgrind-out-file. Valgrind hides GFNI and AVX-512. */
 #include <pthread.h>
@@ -90,7 +90,18 @@ static void measure_if_worst(struct scenario scenario) {
     if (worst) require_linear_work(scenario);
 }
 
-static void try_lengths(const struct code *code) { for_each_scenario(code, 1024, ON_HEAP, false, measure_if_worst); }
+/* With errors alone, which lanes decode, and with erasures, which they do not. */
+static void measure_if_worst_frames(struct scenario scenario) {
+    bool worst = takes_losses(scenario.function) ? scenario.damage == SCATTERED || scenario.damage == UNDECODABLE
+                                                 : scenario.damage == INTACT;
+    scenario.size = 512; /* enough to fill the lanes at both lengths */
+    if (takes_frames(scenario.function) && worst) require_linear_work(scenario);
+}
+
+static void try_lengths(const struct code *code) {
+    for_each_scenario(code, 1024, ON_HEAP, false, measure_if_worst);
+    for_each_scenario(code, 1024, ON_HEAP, false, measure_if_worst_frames);
+}
 
 int main(int argc, char **argv) {
     REQUIRE(argc == 2 && RUNNING_ON_VALGRIND, "run this through CTest, which starts callgrind");

@@ -12,6 +12,10 @@ enum function {
     CHECK_U16,
     DECODE_U8,
     DECODE_U16,
+    FRAMES_ENCODE_U8,
+    FRAMES_ENCODE_U16,
+    FRAMES_DECODE_U8,
+    FRAMES_DECODE_U16,
     SHARDS_ENCODE,
     SHARDS_UPDATE,
     SHARDS_CHECK,
@@ -30,6 +34,10 @@ struct call {
     const rsfft_code *code;
     void *data, *parity;
     size_t data_len;
+    void *frames;
+    size_t count, stride, depth;
+    uint8_t *erased;
+    int32_t *changed_counts;
     uint8_t **shards, **parity_shards; /* in rsfft_shards_encode, `shards` has the data alone */
     uint32_t index;
     uint8_t *before, *after;
@@ -51,15 +59,20 @@ rsfft_status invoke(struct call call);
 
 const char *function_name(enum function function);
 
-/* The bytes in an element of a word call's buffers; 0 for a shard call. */
+/* The bytes in an element of a word or frames call's buffers; 0 for a shard call. */
 static inline size_t element_size(enum function function) { return function < SHARDS_ENCODE ? 1 + function % 2 : 0; }
+
+static inline bool takes_frames(enum function function) {
+    return function >= FRAMES_ENCODE_U8 && function <= FRAMES_DECODE_U16;
+}
 
 static inline bool checks(enum function function) {
     return function == CHECK_U8 || function == CHECK_U16 || function == SHARDS_CHECK;
 }
 
 static inline bool takes_losses(enum function function) {
-    return function == DECODE_U8 || function == DECODE_U16 || function >= SHARDS_RECONSTRUCT;
+    return function == DECODE_U8 || function == DECODE_U16 || function == FRAMES_DECODE_U8 ||
+           function == FRAMES_DECODE_U16 || function >= SHARDS_RECONSTRUCT;
 }
 
 static inline bool trusts_the_rest(enum function function) {

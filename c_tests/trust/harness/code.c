@@ -50,6 +50,7 @@ static void query(void *context) {
     c->status = rsfft_code_params(c->code.handle, &c->code.params);
     c->code.backend = rsfft_code_backend(c->code.handle);
     c->code.word_scratch_size = rsfft_word_scratch_size(c->code.handle);
+    c->code.frames_scratch_size = rsfft_frames_scratch_size(c->code.handle);
     c->code.shards_scratch_size = rsfft_shards_scratch_size(c->code.handle);
     c->code.plan_size = rsfft_plan_size(c->code.handle);
     rsfft_code_free(c->code.handle); /* must do nothing to a code in the caller's memory */

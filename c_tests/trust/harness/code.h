@@ -11,7 +11,7 @@ struct code {
     rsfft_params params; /* as the library filled them in */
     uint32_t backend;
     const char *backend_name;
-    size_t word_scratch_size, shards_scratch_size, plan_size;
+    size_t word_scratch_size, frames_scratch_size, shards_scratch_size, plan_size;
     struct buffer memory;
 };
 

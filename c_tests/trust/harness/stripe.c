@@ -15,7 +15,10 @@ struct symbol_bytes {
 static struct symbol_bytes locate_symbol(const struct stripe *stripe, size_t position, size_t column) {
     size_t row = position * stripe->len;
     if (stripe->len == stripe->columns) return (struct symbol_bytes){row + column, row + column};
-    if (stripe->element_size && __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__) return (struct symbol_bytes){row + 1, row};
+    if (stripe->element_size) {
+        size_t at = row + 2 * column, big_endian = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__;
+        return (struct symbol_bytes){at + big_endian, at + !big_endian};
+    }
     size_t block = stripe->code->params.format == RSFFT_FORMAT_LEOPARD ? 32 : 1;
     size_t first = column - column % block, low = row + first + column;
     return (struct symbol_bytes){low, low + (stripe->columns - first < block ? stripe->columns - first : block)};
@@ -37,20 +40,48 @@ static void shuffle(struct stripe *stripe, size_t first, size_t count) {
     }
 }
 
-void stripe_encode(const struct stripe *stripe, uint8_t *rows) {
+struct word_encoding {
+    const struct stripe *stripe;
+    uint8_t *rows, *word;
+    void *scratch;
+    rsfft_status status;
+};
+
+/* One entry into the library serves all the columns, since an entry may cost a thread. */
+static void encode_each_column(void *context) {
+    struct word_encoding *e = context;
+    const struct stripe *stripe = e->stripe;
+    const struct code *code = stripe->code;
+    size_t element = stripe->element_size, k = stripe->k;
+    void *data = e->word, *parity = e->word + k * element;
+    for (size_t column = 0; column < stripe->columns && e->status == RSFFT_OK; column++) {
+        uint8_t *top = e->rows + column * element;
+        for (size_t i = 0; i < k; i++) memcpy(e->word + i * element, top + i * stripe->len, element);
+        e->status = element == 1 ? rsfft_encode_u8(code->handle, data, k, parity, e->scratch, code->word_scratch_size)
+                                 : rsfft_encode_u16(code->handle, data, k, parity, e->scratch, code->word_scratch_size);
+        for (size_t i = k; i < stripe->n; i++) memcpy(top + i * stripe->len, e->word + i * element, element);
+    }
+}
+
+static void encode_words(const struct stripe *stripe, uint8_t *rows) {
+    struct word_encoding encoding = {stripe, rows, zeroed(stripe->n, stripe->element_size),
+                                     zeroed(stripe->code->word_scratch_size, 1), RSFFT_OK};
+    enter_library(encode_each_column, &encoding);
+    REQUIRE_STATUS(encoding.status, RSFFT_OK);
+    free(encoding.scratch);
+    free(encoding.word);
+}
+
+static void encode_shards(const struct stripe *stripe, uint8_t *rows) {
     uint8_t **shards = zeroed(stripe->n, sizeof *shards);
     for (size_t i = 0; i < stripe->n; i++) shards[i] = rows + i * stripe->len;
-    static const enum function encoders[] = {SHARDS_ENCODE, ENCODE_U8, ENCODE_U16};
     struct call call = {
-        .function = encoders[stripe->element_size],
+        .function = SHARDS_ENCODE,
         .code = stripe->code->handle,
-        .data = rows,
-        .data_len = stripe->k,
-        .parity = shards[stripe->k],
         .shards = shards,
         .parity_shards = shards + stripe->k,
         .len = stripe->len,
-        .scratch_size = stripe->element_size ? stripe->code->word_scratch_size : stripe->code->shards_scratch_size,
+        .scratch_size = stripe->code->shards_scratch_size,
     };
     call.scratch = zeroed(call.scratch_size, 1);
     REQUIRE_STATUS(invoke(call), RSFFT_OK);
@@ -58,12 +89,14 @@ void stripe_encode(const struct stripe *stripe, uint8_t *rows) {
     free(shards);
 }
 
-struct stripe stripe_new(const struct code *code, size_t element_size, size_t size, uint64_t seed) {
-    struct stripe stripe = {.code = code, .element_size = element_size, .random = seed};
-    stripe.k = element_size ? size : code->params.data_count;
-    stripe.n = stripe.k + code->params.parity_count;
-    stripe.columns = element_size ? 1 : size;
-    stripe.len = element_size ? element_size : size * symbol_size(code);
+void stripe_encode(const struct stripe *stripe, uint8_t *rows) {
+    (stripe->element_size ? encode_words : encode_shards)(stripe, rows);
+}
+
+struct stripe stripe_new(const struct code *code, size_t element_size, size_t k, size_t columns, uint64_t seed) {
+    struct stripe stripe = {.code = code, .element_size = element_size, .k = k, .columns = columns, .random = seed};
+    stripe.n = k + code->params.parity_count;
+    stripe.len = columns * (element_size ? element_size : symbol_size(code));
     stripe.clean = zeroed(stripe.n, stripe.len);
     stripe.damaged = zeroed(stripe.n, stripe.len);
     stripe.salvaged = zeroed(stripe.n, stripe.len);
@@ -74,8 +107,10 @@ struct stripe stripe_new(const struct code *code, size_t element_size, size_t si
     for (uint32_t i = 0; i < stripe.n; i++) stripe.order[i] = i;
     shuffle(&stripe, 0, code->params.parity_count);
     if (element_size) {
-        for (size_t i = 0; i < stripe.k; i++)
-            xor_symbol(&stripe, stripe.clean, i, 0, random_below(&stripe.random, 1u << code->params.symbol_bits));
+        for (size_t i = 0; i < k * columns; i++) {
+            uint32_t symbol = random_below(&stripe.random, 1u << code->params.symbol_bits);
+            xor_symbol(&stripe, stripe.clean, i / columns, i % columns, symbol);
+        }
     } else {
         random_fill(&stripe.random, stripe.clean, stripe.k * stripe.len);
     }

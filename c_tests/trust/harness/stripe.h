@@ -1,4 +1,4 @@
-/* Random codewords with known damage. A word is a stripe of one column.
+/* Random codewords with known damage. A word is a stripe of one column, and frames have a column a word.
  *
  * The parity comes from the library, called on ordinary memory: the Rust suite judges its value against the
  * reference codec. What a repair must produce follows from the damage alone. */
@@ -33,8 +33,8 @@ struct stripe {
     uint64_t random;
 };
 
-/* `size` is a word's data_len, or the number of columns. */
-struct stripe stripe_new(const struct code *code, size_t element_size, size_t size, uint64_t seed);
+/* Only words may have a `k` below the code's. */
+struct stripe stripe_new(const struct code *code, size_t element_size, size_t k, size_t columns, uint64_t seed);
 void stripe_free(const struct stripe *stripe);
 
 /* Brings the parity among `rows` up to date. */

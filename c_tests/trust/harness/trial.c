@@ -74,6 +74,51 @@ static void place_word(struct trial *trial) {
     if (decodes && !trial->scenario.sparing) place_changes(trial, outcome);
 }
 
+/* Half of the layouts are packets, half have whole words, and half have no gaps. */
+static void choose_layout(struct call *call, struct scenario scenario) {
+    static const size_t depths[] = {2, 3, 5, 8, 17, 33};
+    const rsfft_params *params = &scenario.code->params;
+    uint64_t random = scenario.seed;
+    size_t depth = depths[random_below(&random, COUNT(depths))];
+    call->depth = random_below(&random, 2) && depth <= scenario.size ? depth : 1;
+    call->count = (scenario.size + call->depth - 1) / call->depth;
+    call->data_len = random_below(&random, 2) ? params->data_count : random_below(&random, params->data_count);
+    size_t gap = random_below(&random, 2) ? 1 + random_below(&random, 20) : 0;
+    call->stride = call->depth * (call->data_len + params->parity_count) + gap;
+}
+
+/* The frames start as junk, which stays in the gaps, and in the parity until it is encoded. */
+static void place_frames(struct trial *trial) {
+    struct stripe *stripe = &trial->stripe;
+    struct call *call = &trial->call;
+    bool decodes = takes_losses(call->function);
+    size_t element = stripe->element_size, words = stripe->columns;
+    size_t len = words ? frames_index(call, words - 1, stripe->n - 1) + 1 : 0;
+    uint8_t *before = owned(trial, len, element), *after = owned(trial, len, element), *erased = owned(trial, len, 1);
+    int32_t *counts = owned(trial, words, sizeof *counts);
+    random_fill(&stripe->random, before, len * element);
+    memcpy(after, before, len * element);
+    memset(erased, 1, len);
+
+    for (size_t word = 0; word < words; word++) {
+        bool fails = stripe->errors[word] < 0;
+        for (size_t i = 0; i < stripe->n; i++) {
+            size_t position = stripe->order[i], from = position * stripe->len + word * element;
+            size_t index = frames_index(call, word, position), to = index * element;
+            if (decodes || position < stripe->k) memcpy(before + to, stripe->damaged + from, element);
+            memcpy(after + to, (fails ? stripe->damaged : stripe->clean) + from, element);
+            counts[word] += memcmp(before + to, after + to, element) != 0;
+            erased[index] = i < stripe->lost_count;
+        }
+        if (fails) counts[word] = -1;
+    }
+    call->frames = place(trial, "frames", UPDATED, len, element, before, after);
+    if (!decodes) return;
+    if (stripe->lost_count > 0 || !trial->scenario.sparing) call->erased = place_input(trial, "erased", len, 1, erased);
+    if (!trial->scenario.sparing)
+        call->changed_counts = place(trial, "changed_counts", FILLED, words, sizeof *counts, NULL, counts);
+}
+
 static uint8_t *place_shard(struct trial *trial, size_t position, enum role role, const uint8_t *outcome) {
     const struct stripe *stripe = &trial->stripe;
     size_t row = position * stripe->len;
@@ -183,27 +228,44 @@ static rsfft_status status_due(struct scenario scenario, size_t columns) {
     return scenario.damage == UNDECODABLE ? RSFFT_ERR_UNCORRECTABLE : RSFFT_OK;
 }
 
+static struct stripe stripe_for(struct scenario scenario, const struct call *call) {
+    const struct code *code = scenario.code;
+    size_t element = element_size(scenario.function);
+    if (takes_frames(scenario.function))
+        return stripe_new(code, element, call->data_len, call->count * call->depth, scenario.seed);
+    if (element) return stripe_new(code, element, scenario.size, 1, scenario.seed);
+    return stripe_new(code, 0, code->params.data_count, scenario.size, scenario.seed);
+}
+
+static size_t scratch_due(const struct code *code, enum function function) {
+    if (takes_frames(function)) return code->frames_scratch_size;
+    return element_size(function) ? code->word_scratch_size : code->shards_scratch_size;
+}
+
 struct trial trial_new(struct scenario scenario) {
     const struct code *code = scenario.code;
     describe_case("rsfft_%s, %s, size %zu, placement %d%s; format %u, %u + %u, m = %u, %s",
                   function_name(scenario.function), damage_names[scenario.damage], scenario.size, scenario.placement,
                   scenario.sparing ? ", sparing" : "", code->params.format, code->params.data_count,
                   code->params.parity_count, code->params.symbol_bits, code->backend_name);
-    size_t element = element_size(scenario.function);
-    struct trial trial = {.scenario = scenario, .stripe = stripe_new(code, element, scenario.size, scenario.seed)};
+    struct trial trial = {.scenario = scenario, .call = {.function = scenario.function, .code = code->handle}};
+    struct call *call = &trial.call;
+    if (takes_frames(scenario.function)) choose_layout(call, scenario);
+    trial.stripe = stripe_for(scenario, call);
     struct stripe *stripe = &trial.stripe;
     stripe_damage(stripe, scenario.damage);
     trial.status = status_due(scenario, stripe->columns);
     trial.arguments = zeroed(stripe->n + MAX_OTHERS, sizeof *trial.arguments);
     trial.blocks = zeroed(MAX_OTHERS, sizeof *trial.blocks);
 
-    struct call *call = &trial.call;
-    *call = (struct call){.function = scenario.function, .code = code->handle, .len = stripe->len};
-    call->scratch_size = element ? code->word_scratch_size : code->shards_scratch_size;
+    call->len = stripe->len;
+    call->scratch_size = scratch_due(code, scenario.function);
     call->scratch = place_result(&trial, "scratch", call->scratch_size, 1, "", 0);
     call->lost_count = stripe->lost_count;
     call->lost = place_input(&trial, "the index list", stripe->lost_count, sizeof *call->lost, stripe->order);
-    if (element)
+    if (takes_frames(scenario.function))
+        place_frames(&trial);
+    else if (element_size(scenario.function))
         place_word(&trial);
     else if (scenario.function == SHARDS_ENCODE)
         place_encode(&trial);
@@ -259,14 +321,22 @@ bool scenario_applies(struct scenario scenario) {
     return damage != LAST_SYMBOL || r >= 2;
 }
 
+/* A word takes time in n r. Of the usual codes, all but the slowest may fill more than one batch. */
+static size_t affordable_words(const struct code *code) {
+    uint64_t r = code->params.parity_count, n = code->params.data_count + r;
+    uint64_t words = 1 + ((uint64_t)1 << 22) / (n * r);
+    return words < 600 ? (size_t)words : 600;
+}
+
 void for_each_scenario(const struct code *code, size_t size, enum placement placement, bool sparing,
                        void (*visit)(struct scenario)) {
     size_t data_len = size < code->params.data_count ? size : code->params.data_count;
+    size_t words = 3 * size < affordable_words(code) ? 3 * size : affordable_words(code);
     for (enum function function = 0; function < FUNCTIONS; function++) {
         for (enum damage damage = 0; damage < DAMAGES; damage++) {
             uint64_t seed = ((size * FUNCTIONS + function) * DAMAGES + damage) * PLACEMENTS + placement;
             struct scenario scenario = {code, function, damage, size, placement, sparing, seed};
-            if (element_size(function)) scenario.size = data_len;
+            if (element_size(function)) scenario.size = takes_frames(function) ? words : data_len;
             if (scenario_applies(scenario)) visit(scenario);
         }
     }
