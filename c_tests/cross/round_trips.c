@@ -1,5 +1,5 @@
-/* Encodes, damages and repairs words and shards of every format, on each backend and solver of this
- * target, at odd addresses. It prints a digest of each code's parity, for comparison with the host's.
+/* Encodes, damages and repairs words, frames and shards of every format, on each backend and solver of
+ * this target, at odd addresses. It prints a digest of each code's parity, for comparison with the host's.
  * With SMALL_WORDS, it keeps to what fits in 16 KiB: small fields, and no shards. */
 #include "check.h"
 
@@ -74,6 +74,41 @@ static int is_damaged(const rsfft_params *params, size_t position) {
 DEFINE_WORD_TRIP(byte_word_trip, uint8_t, rsfft_encode_u8, rsfft_decode_u8)
 DEFINE_WORD_TRIP(wide_word_trip, uint16_t, rsfft_encode_u16, rsfft_decode_u16)
 
+/* Enough words to run one a lane, where memory and an emulator's time allow. */
+static size_t frame_words(const rsfft_params *params) { return SMALL_WORDS || params->parity_count > 32 ? 6 : 162; }
+
+/* Frames lie one element apart. Of four words, one is intact and one has its erasure flagged. */
+#define DEFINE_FRAMES_TRIP(name, type, encode, decode)                                                    \
+    static uint32_t name(const rsfft_code *code, const rsfft_params *params, size_t depth) {              \
+        size_t k = params->data_count, n = k + params->parity_count;                                      \
+        size_t words = frame_words(params), count = words / depth;                                        \
+        size_t stride = n * depth + 1, len = count * stride;                                              \
+        size_t size = rsfft_frames_scratch_size(code);                                                    \
+        void *scratch = take(size, 1);                                                                    \
+        type *frames = take(len * sizeof *frames, sizeof *frames);                                        \
+        uint8_t *flags = take(len, 1);                                                                    \
+        int32_t *changed = take(words * sizeof *changed, sizeof *changed);                                \
+        int32_t *due = take(words * sizeof *due, sizeof *due);                                            \
+        for (size_t i = 0; i < len; i++) frames[i] = (type)random_bits(params->symbol_bits);              \
+        CHECK(encode(code, frames, count, stride, depth, k, scratch, size) == RSFFT_OK);                  \
+        uint32_t digest = digest_of(frames, len, sizeof *frames);                                         \
+        for (size_t word = 0; word < words; word++) {                                                     \
+            due[word] = 0;                                                                                \
+            for (size_t i = 0, at = word / depth * stride + word % depth; i < n; i++, at += depth) {      \
+                flags[at] = i == erased[0] && word % 4 == 1;                                              \
+                if (!flags[at] && (word % 4 == 0 || i == erased[0] || !is_damaged(params, i))) continue;  \
+                frames[at] ^= (type)(1 + (word + i) % 3);                                                 \
+                due[word]++;                                                                              \
+            }                                                                                             \
+        }                                                                                                 \
+        CHECK(decode(code, frames, count, stride, depth, k, flags, changed, scratch, size) == RSFFT_OK);  \
+        CHECK(digest_of(frames, len, sizeof *frames) == digest);                                          \
+        for (size_t word = 0; word < words; word++) CHECK(changed[word] == due[word]);                    \
+        return digest;                                                                                    \
+    }
+DEFINE_FRAMES_TRIP(byte_frames_trip, uint8_t, rsfft_frames_encode_u8, rsfft_frames_decode_u8)
+DEFINE_FRAMES_TRIP(wide_frames_trip, uint16_t, rsfft_frames_encode_u16, rsfft_frames_decode_u16)
+
 /* Loses r shards, spread over data and parity, and rebuilds all but the last of them by a plan. */
 static void rebuild_by_plan(const rsfft_code *code, const rsfft_params *params, uint8_t **shards, void *scratch) {
     size_t r = params->parity_count, n = params->data_count + r;
@@ -120,6 +155,12 @@ static uint32_t round_trips(const rsfft_params *params, size_t code_size) {
     arena_used = code_end;
     if (params->symbol_bits <= 8) digest = mix(digest, byte_word_trip(code, params));
     arena_used = code_end;
+    for (size_t depth = 1; depth <= 3; depth += 2) {
+        digest = mix(digest, wide_frames_trip(code, params, depth));
+        arena_used = code_end;
+        if (params->symbol_bits <= 8) digest = mix(digest, byte_frames_trip(code, params, depth));
+        arena_used = code_end;
+    }
     if (params->symbol_bits % 8 == 0 && !SMALL_WORDS) digest = mix(digest, shard_trip(code, params));
     return digest;
 }

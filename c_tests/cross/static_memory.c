@@ -1,10 +1,11 @@
-/* RSFFT_CODE_SIZE_MAX and RSFFT_WORD_SCRATCH_MAX cover the size queries, for every format, solver
- * and backend of this target. */
+/* RSFFT_CODE_SIZE_MAX, RSFFT_WORD_SCRATCH_MAX and RSFFT_FRAMES_SCRATCH_MAX cover the size queries, for
+ * every format, solver and backend of this target. */
 #include "check.h"
 
-/* Both are constant expressions, whatever the form of their arguments. */
+/* All are constant expressions, whatever the form of their arguments. */
 static uint8_t memory[RSFFT_CODE_SIZE_MAX(8 + 8, 1 << 16, 1 << 16)];
 _Static_assert(RSFFT_WORD_SCRATCH_MAX(4 | 8, 1 << 7, 1 ? 32 : 0) == RSFFT_WORD_SCRATCH_MAX(12, 128, 32), "");
+_Static_assert(RSFFT_FRAMES_SCRATCH_MAX(4 | 8, 1 << 7, 1 ? 32 : 0) == RSFFT_FRAMES_SCRATCH_MAX(12, 128, 32), "");
 _Static_assert(RSFFT_CODE_SIZE_MAX(4 | 8, 1 << 7, 1 ? 32 : 0) == RSFFT_CODE_SIZE_MAX(12, 128, 32), "");
 
 static unsigned long codes_checked[RSFFT_FORMAT_CAUCHY_ORIGINAL + 1];
@@ -20,6 +21,12 @@ static void check_code(const rsfft_params *params) {
     rsfft_code *code;
     CHECK(rsfft_code_init(params, memory, size, &code) == RSFFT_OK);
     CHECK(rsfft_word_scratch_size(code) <= RSFFT_WORD_SCRATCH_MAX(m, k, r));
+    CHECK(rsfft_frames_scratch_size(code) <= RSFFT_FRAMES_SCRATCH_MAX(m, k, r));
+    if (params->backend == RSFFT_BACKEND_PORTABLE) {
+        /* Without vectors, frames cost one word more than words do, and perhaps a byte to align it. */
+        size_t unaligned = rsfft_word_scratch_size(code) + (k + r) * (m > 8 ? 2 : 1);
+        CHECK(rsfft_frames_scratch_size(code) == unaligned || rsfft_frames_scratch_size(code) == unaligned + 1);
+    }
     codes_checked[params->format]++;
 }
 
