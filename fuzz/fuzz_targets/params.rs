@@ -1,11 +1,13 @@
 //! Any `rsfft_params` is either refused, with a status that fits, or makes the code that it describes.
-//! So is any list of losses for a plan.
+//! So is any list of losses for a plan, and any layout of frames.
 
 #![no_main]
 
 use libfuzzer_sys::fuzz_target;
+use rsfft::FrameLayout;
 use rsfft::capi::*;
 use rsfft_fuzz::c_code::{CCode, wide};
+use rsfft_fuzz::c_frames::{self, extent};
 use rsfft_fuzz::choices::{Choices, reference_for};
 use rsfft_fuzz::reference::{Reference, is_root_step};
 
@@ -123,6 +125,43 @@ fn judge_plan(choices: &mut Choices, code: &CCode) {
     );
 }
 
+/// Zeros are codewords, so only the arguments can be at fault. Of several, the library may name any.
+fn judge_layout(choices: &mut Choices, code: &CCode) {
+    let RawParams { data_count, parity_count, symbol_bits, .. } = code.params;
+    let layout = FrameLayout {
+        count: member(choices, 2) as usize,
+        stride: member(choices, data_count + parity_count) as usize,
+        depth: member(choices, 1) as usize,
+        data_len: member(choices, data_count) as usize,
+    };
+    let Some(len) = extent(code, layout).filter(|&len| len <= 1 << 18) else { return };
+    let is_narrow = choices.one_in(2);
+    let calls = if is_narrow { c_frames::NARROW } else { c_frames::WIDE };
+
+    let frame_len = layout.depth.saturating_mul(layout.data_len + parity_count as usize);
+    // Whether a frame that is too large to exist is a fault when there are none is left open.
+    if frame_len > 1 << 30 {
+        return;
+    }
+    let overlaps = layout.count > 1 && layout.stride < frame_len;
+    let is_misfit = layout.data_len > data_count as usize || layout.depth == 0 || overlaps;
+    let faults =
+        [(RSFFT_ERR_SYMBOL_BITS, is_narrow && symbol_bits > 8), (RSFFT_ERR_LENGTH, is_misfit)];
+    let is_sound = faults.iter().all(|&(_, is_present)| !is_present);
+    let mut frames = vec![0; len];
+    for status in [
+        (calls.encode)(code, &mut frames, layout),
+        (calls.decode)(code, &mut frames, layout, None, None),
+    ] {
+        assert!(
+            if is_sound { status == RSFFT_OK } else { faults.contains(&(status, true)) },
+            "status {status} for {layout:?}, {:?}",
+            code.params
+        );
+    }
+    assert!(frames.iter().all(|&symbol| symbol == 0));
+}
+
 fuzz_target!(|bytes: &[u8]| {
     let choices = &mut Choices::new(bytes);
     let params = any_params(choices);
@@ -144,6 +183,7 @@ fuzz_target!(|bytes: &[u8]| {
                 &reference.unwrap_or_else(|| panic!("accepted {params:?}")),
             );
             judge_plan(choices, &code);
+            judge_layout(choices, &code);
         }
     }
 });

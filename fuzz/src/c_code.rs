@@ -9,7 +9,7 @@ use rsfft::capi::*;
 pub type Shard = Option<Vec<u8>>;
 
 pub struct CCode {
-    handle: *mut Handle,
+    pub(crate) handle: *mut Handle,
     /// Holds the code, from its second byte on.
     _memory: Vec<u8>,
     pub params: RawParams,
@@ -115,7 +115,7 @@ word_calls!(narrow, u8, rsfft_encode_u8, rsfft_check_u8, rsfft_decode_u8);
 word_calls!(wide, u16, rsfft_encode_u16, rsfft_check_u16, rsfft_decode_u16);
 
 /// Gives `call` garbage at an odd address.
-fn with_scratch(size: usize, call: impl FnOnce(*mut c_void, usize) -> Status) -> Status {
+pub(crate) fn with_scratch(size: usize, call: impl FnOnce(*mut c_void, usize) -> Status) -> Status {
     call(vec![0xD7_u8; size + 1][1..].as_mut_ptr().cast(), size)
 }
 

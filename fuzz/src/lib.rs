@@ -2,6 +2,7 @@
 //! the choices that turn the fuzzer's bytes into a case.
 
 pub mod c_code;
+pub mod c_frames;
 pub mod choices;
 #[path = "../../tests/suite/reference.rs"]
 pub mod reference;
