@@ -1,7 +1,7 @@
 /* Decodes a CCSDS telemetry frame with interleaving depth 5, in place.
  *
  * The frame sends the first symbol of each of its five codewords, then the second of each, and so
- * on. That is a stripe of 255 shards of 5 bytes, so one call decodes it, with no deinterleaving. */
+ * on. The frames calls take it as it is, with no deinterleaving, and any number of frames at once. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -14,17 +14,16 @@ int main(void) {
     rsfft_params params = {.data_count = K, .parity_count = R, .format = RSFFT_FORMAT_CCSDS};
     rsfft_code *code;
     rsfft_status status = rsfft_code_new(&params, &code);
-    size_t scratch_size = rsfft_shards_scratch_size(code);
+    size_t scratch_size = rsfft_frames_scratch_size(code);
     void *scratch = malloc(scratch_size);
 
     uint8_t frame[N * DEPTH], sent[N * DEPTH];
-    uint8_t *rows[N];
-    for (int i = 0; i < N; i++) rows[i] = frame + i * DEPTH;
+    const size_t count = 1, stride = sizeof frame;
 
     /* The spacecraft appends the parity to the transfer frame. */
     for (int i = 0; i < K * DEPTH; i++) frame[i] = (uint8_t)rand();
     if (status == RSFFT_OK) {
-        status = rsfft_shards_encode(code, (const uint8_t *const *)rows, rows + K, DEPTH, scratch, scratch_size);
+        status = rsfft_frames_encode_u8(code, frame, count, stride, DEPTH, K, scratch, scratch_size);
     }
     memcpy(sent, frame, sizeof frame);
 
@@ -35,7 +34,7 @@ int main(void) {
      * codewords would still be repaired. */
     int32_t errors[DEPTH];
     if (status == RSFFT_OK) {
-        status = rsfft_shards_salvage(code, rows, DEPTH, NULL, 0, NULL, errors, scratch, scratch_size);
+        status = rsfft_frames_decode_u8(code, frame, count, stride, DEPTH, K, NULL, errors, scratch, scratch_size);
     }
     free(scratch);
     rsfft_code_free(code);
