@@ -25,3 +25,7 @@ add_test(NAME abi_surface
     COMMAND "${CMAKE_COMMAND}" -E env "CC=${CMAKE_C_COMPILER}" "CXX=${CMAKE_CXX_COMPILER}"
         "${CMAKE_CURRENT_SOURCE_DIR}/abi/check.sh" "${PROJECT_BINARY_DIR}")
 add_test(NAME example_protect COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/protect.sh" $<TARGET_FILE:example_protect>)
+
+add_executable(dvb_stream dvb_stream.c)
+add_test(NAME example_dvb
+    COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/dvb.sh" $<TARGET_FILE:example_dvb> $<TARGET_FILE:dvb_stream>)

@@ -1,14 +1,14 @@
 set(CMAKE_C_STANDARD 11)
 set(CMAKE_CXX_STANDARD 11)
 
-foreach(source ccsds.c protect.c scrub.c threads.cpp)
+foreach(source ccsds.c dvb.c protect.c scrub.c threads.cpp)
     cmake_path(GET source STEM example)
     add_executable(example_${example} ${source})
     set_target_properties(example_${example} PROPERTIES OUTPUT_NAME ${example})
     target_link_libraries(example_${example} PRIVATE rsfft::rsfft Threads::Threads)
 endforeach()
 
-# These check their own results. protect takes arguments, and c_tests/protect.sh drives it.
+# These check their own results. dvb and protect need input, and scripts in c_tests drive them.
 foreach(example ccsds scrub threads)
     add_test(NAME example_${example} COMMAND example_${example})
 endforeach()
