@@ -17,6 +17,27 @@ pub fn ones(mut word: u64) -> impl Iterator<Item = usize> {
     })
 }
 
+/// Sets an entry for each set bit of `word`, ascending, and returns how many. It may overwrite the
+/// rest of `entries`: a fixed number of turns costs less than a loop whose end is mispredicted.
+#[inline(always)]
+pub fn list<T>(mut word: u64, entries: &mut [T], set: impl Fn(&mut T, usize)) -> usize {
+    let mut count = 0;
+    if cfg!(vectors)
+        && let Some(first) = entries.first_chunk_mut::<6>()
+    {
+        for slot in first {
+            set(slot, word.trailing_zeros() as usize);
+            count += usize::from(word != 0);
+            word &= word.wrapping_sub(1);
+        }
+    }
+    for bit in ones(word) {
+        set(&mut entries[count], bit);
+        count += 1;
+    }
+    count
+}
+
 pub trait BitSet {
     /// False for a number beyond the set's room.
     fn has(&self, number: usize) -> bool;

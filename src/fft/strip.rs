@@ -94,11 +94,17 @@ impl<'a, L: Lanes> Strip<'a, L> {
     }
 
     /// Whether the first `count` slots are all zero.
-    #[inline]
     pub fn is_zero(self, count: usize) -> bool {
-        (0..count).step_by(64).all(|at| {
-            let count = (count - at).min(64);
-            self.at(at).zeros(count) == u64::MAX >> (64 - count)
+        let lanes = self.lanes();
+        vectorized!(lanes, {
+            let row = self.vectors(count);
+            for i in 0..row.count::<L::Vector>() {
+                let zeros = lanes.zero_lanes(row.load(i)).trailing_ones() as usize;
+                if zeros < L::LANES.min(count - i * L::LANES) {
+                    return false;
+                }
+            }
+            true
         })
     }
 

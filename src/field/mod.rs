@@ -7,9 +7,11 @@
 //! derivative is a constant. The paper's basis polynomial X̄_i is the product of s_j / s_j(v_j) over
 //! the bits j of i, and the values of those quotients are the FFT's twiddles.
 
+mod quadratic;
 mod symbol;
 mod vanishing;
 
+pub use quadratic::Quadratics;
 pub use symbol::Symbol;
 pub use vanishing::{Vanishing, VanishingMemory};
 
@@ -27,6 +29,11 @@ pub const MAX_LANES: usize = 64;
 /// A table of powers that goes twice round spares a sum of logarithms its reduction. Targets
 /// without vectors are mostly microcontrollers, which need the RAM more.
 const DOUBLE_EXPS: bool = cfg!(vectors);
+
+/// Whether any symbol may index the logarithms, which spares each look-up its check.
+const fn has_every_log<S>() -> bool {
+    cfg!(vectors) && size_of::<S>() == 1
+}
 
 /// Which field, and how its elements are written.
 #[derive(Clone, Copy)]
@@ -83,7 +90,7 @@ pub struct FieldMemory<'m, S> {
 impl<'m, S: Symbol> FieldMemory<'m, S> {
     pub fn take(arena: &mut Arena<'m>, bits: usize) -> Self {
         Self {
-            logs: arena.take(1 << bits),
+            logs: arena.take(if has_every_log::<S>() { 256 } else { 1 << bits }),
             exps: arena.take((1 + usize::from(DOUBLE_EXPS)) << bits),
             // A vector may be wider than a small field, and its spare lanes read twiddles too.
             twiddles: arena.take(MAX_LANES.max(1 << bits)),
@@ -160,6 +167,9 @@ impl<'m, S: Symbol> Field<'m, S> {
 
     #[inline(always)]
     pub fn log(&self, element: Element) -> Log {
+        if has_every_log::<S>() {
+            return self.every_log()[S::new(element).get()].get();
+        }
         self.logs[element].get()
     }
 

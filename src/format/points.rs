@@ -1,5 +1,7 @@
 //! The point and the weight of each position. They fix the parity bytes, and so can never change.
 
+use core::hint::select_unpredictable;
+
 use super::Shape;
 use crate::Format;
 use crate::bitset::{self, BitSet};
@@ -98,8 +100,11 @@ impl<'m, S: Symbol> Points<'m, S> {
     pub fn position(&self, point: Element) -> usize {
         match self.positions.get(point) {
             Some(position) => position.get(),
-            None if point < self.checks => point + self.k,
-            None => point - self.checks,
+            None => select_unpredictable(
+                point < self.checks,
+                point + self.k,
+                point.wrapping_sub(self.checks),
+            ),
         }
     }
 

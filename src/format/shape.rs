@@ -34,6 +34,9 @@ pub struct Shape {
     pub params: Params,
     pub backend: Backend,
     pub cpu: Cpu,
+    /// Working it out from `cpu` shows in a short word's time.
+    #[cfg(vectors)]
+    lanes: u8,
     /// r, but in Leopard's format the power of two above it: the rest is parity never stored.
     pub checks: usize,
     /// P: `checks` rounded up to a power of two, the size of the FFTs.
@@ -79,7 +82,16 @@ impl Shape {
             _ => (needed + block - 1) & !(block - 1),
         };
         let (backend, cpu) = Cpu::detect(params.backend).ok_or(Error::Backend)?;
-        Ok(Self { params, backend, cpu, checks, block, span })
+        Ok(Self {
+            params,
+            backend,
+            cpu,
+            #[cfg(vectors)]
+            lanes: cpu.lanes() as u8,
+            checks,
+            block,
+            span,
+        })
     }
 
     pub fn field(&self) -> FieldSpec {
@@ -93,6 +105,15 @@ impl Shape {
             }
             _ => FieldSpec { bits, poly: DEFAULT_POLYS[bits - 2] as usize, basis: &[] },
         }
+    }
+
+    /// The symbols in a vector.
+    #[inline]
+    pub fn lanes(&self) -> usize {
+        #[cfg(vectors)]
+        return self.lanes.into();
+        #[cfg(not(vectors))]
+        1
     }
 
     #[inline]

@@ -36,19 +36,15 @@ impl<'a, S: Width> Singly<'a, S> {
     ) -> Option<usize> {
         let word = &mut self.word[..frames.word_len];
         frames.read(start, word);
-        let erasures = frames.erasures(start);
-        let errata = codec.errata(word, erasures.clone(), self.scratch).ok()?;
-
-        let order = codec.arithmetic.field.order;
+        let errata = codec.errata(word, frames.erasures(start), self.scratch).ok()?;
         let mut changed = 0;
-        let mut repair = |index: usize, error: usize| {
-            let symbol = frames.get(start, index);
-            frames.set(start, index, (symbol ^ error) & order);
-            changed += usize::from(error != 0 || symbol > order);
-        };
-        errata.iter().for_each(|&[index, error]| repair(index.into(), error.into()));
-        // An erased symbol may be right but for bits beyond the field.
-        erasures.for_each(|index| repair(index, 0));
+        for &[index, error] in errata {
+            // An erased symbol may be right but for bits beyond the field.
+            let symbol = frames.get(start, index.into());
+            let right = (symbol ^ usize::from(error)) & codec.arithmetic.field.order;
+            frames.set(start, index.into(), right);
+            changed += usize::from(right != symbol);
+        }
         Some(changed)
     }
 }

@@ -21,6 +21,10 @@ use core::{mem, ptr, slice};
 #[cfg(all(vectors, target_arch = "aarch64", target_os = "none"))]
 use crate::strict_align::{read_unaligned, write_unaligned};
 
+/// The length of an array that stands for an `Option` of what only targets with vectors keep. On
+/// the others it takes no room.
+pub const ON_VECTORS: usize = cfg!(vectors) as usize;
+
 /// A type that can be read from any bytes and written over any.
 ///
 /// # Safety
@@ -49,15 +53,16 @@ pub fn cast<T: Plain>(bytes: &[u8]) -> &[T] {
     unsafe { slice::from_raw_parts(bytes.as_ptr().cast(), bytes.len() / size_of::<T>()) }
 }
 
-/// Views `bytes` as whole values of `T`, for which they must be aligned or empty.
+/// Views `values` as whole values of `T`, for which they must be aligned or empty.
 #[inline(always)]
-pub fn cast_mut<T: Plain>(bytes: &mut [u8]) -> &mut [T] {
-    if bytes.is_empty() {
+pub fn cast_mut<T: Plain>(values: &mut [impl Plain]) -> &mut [T] {
+    if values.is_empty() {
         return &mut [];
     }
-    assert!(bytes.as_ptr().cast::<T>().is_aligned());
-    // SAFETY: the values are aligned, lie within `bytes`, and are `Plain`.
-    unsafe { slice::from_raw_parts_mut(bytes.as_mut_ptr().cast(), bytes.len() / size_of::<T>()) }
+    assert!(values.as_ptr().cast::<T>().is_aligned());
+    let count = size_of_val(values) / size_of::<T>();
+    // SAFETY: the new values are aligned and lie within the old, and both types are `Plain`.
+    unsafe { slice::from_raw_parts_mut(values.as_mut_ptr().cast(), count) }
 }
 
 /// Writes `values` to the start of `room`, which must be long enough, and returns them there.

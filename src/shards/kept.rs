@@ -6,19 +6,16 @@ use super::buffers::Losses;
 use super::direct;
 use super::plan::{Plan, PlanMemory, Runner};
 use crate::format::Shape;
-use crate::memory::Arena;
+use crate::memory::{Arena, ON_VECTORS};
 use crate::simd::Width;
 use crate::word::Codec;
 
-/// The length of an array that stands for an `Option` known at compile time, and takes no room.
-const KEEPS: usize = cfg!(vectors) as usize;
-
-pub struct KeptMemory<'m, S>([(Losses<'m>, PlanMemory<'m, S>, &'m mut [S]); KEEPS]);
+pub struct KeptMemory<'m, S>([(Losses<'m>, PlanMemory<'m, S>, &'m mut [S]); ON_VECTORS]);
 
 impl<'m, S: Width> KeptMemory<'m, S> {
     #[inline(always)]
     pub fn take(arena: &mut Arena<'m>, shape: &Shape) -> Self {
-        Self([(); KEEPS].map(|()| {
+        Self([(); ON_VECTORS].map(|()| {
             let entries = if direct::serves(shape, shape.r()) { shape.k() * shape.r() } else { 0 };
             (
                 Losses::take(arena, shape),
@@ -29,7 +26,7 @@ impl<'m, S: Width> KeptMemory<'m, S> {
     }
 }
 
-pub struct Kept<'m, S>([(Plan<'m, S>, &'m [S]); KEEPS]);
+pub struct Kept<'m, S>([(Plan<'m, S>, &'m [S]); ON_VECTORS]);
 
 impl<'m, S: Width> Kept<'m, S> {
     #[inline(always)]

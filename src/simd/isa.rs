@@ -135,6 +135,16 @@ pub trait Mapper: Copy {
         self.apply(map, operand)
     }
 
+    /// See [`Lanes::regroup`](super::Lanes::regroup), and the two methods after it.
+    fn regroup(self, operand: Self::Operand) -> Self::Operand;
+    fn add_regrouped(
+        self,
+        sum: Self::Operand,
+        operand: Self::Operand,
+        tables: [&Self::Table; 2],
+    ) -> Self::Operand;
+    fn regrouped_total(self, sum: Self::Operand) -> Bytes<Self>;
+
     fn byte_field(field: &Field<u8>) -> Self::ByteField;
     /// Zero stays zero.
     fn invert(self, field: &Self::ByteField, bytes: Bytes<Self>) -> Bytes<Self>;

@@ -40,6 +40,7 @@ pub use passes::{
     MAX_RADIX, MAX_SOURCES, MAX_SUM_CHECKS, MAX_SUM_POINTS, MAX_TARGETS, Product, SUM_BLOCK, Sums,
     Update,
 };
+pub(crate) use steps::each;
 pub use sums::sum_constants;
 
 use crate::field::{Element, Field, Symbol};
@@ -87,6 +88,8 @@ pub trait Lanes: Copy {
     /// How many vectors the registers hold.
     const REGISTERS: usize;
     const PARTS: usize;
+    /// Whether each half of a regrouped operand lies apart, and can have a constant of its own.
+    const HAS_HALVES: bool = false;
     /// Whether [`Lanes::load`] exchanges the middle quarters of little-endian symbols, to save time.
     const SWAPS_QUARTERS: bool = false;
 
@@ -110,13 +113,29 @@ pub trait Lanes: Copy {
         factor: &Self::Factor,
         part: usize,
     ) -> Self::Vector;
+    /// An operand of bytes, in the order that lets a long sum of products load the least.
+    fn regroup(self, operand: Self::Operand) -> Self::Operand;
+    /// Such a sum, which starts from the operand of zero, with one more product. The two tables are
+    /// the same, unless the backend [`Lanes::HAS_HALVES`].
+    fn add_regrouped(
+        self,
+        sum: Self::Operand,
+        operand: Self::Operand,
+        tables: [&Self::Table; 2],
+    ) -> Self::Operand;
+    fn regrouped_total(self, sum: Self::Operand) -> Self::Vector;
     /// Has the vector in registers at this point. Left alone, the compiler reorders a long sum so
     /// that its terms wait, and they spill.
     fn pin(self, vector: Self::Vector) -> Self::Vector;
     /// Each lane times x, if the lanes are bytes modulo [`horner::POLY`].
     fn double(self, vector: Self::Vector) -> Self::Vector;
     /// Each lane times `offset` plus the ramp's value there.
-    fn scale_by_ramp(self, vector: Self::Vector, ramp: Ramp, offset: Element) -> Self::Vector;
+    fn scale_all_by_ramp<const COUNT: usize>(
+        self,
+        vectors: [Self::Vector; COUNT],
+        ramp: Ramp,
+        offset: Element,
+    ) -> [Self::Vector; COUNT];
     fn multiplier(self, vector: Self::Vector) -> Self::Multiplier;
     fn product(self, multiplier: &Self::Multiplier, vector: Self::Vector) -> Self::Vector;
 
@@ -154,6 +173,11 @@ pub trait Lanes: Copy {
     #[inline(always)]
     fn scale(self, vector: Self::Vector, factor: &Self::Factor) -> Self::Vector {
         self.scale_operand(self.operand(vector), factor)
+    }
+
+    #[inline(always)]
+    fn scale_by_ramp(self, vector: Self::Vector, ramp: Ramp, offset: Element) -> Self::Vector {
+        self.scale_all_by_ramp([vector], ramp, offset)[0]
     }
 
     /// `sum` plus a product, pinned.

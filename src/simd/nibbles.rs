@@ -10,6 +10,19 @@ pub trait Shuffle: Isa {
     /// Looks up each index, which is below 16, in its own group of `table`.
     fn look_up(self, table: Self::Bytes, indices: Self::Bytes) -> Self::Bytes;
     fn high_nibbles(self, bytes: Self::Bytes) -> Self::Bytes;
+
+    /// Where a register has two groups, gives the first groups of both and then the second ones. A
+    /// map's two tables then lie in a register as they do in memory, and take one load.
+    #[inline(always)]
+    fn regroup(self, pair: [Self::Bytes; 2]) -> [Self::Bytes; 2] {
+        pair
+    }
+
+    /// Both tables repeated, and then regrouped.
+    #[inline(always)]
+    fn load_regrouped(self, tables: &[u128; 2]) -> [Self::Bytes; 2] {
+        [self.repeat(tables[0].to_ne_bytes()), self.repeat(tables[1].to_ne_bytes())]
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -95,6 +108,31 @@ impl<I: Shuffle> Mapper for Nibbles<I> {
     #[inline(always)]
     fn apply_to_nibbles(self, map: Self::Map, [low, _]: Self::Operand) -> I::Bytes {
         self.0.look_up(map[0], low)
+    }
+
+    #[inline(always)]
+    fn regroup(self, operand: Self::Operand) -> Self::Operand {
+        self.0.regroup(operand)
+    }
+
+    #[inline(always)]
+    fn add_regrouped(
+        self,
+        mut sum: Self::Operand,
+        operand: Self::Operand,
+        tables: [&Self::Table; 2],
+    ) -> Self::Operand {
+        for part in 0..2 {
+            let term = self.apply_part(self.0.load_regrouped(tables[part]), operand, part);
+            sum[part] = self.0.xor(sum[part], term);
+        }
+        sum
+    }
+
+    #[inline(always)]
+    fn regrouped_total(self, sum: Self::Operand) -> I::Bytes {
+        let [low, high] = self.0.regroup(sum);
+        self.0.xor(low, high)
     }
 
     fn byte_field(field: &Field<u8>) -> Self::ByteField {

@@ -31,6 +31,8 @@ pub struct Limits {
     pub targets: usize,
     /// The bytes of a constant after [`Kernels::prepare`](super::Kernels::prepare).
     pub table_size: usize,
+    /// See [`Lanes::HAS_HALVES`].
+    pub has_halves: bool,
     swaps_quarters: bool,
 }
 
@@ -46,6 +48,7 @@ impl Limits {
             // The other three eighths hold a source, split into nibbles, and a table.
             targets: min(L::REGISTERS * 5 / 8 / steps::vectors::<L>(), MAX_TARGETS),
             table_size: size_of::<L::Table>(),
+            has_halves: L::HAS_HALVES,
             swaps_quarters: L::SWAPS_QUARTERS,
         }
     }

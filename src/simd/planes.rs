@@ -3,7 +3,7 @@
 use super::isa::{Bytes, Isa, Mapper};
 use super::tables::{Factor, Matrix, Tables};
 use super::tables::{add_factors, add_tables, factor, load};
-use super::{Lanes, Packing, Ramp, horner};
+use super::{Lanes, Packing, Ramp, each, horner};
 use crate::field::{Element, Field, Symbol};
 use crate::memory::{Row, RowMut};
 
@@ -93,6 +93,7 @@ impl<M: Mapper, S: Symbol, const N: usize, const SHORT: bool> Lanes for Planes<'
 
     const REGISTERS: usize = M::Isa::REGISTERS / N;
     const PARTS: usize = M::PARTS * N;
+    const HAS_HALVES: bool = N == 1 && M::SHUFFLES && size_of::<Bytes<M>>() == 32;
     const SWAPS_QUARTERS: bool = N == 2 && M::Isa::SWAPS_QUARTERS;
 
     #[inline(always)]
@@ -172,6 +173,26 @@ impl<M: Mapper, S: Symbol, const N: usize, const SHORT: bool> Lanes for Planes<'
     }
 
     #[inline(always)]
+    fn regroup(self, operand: Self::Operand) -> Self::Operand {
+        [self.mapper.regroup(operand[0]); N]
+    }
+
+    #[inline(always)]
+    fn add_regrouped(
+        self,
+        sum: Self::Operand,
+        operand: Self::Operand,
+        [a, b]: [&Self::Table; 2],
+    ) -> Self::Operand {
+        [self.mapper.add_regrouped(sum[0], operand[0], [&a[0][0], &b[0][0]]); N]
+    }
+
+    #[inline(always)]
+    fn regrouped_total(self, sum: Self::Operand) -> Self::Vector {
+        [self.mapper.regrouped_total(sum[0]); N]
+    }
+
+    #[inline(always)]
     fn pin(self, mut vector: Self::Vector) -> Self::Vector {
         for plane in &mut vector {
             *plane = self.isa().pin(*plane);
@@ -192,24 +213,42 @@ impl<M: Mapper, S: Symbol, const N: usize, const SHORT: bool> Lanes for Planes<'
     /// One product serves the offset and all groups. Each bit within a group costs another, which
     /// is still far less than a general product.
     #[inline(always)]
-    fn scale_by_ramp(self, vector: Self::Vector, ramp: Ramp, offset: Element) -> Self::Vector {
+    fn scale_all_by_ramp<const COUNT: usize>(
+        self,
+        vectors: [Self::Vector; COUNT],
+        ramp: Ramp,
+        offset: Element,
+    ) -> [Self::Vector; COUNT] {
         let [within @ .., groups] = &self.tables.ramps[ramp.index()];
         // A point is mostly a single byte, and predictably so.
         let base = match (ramp, self.tables.constants[0].get(offset)) {
             (Ramp::Points, Some(tables)) => load(self.mapper, tables),
             _ => self.factor(offset),
         };
-        let operand = self.operand(vector);
-        let mut sum = self.scale_operand(operand, &add_factors(self.mapper, base, groups));
+        let base = &add_factors(self.mapper, base, groups);
+        let mut operands = [self.operand(vectors[0]); COUNT];
+        let mut sums = vectors;
+        each!(i in ..COUNT, at most 4 => {
+            operands[i] = self.operand(vectors[i]);
+            sums[i] = self.scale_operand(operands[i], base);
+        });
         for (bit, step) in within[..M::GROUP_BITS].iter().enumerate() {
             if bit >= ramp.first_bit() {
-                let is_unit =
-                    matches!(ramp, Ramp::Points) && bit == 0 && self.field.starts_with_unit;
-                let term = if is_unit { vector } else { self.scale_operand(operand, step) };
-                sum = self.add(sum, self.keep_upper(term, bit));
+                let mut terms = vectors;
+                if !(matches!(ramp, Ramp::Points) && bit == 0 && self.field.starts_with_unit) {
+                    each!(i in ..COUNT, at most 4 => {
+                        terms[i] = self.scale_operand(operands[i], step);
+                    });
+                }
+                each!(i in ..COUNT, at most 4 => {
+                    sums[i] = self.add(sums[i], self.keep_upper(terms[i], bit));
+                    if COUNT > 1 {
+                        sums[i] = self.pin(sums[i]);
+                    }
+                });
             }
         }
-        sum
+        sums
     }
 
     #[inline(always)]

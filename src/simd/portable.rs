@@ -74,6 +74,21 @@ impl<S: Symbol> Lanes for Portable<'_, S> {
     }
 
     #[inline(always)]
+    fn regroup(self, vector: S) -> S {
+        vector
+    }
+
+    #[inline(always)]
+    fn add_regrouped(self, sum: S, vector: S, [table, _]: [&S; 2]) -> S {
+        self.add_product(sum, vector, &self.load_factor(table))
+    }
+
+    #[inline(always)]
+    fn regrouped_total(self, sum: S) -> S {
+        sum
+    }
+
+    #[inline(always)]
     fn pin(self, vector: S) -> S {
         vector
     }
@@ -86,8 +101,16 @@ impl<S: Symbol> Lanes for Portable<'_, S> {
     }
 
     #[inline(always)]
-    fn scale_by_ramp(self, vector: S, _: Ramp, offset: Element) -> S {
-        self.scale(vector, &self.factor(offset))
+    fn scale_all_by_ramp<const COUNT: usize>(
+        self,
+        mut vectors: [S; COUNT],
+        _: Ramp,
+        offset: Element,
+    ) -> [S; COUNT] {
+        for vector in &mut vectors {
+            *vector = self.scale(*vector, &self.factor(offset));
+        }
+        vectors
     }
 
     #[inline(always)]

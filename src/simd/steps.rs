@@ -111,4 +111,4 @@ macro_rules! each {
         })*
     }};
 }
-pub(super) use each;
+pub(crate) use each;

@@ -1,7 +1,7 @@
 //! The frequency-domain modular approach, Algorithm 4: every polynomial is kept as its values, so
 //! each step is the same two products at every point.
 
-use super::{Locator, Ranks};
+use super::{Ranks, Solution, registers};
 use crate::fft::{Slots, Strip};
 use crate::field::Element;
 use crate::memory::RowMut;
@@ -21,13 +21,14 @@ pub fn memory(checks: usize, lanes: usize) -> usize {
 }
 
 /// `None` if so many `steps` are not enough, or the locator's degree is too high for them.
+#[inline]
 pub fn fdma<'a, L: Lanes>(
     memory: Strip<'a, L>,
     d: Strip<'a, L>,
     checks: usize,
     steps: usize,
     mut ranks: Ranks,
-) -> Option<Locator<'a, L>> {
+) -> Option<Solution<'a, L>> {
     // Only W is tracked, and only at enough points to fix one that can be accepted. It is monic, so
     // the last of them is not worth a vector of its own.
     let max_degree = steps.saturating_sub(ranks.erasures) / 2;
@@ -36,15 +37,18 @@ pub fn fdma<'a, L: Lanes>(
     let len = checks.next_multiple_of(L::LANES);
     let row = |start: Strip<'a, L>| BasisRow { discrepancies: start, entries: [start.at(len)] };
     let rows = [row(memory), row(memory.at(len + known))];
-    let one = memory.lanes().field().one();
-    rows[0].discrepancies.copy(d, len);
-    memory.at(len).fill(known + len, one);
-    rows[1].entries[0].fill(known, 0);
+    if L::LANES > 1 && len == L::LANES {
+        registers::eliminate::<L, 2>(d, None, &rows[0].entries, steps, &mut ranks);
+    } else {
+        rows[0].discrepancies.copy(d, len);
+        memory.at(len).fill(known + len, memory.lanes().field().one());
+        rows[1].entries[0].fill(known, 0);
+        eliminate(rows, checks, steps, known, &mut ranks);
+    }
 
-    eliminate(rows, checks, steps, known, &mut ranks);
     let [degree, others] = ranks.pivots;
     let is_done = steps == checks || degree + others < steps;
-    (is_done && degree <= max_degree).then_some(Locator {
+    (is_done && degree <= max_degree).then_some(Solution {
         degree,
         values: rows[0].entries[0],
         known,
@@ -64,8 +68,8 @@ pub fn eliminate<L: Lanes, const ENTRIES: usize>(
     ranks: &mut Ranks,
 ) {
     let lanes = rows[0].discrepancies.lanes();
-    let mut state = *ranks;
-    *ranks = vectorized!(lanes, {
+    vectorized!(lanes, {
+        let mut state = *ranks;
         let [first, second] = &rows;
         let discrepancies =
             [first.discrepancies.vectors(count), second.discrepancies.vectors(count)];
@@ -88,7 +92,7 @@ pub fn eliminate<L: Lanes, const ENTRIES: usize>(
                 step.apply(entry, 0);
             }
         }
-        state
+        *ranks = state;
     });
 }
 

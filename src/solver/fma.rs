@@ -7,7 +7,7 @@
 //! the field does not have.
 
 use super::fdma::{BasisRow, eliminate};
-use super::{Locator, Ranks};
+use super::{Ranks, Solution, registers};
 use crate::fft::{Slots, Strip};
 use crate::field::Element;
 use crate::simd::{Lanes, vectorized};
@@ -17,7 +17,11 @@ type Matrix<'a, L> = [[Strip<'a, L>; 2]; 2];
 /// The block at which the recursion hands over to the FDMA's steps.
 /// Each level above it costs scratch and stack, which a microcontroller is short of.
 fn leaf_size(lanes: usize) -> usize {
-    lanes.max(if cfg!(vectors) { 8 } else { 32 })
+    match lanes {
+        1 if cfg!(vectors) => 8,
+        1 => 32,
+        _ => lanes,
+    }
 }
 
 fn block_size(checks: usize, lanes: usize) -> usize {
@@ -36,7 +40,7 @@ pub fn fma<'a, L: Lanes>(
     d: Strip<'a, L>,
     checks: usize,
     mut ranks: Ranks,
-) -> Locator<'a, L> {
+) -> Solution<'a, L> {
     let size = block_size(checks, L::LANES);
     let discrepancies = [memory, memory.at(size)];
     discrepancies[0].copy(d, size);
@@ -44,7 +48,7 @@ pub fn fma<'a, L: Lanes>(
     let basis = matrix(memory.at(2 * size), size);
     let block = Block { beta: 0, size, count: checks, wanted: [1, 1] };
     solve(block, discrepancies, basis, memory.at(6 * size), &mut ranks);
-    Locator { degree: ranks.pivots[0], values: basis[0][0], known: size }
+    Solution { degree: ranks.pivots[0], values: basis[0][0], known: size }
 }
 
 fn matrix<L: Lanes>(memory: Strip<'_, L>, size: usize) -> Matrix<'_, L> {
@@ -70,15 +74,18 @@ fn solve<'a, L: Lanes>(
     ranks: &mut Ranks,
 ) -> Option<usize> {
     let before = ranks.pivots;
-    if block.size <= leaf_size(L::LANES) {
+    if block.size > leaf_size(L::LANES) {
+        divide(block, discrepancies, basis, spare, ranks);
+    } else if L::LANES > 1 {
+        let [d, g] = discrepancies;
+        registers::eliminate::<L, 3>(d, Some(g), basis.as_flattened(), block.count, ranks);
+    } else {
         for (i, entry) in basis.as_flattened().iter().enumerate() {
             let is_diagonal = i / 2 == i % 2;
             entry.fill(block.size, if is_diagonal { entry.lanes().field().one() } else { 0 });
         }
         let row = |i: usize| BasisRow { discrepancies: discrepancies[i], entries: basis[i] };
         eliminate([row(0), row(1)], block.count, block.count, block.size, ranks);
-    } else {
-        divide(block, discrepancies, basis, spare, ranks);
     }
     (0..2).find(|&row| ranks.pivots[row] - before[row] == block.size)
 }

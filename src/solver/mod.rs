@@ -15,6 +15,7 @@ mod fdma;
 mod fma;
 #[cfg(test)]
 mod modular;
+mod registers;
 #[cfg(test)]
 mod tests;
 
@@ -39,10 +40,21 @@ impl Ranks {
         self.pivots = [self.pivots[0] + usize::from(first), self.pivots[1] + usize::from(!first)];
         usize::from(!first)
     }
+
+    #[inline(always)]
+    fn of_rows(self) -> [usize; 2] {
+        [2 * (self.erasures + self.pivots[0]), 2 * self.pivots[1] + 1]
+    }
+
+    #[inline(always)]
+    fn set(&mut self, [first, second]: [usize; 2]) {
+        self.pivots = [first / 2 - self.erasures, second / 2];
+    }
 }
 
 /// The locator, which is monic, as its values at the points from 0.
-pub struct Locator<'a, L> {
+#[derive(Clone, Copy)]
+pub struct Solution<'a, L> {
     /// The number of errors, if the word can be decoded at all.
     pub degree: usize,
     pub values: Strip<'a, L>,
@@ -81,7 +93,7 @@ impl KeySolver {
         memory: Strip<'a, L>,
         d: Strip<'a, L>,
         erasures: usize,
-    ) -> Option<Locator<'a, L>> {
+    ) -> Option<Solution<'a, L>> {
         let checks = self.checks;
         let ranks = Ranks { erasures, pivots: [0, 0] };
         let fdma = |checks, steps| fdma::fdma(memory, d, checks, steps, ranks);

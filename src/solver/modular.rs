@@ -11,7 +11,7 @@ type Polynomial = Vec<Element>;
 
 /// A pair (W, N), and its rank: the larger of 2·deg W and 2·deg N + 1, from the starting ranks.
 #[derive(Clone)]
-pub struct Solution {
+pub struct Pair {
     pub pair: [Polynomial; 2],
     pub rank: usize,
 }
@@ -28,7 +28,7 @@ pub fn evaluate<S: Symbol>(field: &Field<S>, polynomial: &[Element], x: Element)
     polynomial.iter().rev().fold(0, |value, &coefficient| field.mul(value, x) ^ coefficient)
 }
 
-impl Solution {
+impl Pair {
     pub fn discrepancy<S: Symbol>(&self, field: &Field<S>, at: Constraint) -> Element {
         let [w, n] = self.pair.each_ref().map(|polynomial| evaluate(field, polynomial, at.x));
         field.mul(at.d, w) ^ field.mul(at.g, n)
@@ -54,11 +54,11 @@ pub fn modular_approach<S: Symbol>(
     field: &Field<S>,
     constraints: &[Constraint],
     ranks: [usize; 2],
-) -> [Solution; 2] {
+) -> [Pair; 2] {
     let one = field.one();
     let mut rows = [
-        Solution { pair: [vec![one], vec![]], rank: ranks[0] },
-        Solution { pair: [vec![], vec![one]], rank: ranks[1] },
+        Pair { pair: [vec![one], vec![]], rank: ranks[0] },
+        Pair { pair: [vec![], vec![one]], rank: ranks[1] },
     ];
     for &at in constraints {
         let [d, g] = rows.each_ref().map(|row| row.discrepancy(field, at));
@@ -69,8 +69,8 @@ pub fn modular_approach<S: Symbol>(
         let shifted =
             pivot.pair.each_ref().map(|p| combine(field, at.x, p, one, &[&[0], &p[..]].concat()));
         rows = [
-            Solution { pair: cancelled, rank: other.rank },
-            Solution { pair: shifted, rank: pivot.rank + 2 },
+            Pair { pair: cancelled, rank: other.rank },
+            Pair { pair: shifted, rank: pivot.rank + 2 },
         ];
     }
     rows.sort_by_key(|row| row.rank);

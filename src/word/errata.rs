@@ -3,68 +3,76 @@
 //! With u the syndrome and Γ the polynomial that vanishes on the erasures, the key equation is
 //! u·Γ·λ = z at the check points. The roots of the locator λ are the errors.
 
-use super::Codec;
-use super::forney::{self, Forney};
-use super::polynomial::{Polynomial, Values, min_cell};
-use super::rows::MAX_LOCATOR;
+use super::barycentric::Inverses;
+use super::forney::Forney;
+use super::polynomial::{Locator, MAX_CELL, Polynomial, min_cell};
+use super::roots::Roots;
 use super::syndrome::Method;
-use crate::bitset::{self, BitSet};
+use super::{Codec, Shortcuts, Shortening, cauchy};
+use crate::bitset::BitSet;
 use crate::count::{self, Stage};
-use crate::fft::{Slots, Strip};
+use crate::fft::Strip;
 use crate::field::{Vanishing, VanishingMemory};
 use crate::format::Shape;
-use crate::memory::Arena;
+use crate::memory::{Arena, cast_mut};
 use crate::simd::{Lanes, Width};
+use crate::solver::KeySolver;
 
-/// A place, and what to add there. The place is a point while decoding, and a position after.
+/// A place, and what to add there. The place is a point while decoding, and an index after.
 pub type Erratum = [u16; 2];
 
 pub struct Decoder<'a, S> {
-    vanishing: VanishingMemory<'a, S>,
-    /// u·Γ, and later the derivatives.
-    spare: &'a mut [S],
-    locator: &'a mut [S],
-    evaluator: &'a mut [S],
-    cell: &'a mut [S],
-    pub errata: &'a mut [Erratum],
+    /// Three polynomials, and then a cell of values.
+    arrays: &'a mut [S],
+    /// Aligned to become a list of positions in the end.
+    errata: &'a mut [Erratum],
+    /// Only for erasures.
+    vanishing: Option<VanishingMemory<'a, S>>,
 }
 
 impl<'a, S: Width> Decoder<'a, S> {
     #[inline(always)]
-    pub fn take(arena: &mut Arena<'a>, codec: &Codec<S>) -> Self {
+    pub fn take(arena: &mut Arena<'a>, codec: &Codec<S>, lanes: usize, has_erasures: bool) -> Self {
         let shape = &codec.shape;
-        let (Shape { checks, block, span, .. }, lanes) = (*shape, shape.cpu.lanes());
-        let positions = if codec.method == Method::Rows { shape.n() } else { 0 };
-        Self {
-            spare: arena.take_vectors(block, lanes),
-            locator: arena.take_vectors(block, lanes),
-            evaluator: arena.take_vectors(block, lanes),
-            cell: arena.take_vectors(block.max(min_cell(shape)).max(positions), lanes),
-            errata: arena.take(checks),
-            vanishing: VanishingMemory::take(arena, checks, 2 * checks, span),
-        }
+        let Shape { checks, span, .. } = *shape;
+        let block = shape.block.max(lanes);
+        let positions = if lanes > 1 && codec.method == Method::Rows { shape.n() } else { 0 };
+        let cell = block.max(if lanes > 1 { MAX_CELL } else { min_cell(shape) }).max(positions);
+        let arrays = arena.take_vectors(3 * block + cell, lanes);
+        let errata = cast_mut(arena.take::<u32>(checks));
+        let vanishing =
+            has_erasures.then(|| VanishingMemory::take(arena, checks, 2 * checks, span));
+        Self { arrays, errata, vanishing }
     }
 
-    /// Returns how many errata it found, or `None` if no codeword is in range.
+    /// The errata of a codeword: its erasures, which are right.
+    pub fn confirm(self, erased: Erased) -> &'a mut [Erratum] {
+        list_erasures(self.errata, 0, erased)
+    }
+
+    /// Finds the errors and then the erasures, or `None` if no codeword is in range. It works in
+    /// `memory`.
+    #[inline]
     pub fn decode<L: Lanes<Symbol = S>>(
-        &mut self,
+        mut self,
         lanes: &L,
         codec: &Codec<S>,
         syndrome: Strip<L>,
-        solver_memory: Strip<L>,
+        memory: &mut [S],
         erased: Erased,
-    ) -> Option<usize> {
-        let (field, shape, checks) = (lanes.field(), &codec.shape, codec.shape.checks);
-        let (spare, mut d, mut gamma) = (Strip::new(lanes, self.spare), syndrome, None);
-        if erased.count != 0 {
+    ) -> Option<&'a mut [Erratum]> {
+        let shape = &codec.shape;
+        let checks = shape.checks;
+        let block = shape.block.max(L::LANES);
+        let (spare, rest) = self.arrays.split_at_mut(block);
+        let (locator, rest) = rest.split_at_mut(block);
+        let (z, cell) = rest.split_at_mut(block);
+        let spare = Strip::new(lanes, spare);
+        let (mut d, mut gamma) = (syndrome, None);
+        if let Some(memory) = &mut self.vanishing {
+            let field = lanes.field();
             let queries = checks + erased.count;
-            let gamma = gamma.insert(Vanishing::new(
-                field,
-                erased.points,
-                checks,
-                queries,
-                &mut self.vanishing,
-            ));
+            let gamma = gamma.insert(Vanishing::new(field, erased.points, checks, queries, memory));
             d = spare;
             d.fill(shape.block, 0);
             for j in (0..checks).filter(|&j| !erased.points.has(j)) {
@@ -73,105 +81,119 @@ impl<'a, S: Width> Decoder<'a, S> {
         }
 
         count::begin(Stage::KeyEquation);
-        let solution = codec.solver().solve(solver_memory, d, erased.count)?;
+        let solver = KeySolver::new(shape.params.solver, checks, L::LANES);
+        let solution = solver.solve(Strip::new(lanes, memory), d, erased.count)?;
         let errors = solution.degree;
         if errors > shape.max_errors(erased.count - (checks - shape.r())) {
             return None;
         }
-        let locator = Polynomial { coefficients: Strip::new(lanes, self.locator), len: errors + 1 };
-        let known = locator.points_used(solution.known);
-        locator.coefficients.copy(solution.values, known.next_multiple_of(L::LANES));
-        if L::LANES > 1 && known == errors {
-            locator.interpolate_monic();
-        } else {
-            locator.interpolate(known);
-        }
+        let z = Strip::new(lanes, z);
+        let locator = &mut Locator::new(solution, Strip::new(lanes, locator), z);
 
-        count::begin(Stage::RootSearch);
-        let cell = Strip::new(lanes, self.cell);
-        let roots = &mut self.errata[..errors];
-        if errors != 0
-            && find_roots(codec, locator, cell, self.evaluator, erased.points, roots) != errors
-        {
+        let mut roots = Roots::new(codec, self.errata);
+        roots.find(locator, Strip::new(lanes, cell));
+        if roots.count != errors {
             return None;
         }
-        let errata = &mut self.errata[..errors + erased.count];
-        for (erratum, point) in errata[errors..].iter_mut().zip(erased.points.members()) {
-            *erratum = [point as u16, 0];
+        let errata = list_erasures(self.errata, errors, erased);
+        if erased.count != 0 && errata[..errors].iter().any(|&[x, _]| erased.points.has(x.into())) {
+            return None;
         }
 
-        count::begin(Stage::Forney);
-        // Targets without vectors are short of flash for a second method.
-        if cfg!(vectors) && errata.len() <= forney::most_by_cauchy::<L>() {
-            forney::by_cauchy(codec, &|j| syndrome.get(j), errata);
-        } else {
-            let evaluator = Strip::new(lanes, self.evaluator);
-            let forney = Forney { codec, syndrome, d, gamma: gamma.as_ref(), locator, cell };
-            forney.by_transforms(&solution, evaluator, spare, errata);
+        match Valuation::choose::<L>(codec, errata.len()) {
+            Valuation::Cauchy => {
+                count::begin(Stage::Forney);
+                cauchy::find_values(codec, syndrome, errata);
+            }
+            Valuation::Barycentric(inverses) => {
+                inverses.find_values(codec, [locator.values(checks), d, syndrome], cell, errata);
+            }
+            Valuation::Transforms => {
+                count::begin(Stage::KeyEquation);
+                // z has fewer coefficients than there are errata.
+                let z = Polynomial { coefficients: z, len: errata.len() };
+                let known = z.points_used(checks);
+                let polynomial = locator.polynomial();
+                z.coefficients.multiply(locator.values(known), d, known);
+                z.interpolate(known);
+                let cell = Strip::new(lanes, cell);
+                let forney = Forney { codec, syndrome, gamma: gamma.as_ref(), cell };
+                forney.by_transforms(polynomial, z, spare, errata);
+            }
         }
-        Some(to_positions(codec, errata))
+        Some(errata)
     }
+}
+
+/// How the values of the errata are found.
+enum Valuation<'a, S> {
+    Cauchy,
+    Barycentric(&'a Inverses<&'a [S]>),
+    Transforms,
+}
+
+impl<'a, S: Width> Valuation<'a, S> {
+    #[inline(always)]
+    fn choose<L: Lanes>(codec: &'a Codec<S>, errata: usize) -> Self {
+        // Targets without vectors are short of flash for a second method.
+        let Some(Shortcuts { inverses, .. }) = codec.shortcuts() else { return Self::Transforms };
+        let vectors = codec.shape.checks.div_ceil(L::LANES);
+        if L::LANES > 1 && errata > 2 * vectors && inverses.serve(errata) {
+            Self::Barycentric(inverses)
+        } else if errata <= cauchy::most_errata::<L>() {
+            Self::Cauchy
+        } else {
+            Self::Transforms
+        }
+    }
+}
+
+/// Lists the erasures behind so many errors, and returns both.
+#[inline]
+fn list_erasures<'a>(
+    errata: &'a mut [Erratum],
+    errors: usize,
+    erased: Erased,
+) -> &'a mut [Erratum] {
+    let errata = &mut errata[..errors + erased.count];
+    for (erratum, point) in errata[errors..].iter_mut().zip(erased.points.members()) {
+        *erratum = [point as u16, 0];
+    }
+    errata
 }
 
 /// The erased points, with those that are never stored.
 #[derive(Clone, Copy)]
 pub struct Erased<'a> {
+    /// Empty if there are none.
     pub points: &'a [u64],
     pub count: usize,
 }
 
-/// Lists the locator's roots among the points that are stored and not erased, and counts them.
+/// Takes out the weights, drops the points that are not stored, and gives the others their indices.
+///
+/// A root in the part that a shortened word leaves out is no error that could have happened, and
+/// gives `None`.
 #[inline]
-fn find_roots<S: Width, L: Lanes<Symbol = S>>(
+pub fn to_indices<'a, S: Width>(
     codec: &Codec<S>,
-    locator: Polynomial<L>,
-    cell: Strip<L>,
-    spare: &mut [S],
-    erased: &[u64],
-    roots: &mut [Erratum],
-) -> usize {
+    word: Shortening,
+    errata: &'a mut [Erratum],
+) -> Option<&'a mut [Erratum]> {
+    let Codec { shape, points, .. } = codec;
     let mut count = 0;
-    let mut found = |point: usize| {
-        roots[count] = [point as u16, 0];
+    for next in 0..errata.len() {
+        let [point, mut value] = errata[next];
+        if usize::from(point).wrapping_sub(shape.r()) < shape.checks - shape.r() {
+            continue;
+        }
+        let position = points.position(point.into());
+        if let log @ 1.. = points.weight_log(position) {
+            value = codec.arithmetic.field.div_log(value.into(), log) as u16;
+        }
+        let index = if word.len == shape.k() { position } else { word.index(position)? };
+        errata[count] = [index as u16, value];
         count += 1;
-    };
-    if L::LANES > 1 && codec.method == Method::Rows && locator.len <= MAX_LOCATOR {
-        let (n, lanes) = (codec.shape.n(), &cell.lanes());
-        let coefficients = Strip::new(lanes, spare);
-        coefficients.vectors(locator.len).copy_from(*locator.coefficients.vectors(locator.len));
-        coefficients.repack::<false>(locator.len);
-        cell.fill(n, 0);
-        codec.rows.basis.add_to(cell, 0, &spare[..locator.len]);
-        for first in (0..n).step_by(64) {
-            let zeros = bitset::ones(cell.at(first).zeros((n - first).min(64)));
-            let points = zeros.map(|bit| codec.points.point(first + bit));
-            points.filter(|&point| !erased.has(point)).for_each(&mut found);
-        }
-    } else {
-        let mut values = Values::new(locator, cell, min_cell(&codec.shape));
-        for (word, (stored, erased)) in codec.points.stored.iter().zip(erased).enumerate() {
-            if stored & !erased != 0 {
-                let zeros = values.starting_at(64 * word).zeros(64) & stored & !erased;
-                bitset::ones(zeros).for_each(|bit| found(64 * word + bit));
-            }
-        }
     }
-    count
-}
-
-/// Takes out the weights, drops the points that are not stored, and returns how many are left.
-fn to_positions<S: Width>(codec: &Codec<S>, errata: &mut [Erratum]) -> usize {
-    let (field, points, mut count) = (&codec.arithmetic.field, &codec.points, 0);
-    for index in 0..errata.len() {
-        let [point, mut value] = errata[index];
-        if points.stored.has(point.into()) {
-            let position = points.position(point.into());
-            if let log @ 1.. = points.weight_log(position) {
-                value = field.div_log(value.into(), log) as u16;
-            }
-            errata[count] = [position as u16, value];
-            count += 1;
-        }
-    }
-    count
+    Some(&mut errata[..count])
 }

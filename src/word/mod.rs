@@ -3,25 +3,33 @@
 //! This file checks and moves the caller's symbols. `syndrome` finds how far they are from a
 //! codeword, which is all that encoding and checking need, and `errata` turns that into repairs.
 
+mod barycentric;
+mod cauchy;
 mod errata;
 mod forney;
 mod polynomial;
+mod roots;
 mod rows;
 mod syndrome;
 mod table;
+#[cfg(test)]
+mod tests;
 
 pub use errata::Erratum;
 pub use syndrome::direct_syndrome;
+
+use core::hint::select_unpredictable;
 
 use crate::Error;
 use crate::bitset::{self, BitSet};
 use crate::error::require;
 use crate::fft::Strip;
-use crate::field::Symbol;
+use crate::field::{Quadratics, Symbol};
 use crate::format::{Points, PointsMemory, Shape};
-use crate::memory::Arena;
+use crate::memory::{Arena, ON_VECTORS, RowMut, cast_mut};
 use crate::simd::{Arithmetic, ColumnKernels, Lanes, Task, Width};
 use crate::solver::KeySolver;
+use barycentric::Inverses;
 use errata::{Decoder, Erased};
 use rows::Rows;
 use syndrome::{Method, Syndrome};
@@ -35,35 +43,31 @@ pub struct Codec<'m, S> {
     method: Method,
     /// Empty but for [`Method::Rows`].
     rows: Rows<&'m [S]>,
+    shortcuts: [Shortcuts<'m, S>; ON_VECTORS],
+    /// The symbols that hold the word's copy, and in which the solver then works.
+    working_symbols: usize,
+}
+
+/// What finds a few errata without transforms.
+struct Shortcuts<'m, S> {
+    quadratics: Quadratics<S>,
+    inverses: Inverses<&'m [S]>,
 }
 
 /// All but that of the arithmetic.
 pub struct CodecMemory<'m, S> {
     points: PointsMemory<'m, S>,
     rows: Rows<&'m mut [S]>,
+    inverses: [Inverses<&'m mut [S]>; ON_VECTORS],
 }
 
 impl<'m, S: Width> CodecMemory<'m, S> {
     pub fn take(arena: &mut Arena<'m>, shape: &Shape) -> Self {
-        Self { points: PointsMemory::take(arena, shape), rows: Rows::take(arena, shape) }
-    }
-}
-
-/// The arrays of one call.
-struct Work<'a, S> {
-    /// By point while decoding; then the positions that changed.
-    erased: &'a mut [u64],
-    syndrome: Syndrome<'a, S>,
-    decoder: Decoder<'a, S>,
-}
-
-impl<'a, S: Width> Work<'a, S> {
-    #[inline(always)]
-    fn take(arena: &mut Arena<'a>, codec: &Codec<S>) -> Self {
+        let has_rows = rows::suit(shape, shape.lanes());
         Self {
-            erased: arena.take(bitset::words(codec.shape.span)),
-            syndrome: Syndrome::take(arena, codec),
-            decoder: Decoder::take(arena, codec),
+            points: PointsMemory::take(arena, shape),
+            rows: Rows::take(arena, shape),
+            inverses: [(); ON_VECTORS].map(|()| Inverses::take(arena, shape, has_rows)),
         }
     }
 }
@@ -103,16 +107,36 @@ impl<'m, S: Width> Codec<'m, S> {
     pub fn new(shape: &Shape, arithmetic: Arithmetic<'m, S>, memory: CodecMemory<'m, S>) -> Self {
         let points = Points::new(shape, &arithmetic.field, memory.points);
         let rows = memory.rows.fill(shape, &arithmetic, &points);
-        Self { shape: *shape, arithmetic, points, method: Method::choose(shape), rows }
+        let lanes = shape.lanes();
+        let method = Method::choose(shape, lanes);
+        let working_symbols = Syndrome::<S>::symbol_count(shape, method)
+            .max(KeySolver::new(shape.params.solver, shape.checks, lanes).memory(lanes));
+        let shortcuts = memory.inverses.map(|inverses| Shortcuts {
+            quadratics: Quadratics::new(&arithmetic.field),
+            inverses: inverses.fill(shape, &arithmetic, &points),
+        });
+        Self { shape: *shape, arithmetic, points, method, rows, shortcuts, working_symbols }
     }
 
-    #[inline]
-    fn solver(&self) -> KeySolver {
-        KeySolver::new(self.shape.params.solver, self.shape.checks, self.shape.cpu.lanes())
+    #[inline(always)]
+    fn shortcuts(&self) -> Option<&Shortcuts<'m, S>> {
+        self.shortcuts.first()
     }
 
     pub fn scratch_size(&self) -> usize {
-        Arena::measure(|arena| Work::take(arena, self))
+        Arena::measure(|arena| {
+            (
+                self.take_set(arena),
+                Syndrome::take(arena, self),
+                Decoder::take(arena, self, self.shape.lanes(), true),
+            )
+        })
+    }
+
+    /// The first array of the scratch: the erased points, and later the indices that changed.
+    #[inline(always)]
+    fn take_set<'a>(&self, arena: &mut Arena<'a>) -> &'a mut [u64] {
+        arena.take(bitset::words(self.shape.span))
     }
 
     pub fn encode<T: Symbol>(
@@ -126,31 +150,30 @@ impl<'m, S: Width> Codec<'m, S> {
         Ok(())
     }
 
+    /// The data is known to be in the field.
     pub fn encode_valid<T: Symbol>(&self, data: &[T], parity: &mut [T], scratch: &mut [u8]) {
-        let mut arena = Arena::new(scratch);
-        if self.method != Method::Rows && !self.shape.has_native_points() {
-            return self.encode_by_decoding(data, parity, Work::take(&mut arena, self));
-        }
-        let mut syndrome = Syndrome::take(&mut arena, self);
+        let arena = &mut Arena::new(scratch);
+        let set = self.take_set(arena);
+        let syndrome = &mut Syndrome::take(arena, self);
         let word = syndrome.load(self, data, &[]);
-        self.arithmetic.dispatch(Compare { codec: self, word, syndrome: &mut syndrome });
-        for (symbol, value) in parity.iter_mut().zip(&*syndrome.values) {
-            *symbol = T::new(value.get());
+        if self.method == Method::Rows || self.shape.has_native_points() {
+            self.arithmetic.dispatch(Compare { codec: self, word, syndrome });
+            for (symbol, value) in parity.iter_mut().zip(&*syndrome.values) {
+                *symbol = T::new(value.get());
+            }
+            return;
         }
-    }
 
-    /// The parity is what a decoder finds when all of it is erased.
-    fn encode_by_decoding<T: Symbol>(&self, data: &[T], parity: &mut [T], mut work: Work<S>) {
-        work.erased.fill(0);
+        // The parity is what a decoder finds when all of it is erased.
+        set.fill(0);
         for position in self.shape.k()..self.shape.n() {
-            work.erased.insert(self.points.point(position));
+            set.insert(self.points.point(position));
         }
-        let word = work.syndrome.load(self, data, &[]);
-        let task = Decode { codec: self, word, erasures: self.shape.r(), work: &mut work };
-        let count = self.arithmetic.dispatch(task);
-        parity.fill(T::new(0));
-        for &[position, value] in &work.decoder.errata[..count.expect("r erasures always decode")] {
-            parity[usize::from(position) - self.shape.k()] = T::new(value.into());
+        let erased = Erased { points: set, count: self.shape.r() };
+        let errata =
+            self.arithmetic.dispatch(Decode { codec: self, word, erased, syndrome, arena });
+        for &mut [index, value] in errata.expect("r erasures always decode") {
+            parity[usize::from(index) - data.len()] = T::new(value.into());
         }
     }
 
@@ -174,93 +197,66 @@ impl<'m, S: Width> Codec<'m, S> {
         erasures: &[u32],
         scratch: &'s mut [u8],
     ) -> Result<&'s [u32], Error> {
-        let mut work = Work::take(&mut Arena::new(scratch), self);
         require(erasures.len() <= parity.len(), Error::TooManyErasures)?;
-        let indices = erasures.iter().map(|&index| index as usize);
-        let (word, count) = self.locate(data, parity, indices, &mut work)?;
-        if count == 0 && erasures.is_empty() {
-            return Ok(&[]);
-        }
-        let errata = &work.decoder.errata[..count];
-        // A root in the part that a shortened word leaves out is no error that could have happened.
-        require(
-            errata.iter().all(|&[position, _]| word.index(position.into()).is_some()),
-            Error::Uncorrectable,
-        )?;
+        let arena = &mut Arena::new(scratch);
+        let set = self.take_set(arena);
+        let erasures = erasures.iter().map(|&index| index as usize);
+        let errata = self.locate(data, parity, erasures, set, arena)?;
 
-        let changed = work.erased;
-        changed.fill(0);
-        let mut repair = |index: usize, error: usize| {
-            let symbol = data.get_mut(index).unwrap_or_else(|| &mut parity[index - word.len]);
-            let right = T::new((symbol.get() ^ error) & self.arithmetic.field.order);
-            if core::mem::replace(symbol, right) != right {
-                changed.insert(index);
-            }
-        };
-        for &[position, value] in errata {
-            repair(word.index(position.into()).unwrap_or_default(), value.into());
+        let (changed, is_sorted) = repair(errata, self.arithmetic.field.order, data, parity);
+        if !(cfg!(vectors) && is_sorted) {
+            sort(changed, &mut set[..bitset::words(self.shape.n())]);
         }
-        // An erased symbol may be right but for bits beyond the field.
-        erasures.iter().for_each(|&index| repair(index as usize, 0));
-
-        // The set is the first array of the scratch. The others are spent, and have room for a list.
-        let (words, mut arena) = (changed.len(), Arena::new(scratch));
-        let changed: &[u64] = arena.take(words);
-        let (list, mut count) = (arena.take(parity.len()), 0);
-        changed.members().for_each(|index| {
-            list[count] = index as u32;
-            count += 1;
-        });
-        Ok(&list[..count])
+        Ok(changed)
     }
 
-    /// What a word needs added to it, without writing to it.
+    /// What a word needs added to it, without writing to it. Every erasure is listed.
     pub fn errata<'s>(
         &self,
         symbols: &[S],
         erasures: impl Iterator<Item = usize>,
         scratch: &'s mut [u8],
     ) -> Result<&'s [Erratum], Error> {
-        let mut work = Work::take(&mut Arena::new(scratch), self);
+        let arena = &mut Arena::new(scratch);
+        let set = self.take_set(arena);
         let (data, parity) = symbols.split_at(symbols.len() - self.shape.r());
-        let (word, count) = self.locate(data, parity, erasures, &mut work)?;
-        let errata = &mut work.decoder.errata[..count];
-        for [place, _] in &mut *errata {
-            *place = word.index((*place).into()).ok_or(Error::Uncorrectable)? as u16;
-        }
-        Ok(errata)
+        Ok(self.locate(data, parity, erasures, set, arena)?)
     }
 
-    /// Checks the erasures and the symbols, and returns how many errata the decoder holds.
-    fn locate<T: Symbol>(
+    /// Checks the erasures and the symbols, and finds the errata.
+    #[inline]
+    fn locate<'s, T: Symbol>(
         &self,
         data: &[T],
         parity: &[T],
         erasures: impl Iterator<Item = usize>,
-        work: &mut Work<S>,
-    ) -> Result<(Shortening, usize), Error> {
-        let word = work.syndrome.load(self, data, parity);
+        set: &mut [u64],
+        arena: &mut Arena<'s>,
+    ) -> Result<&'s mut [Erratum], Error> {
+        let syndrome = &mut Syndrome::take(arena, self);
+        let word = syndrome.load(self, data, parity);
         let point = |index: usize| self.points.point(word.position(index));
-        work.erased.fill(0);
-        let mut count = 0;
+        let mut erasures = erasures.peekable();
+        let mut count = self.shape.checks - self.shape.r();
+        let set = if count != 0 || erasures.peek().is_some() { set } else { &mut [] };
+        set.iter_mut().for_each(|word| *word = 0);
         for index in erasures {
-            let in_range = index < data.len() + parity.len();
-            require(in_range && work.erased.insert(point(index)), Error::Index)?;
+            require(index < data.len() + parity.len() && set.insert(point(index)), Error::Index)?;
             count += 1;
         }
-        require(count <= parity.len(), Error::TooManyErasures)?;
+        require(count <= self.shape.checks, Error::TooManyErasures)?;
         if !(self.fits(data) && self.fits(parity)) {
             for (index, symbol) in data.iter().chain(parity).enumerate() {
                 let fits = symbol.get() <= self.arithmetic.field.order;
-                require(fits || work.erased.has(point(index)), Error::Symbol)?;
+                require(fits || set.has(point(index)), Error::Symbol)?;
             }
         }
         for unstored in self.shape.r()..self.shape.checks {
-            work.erased.insert(unstored);
+            set.insert(unstored);
         }
-        let erasures = count + self.shape.checks - self.shape.r();
-        let count = self.arithmetic.dispatch(Decode { codec: self, word, erasures, work });
-        Ok((word, count.ok_or(Error::Uncorrectable)?))
+        let erased = Erased { points: set, count };
+        let task = Decode { codec: self, word, erased, syndrome, arena };
+        self.arithmetic.dispatch(task).ok_or(Error::Uncorrectable)
     }
 
     /// Whether every symbol is in the field.
@@ -269,6 +265,44 @@ impl<'m, S: Width> Codec<'m, S> {
         let field = &self.arithmetic.field;
         field.bits == 8 * size_of::<T>()
             || symbols.iter().fold(T::new(0), |bits, &symbol| bits | symbol).get() <= field.order
+    }
+}
+
+/// Adds the errata to a word, and turns them into a list of the indices that changed. An erased
+/// symbol may be right but for bits beyond the field.
+#[inline]
+fn repair<'a, T: Symbol>(
+    errata: &'a mut [Erratum],
+    order: usize,
+    data: &mut [T],
+    parity: &mut [T],
+) -> (&'a mut [u32], bool) {
+    let list = RowMut::new(&mut *errata);
+    let (mut count, mut last, mut is_sorted) = (0, 0, true);
+    for next in 0..list.count::<Erratum>() {
+        let [index, error] = list.load::<Erratum>(next).map(usize::from);
+        let in_parity = index.wrapping_sub(data.len());
+        let (part, at) = select_unpredictable(
+            index < data.len(),
+            (&mut *data, index),
+            (&mut *parity, in_parity),
+        );
+        let right = T::new((part[at].get() ^ error) & order);
+        list.store(count, index as u32);
+        is_sorted &= core::mem::replace(&mut last, index) <= index;
+        count += usize::from(core::mem::replace(&mut part[at], right) != right);
+    }
+    (&mut cast_mut(errata)[..count], is_sorted)
+}
+
+/// Sorts distinct numbers in linear time, by way of a set with room for them.
+fn sort(numbers: &mut [u32], set: &mut [u64]) {
+    set.fill(0);
+    numbers.iter().for_each(|&number| _ = set.insert(number as usize));
+    let mut count = 0;
+    for (index, &word) in set.iter().enumerate().filter(|&(_, &word)| word != 0) {
+        let set = |number: &mut u32, bit: usize| *number = (64 * index + bit) as u32;
+        count += bitset::list(word, &mut numbers[count..], set);
     }
 }
 
@@ -291,31 +325,33 @@ impl<S: Width> Task<S> for Compare<'_, '_, S> {
     }
 }
 
-/// Returns how many errata the decoder holds, or `None` if no codeword is in range.
-struct Decode<'a, 'w, S> {
+/// Returns the errata by index, or `None` if no codeword is in range.
+struct Decode<'a, 'w, 's, S> {
     codec: &'a Codec<'a, S>,
     word: Shortening,
-    erasures: usize,
-    work: &'a mut Work<'w, S>,
+    erased: Erased<'a>,
+    syndrome: &'a mut Syndrome<'w, S>,
+    /// The rest of the scratch, which a clean word does not need.
+    arena: &'a mut Arena<'s>,
 }
 
-impl<S: Width> Task<S> for Decode<'_, '_, S> {
-    type Output = Option<usize>;
+impl<'s, S: Width> Task<S> for Decode<'_, '_, 's, S> {
+    type Output = Option<&'s mut [Erratum]>;
 
     #[inline(never)]
-    fn run<L: Lanes<Symbol = S>>(self, lanes: L, _: Option<&dyn ColumnKernels>) -> Option<usize> {
-        let Work { syndrome, erased, decoder, .. } = self.work;
-        if syndrome.compare(&lanes, self.codec, self.word) {
-            return Some(0);
+    fn run<L: Lanes<Symbol = S>>(self, lanes: L, _: Option<&dyn ColumnKernels>) -> Self::Output {
+        let Self { codec, word, erased, syndrome, arena } = self;
+        let is_codeword = syndrome.compare(&lanes, codec, word);
+        if is_codeword && erased.count == 0 {
+            return Some(&mut []);
         }
-        let erased = Erased { points: erased, count: self.erasures };
-        let solver_memory = Strip::new(&lanes, syndrome.take_solver_memory());
-        decoder.decode(
-            &lanes,
-            self.codec,
-            syndrome.finish(&lanes, self.codec),
-            solver_memory,
-            erased,
-        )
+        let decoder = Decoder::take(arena, codec, L::LANES, erased.count != 0);
+        let errata = if is_codeword {
+            decoder.confirm(erased)
+        } else {
+            let memory = syndrome.take_memory();
+            decoder.decode(&lanes, codec, syndrome.finish(&lanes, codec), memory, erased)?
+        };
+        errata::to_indices(codec, word, errata)
     }
 }

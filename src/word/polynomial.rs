@@ -5,6 +5,7 @@ use crate::fft::{Slots, Strip, ifft_head, interpolate};
 use crate::field::Element;
 use crate::format::Shape;
 use crate::simd::Lanes;
+use crate::solver::Solution;
 
 #[derive(Clone, Copy)]
 pub struct Polynomial<'a, L> {
@@ -29,7 +30,7 @@ impl<'a, L: Lanes> Polynomial<'a, L> {
     }
 
     /// The same for a monic polynomial, from one value fewer than its length.
-    pub fn interpolate_monic(self) {
+    fn interpolate_monic(self) {
         let (degree, lanes) = (self.len - 1, self.coefficients.lanes());
         let field = lanes.field();
         // Each factor of X̄_degree is a monic polynomial over its norm.
@@ -46,11 +47,71 @@ impl<'a, L: Lanes> Polynomial<'a, L> {
     }
 }
 
+/// The locator, in whichever form is asked for. A short word needs only what the solver left.
+pub struct Locator<'a, L> {
+    solution: Solution<'a, L>,
+    coefficients: Strip<'a, L>,
+    is_interpolated: bool,
+    /// Takes the values, if more are asked for.
+    spare: Strip<'a, L>,
+}
+
+impl<'a, L: Lanes> Locator<'a, L> {
+    #[inline(always)]
+    pub fn new(solution: Solution<'a, L>, coefficients: Strip<'a, L>, spare: Strip<'a, L>) -> Self {
+        Self { solution, coefficients, is_interpolated: false, spare }
+    }
+
+    #[inline(always)]
+    pub fn degree(&self) -> usize {
+        self.solution.degree
+    }
+
+    pub fn polynomial(&mut self) -> Polynomial<'a, L> {
+        let Solution { degree, values, known } = self.solution;
+        let polynomial = Polynomial { coefficients: self.coefficients, len: degree + 1 };
+        if !core::mem::replace(&mut self.is_interpolated, true) {
+            let known = polynomial.points_used(known);
+            self.coefficients.copy(values, known.next_multiple_of(L::LANES));
+            if L::LANES > 1 && known == degree {
+                polynomial.interpolate_monic();
+            } else {
+                polynomial.interpolate(known);
+            }
+        }
+        polynomial
+    }
+
+    /// At the first `count` points, or more.
+    #[inline(always)]
+    pub fn values(&mut self, count: usize) -> Strip<'a, L> {
+        if count > self.solution.known {
+            self.evaluate(count.next_power_of_two());
+        }
+        self.solution.values
+    }
+
+    fn evaluate(&mut self, count: usize) {
+        let polynomial = self.polynomial();
+        self.spare.evaluate(polynomial.coefficients, polynomial.size(), count, 0);
+        self.solution.values = self.spare;
+        self.solution.known = count;
+    }
+}
+
+/// The most that [`min_cell`] gives, and all the points of a field of bytes.
+pub const MAX_CELL: usize = 256;
+
 /// The fewest points on which a polynomial is evaluated at once: a word of a set of points, or on
 /// vectors enough to keep several in flight.
 #[inline]
 pub fn min_cell(shape: &Shape) -> usize {
-    if shape.cpu.lanes() == 1 { 64 } else { shape.span.next_power_of_two().clamp(64, 256) }
+    match shape.span {
+        _ if shape.lanes() == 1 => 64,
+        ..=64 => 64,
+        65..=128 => 128,
+        _ => MAX_CELL,
+    }
 }
 
 /// A polynomial's values, found by an FFT on a cell of points when one of them is asked for.

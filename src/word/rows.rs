@@ -11,41 +11,52 @@ use crate::simd::{Arithmetic, Width};
 const MAX_PARITY: usize = 256;
 /// The same for the formats that mostly serve shards. More rows take over 0.1 ms to make.
 const MAX_STORAGE_PARITY: usize = 32;
-/// A locator with more coefficients is evaluated faster by FFTs.
-pub const MAX_LOCATOR: usize = 24;
-/// Beyond this many symbols, the rows leave the cache and the transforms catch up.
+/// In a code that fills its field, a locator with more coefficients is evaluated faster by FFTs.
+const MAX_LOCATOR: usize = 24;
+/// Beyond this many symbols, the rows leave the cache and the transforms of a small field catch up.
 const MAX_SYMBOLS: usize = 1 << 15;
+/// Rows are judged by their size on the narrowest vectors, so that wider ones never lose them.
+const MIN_LANES: usize = 16;
 
 #[derive(Clone, Copy)]
 pub struct Rows<M> {
     /// For each data position, the parity that a 1 there encodes to. For each parity position, the
     /// syndrome of a 1 there.
     pub generator: Table<M>,
-    /// For each coefficient of a locator, its basis polynomial at every position.
-    pub basis: Table<M>,
+    /// For each of the first points, the polynomial that is 1 there and 0 at the others, at every
+    /// position. A locator's values at those nodes give its values everywhere.
+    pub lagrange: Table<M>,
+    pub nodes: usize,
 }
 
-/// Whether a code has rows. Firmware has no vectors, and no room for them.
+/// Whether a code has rows on vectors of so many lanes. Firmware has no vectors, and no room.
 #[inline]
-pub fn suit(shape: &Shape) -> bool {
-    let lanes = shape.cpu.lanes();
-    let fits = || shape.n() * shape.r().next_multiple_of(lanes) <= MAX_SYMBOLS;
-    let limit = if shape.is_cyclic() { MAX_PARITY } else { MAX_STORAGE_PARITY };
-    lanes > 1 && !shape.has_native_points() && shape.r() <= limit && fits()
+pub fn suit(shape: &Shape, lanes: usize) -> bool {
+    let (parity, symbols) = match shape.is_cyclic() {
+        true => (MAX_PARITY, MAX_SYMBOLS.max(2 * shape.span)),
+        false => (MAX_STORAGE_PARITY, MAX_SYMBOLS),
+    };
+    let fits = || shape.n() * shape.r().next_multiple_of(MIN_LANES) <= symbols;
+    lanes > 1 && !shape.has_native_points() && shape.r() <= parity && fits()
 }
 
-fn locator_len(shape: &Shape) -> usize {
-    MAX_LOCATOR.min(shape.r() / 2 + 1)
+/// They serve a locator of lower degree. An FFT covers the whole span, however short the code.
+fn node_count(shape: &Shape) -> usize {
+    let sparseness = (shape.span >> shape.n().next_power_of_two().ilog2()).max(1);
+    (MAX_LOCATOR * sparseness).min(shape.r() / 2 + 1)
 }
 
 impl<'m, S: Width> Rows<&'m mut [S]> {
     pub fn take(arena: &mut Arena<'m>, shape: &Shape) -> Self {
-        let lanes = shape.cpu.lanes();
-        let mut table = |rows: usize, columns: usize| {
-            let pitch = if suit(shape) { columns.next_multiple_of(lanes) } else { 0 };
-            Table::take(arena, rows, pitch, lanes)
-        };
-        Self { generator: table(shape.n(), shape.r()), basis: table(locator_len(shape), shape.n()) }
+        if !suit(shape, shape.lanes()) {
+            return Self { generator: Table::empty(), lagrange: Table::empty(), nodes: 0 };
+        }
+        let nodes = node_count(shape);
+        Self {
+            generator: Table::take(arena, shape.n(), shape.r(), shape.cpu),
+            lagrange: Table::take(arena, nodes, shape.n(), shape.cpu),
+            nodes,
+        }
     }
 
     pub fn fill(
@@ -54,13 +65,14 @@ impl<'m, S: Width> Rows<&'m mut [S]> {
         arithmetic: &Arithmetic<S>,
         points: &Points<S>,
     ) -> Rows<&'m [S]> {
-        let Self { generator, basis } = self;
+        let Self { generator, lagrange, nodes } = self;
         let field = &arithmetic.field;
         Rows {
             generator: generator
                 .fill(arithmetic, |rows, pitch| fill_generator(shape, field, points, rows, pitch)),
-            basis: basis
-                .fill(arithmetic, |rows, pitch| fill_basis(shape, field, points, rows, pitch)),
+            lagrange: lagrange
+                .fill(arithmetic, |rows, pitch| fill_lagrange(shape, field, points, rows, pitch)),
+            nodes,
         }
     }
 }
@@ -99,25 +111,27 @@ fn fill_generator<S: Symbol>(
     }
 }
 
-fn fill_basis<S: Symbol>(
+fn fill_lagrange<S: Symbol>(
     shape: &Shape,
     field: &Field<S>,
     points: &Points<S>,
     rows: &mut [S],
     pitch: usize,
 ) {
-    rows[..shape.n()].fill(S::new(field.one()));
-    for i in 1..locator_len(shape) {
-        let (lower, row) = rows.split_at_mut(i * pitch);
-        let half = 1 << i.ilog2();
-        for (position, entry) in row[..shape.n()].iter_mut().enumerate() {
-            *entry = S::new(match i - half {
-                0 => field.basis_at(half, points.point(position)),
-                rest => field.mul(
-                    lower[half * pitch + position].get(),
-                    lower[rest * pitch + position].get(),
-                ),
-            });
+    let nodes = node_count(shape);
+    let node_logs = &mut [S::new(0); MAX_PARITY / 2 + 1][..nodes];
+    for (node, log) in node_logs.iter_mut().enumerate() {
+        *log = S::new(field.prefix_log(nodes, node));
+    }
+    for position in 0..shape.n() {
+        let x = points.point(position);
+        if x < nodes {
+            rows[x * pitch + position] = S::new(field.one());
+            continue;
+        }
+        let top = field.prefix_log(nodes, x);
+        for (node, log) in node_logs.iter().enumerate() {
+            rows[node * pitch + position] = S::new(field.cauchy(top, log.get(), x ^ node));
         }
     }
 }

@@ -14,10 +14,10 @@ use crate::count::{self, Stage};
 use crate::fft::{Slots, Strip, ifft_tail};
 use crate::field::{Element, Field, Symbol};
 use crate::format::Shape;
-use crate::memory::Arena;
+use crate::memory::{Arena, Row};
 use crate::simd::{Lanes, Width};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
     /// Places each symbol at its point, and transforms.
     Transform,
@@ -28,11 +28,10 @@ pub enum Method {
 }
 
 impl Method {
-    pub fn choose(shape: &Shape) -> Self {
+    pub fn choose(shape: &Shape, lanes: usize) -> Self {
         // What a transform spends on each point, in scalar products.
-        let is_scalar = shape.cpu.lanes() == 1;
-        let transform_cost = if is_scalar { 1 + shape.block.ilog2() as usize / 2 } else { 2 };
-        if rows::suit(shape) {
+        let transform_cost = if lanes == 1 { 1 + shape.block.ilog2() as usize / 2 } else { 2 };
+        if rows::suit(shape, lanes) {
             Self::Rows
         } else if !shape.has_native_points() && shape.n() * shape.r() < shape.span * transform_cost
         {
@@ -44,41 +43,43 @@ impl Method {
 }
 
 pub struct Syndrome<'a, S> {
-    /// By point for a transform, and by position otherwise. The solver then works here.
+    /// By point for a transform, and by position otherwise. The later stages then work here.
     symbols: &'a mut [S],
     pub values: &'a mut [S],
     spare: &'a mut [S],
+    /// For stored rows, the caller's data, unless it had to be copied.
+    data: Option<Row<'a>>,
 }
 
 impl<'a, S: Width> Syndrome<'a, S> {
     #[inline(always)]
     pub fn take(arena: &mut Arena<'a>, codec: &Codec<S>) -> Self {
-        let (shape, lanes) = (&codec.shape, codec.shape.cpu.lanes());
-        let len = Self::symbol_count(codec).max(codec.solver().memory(lanes));
+        let (shape, lanes) = (&codec.shape, codec.shape.lanes());
         Self {
-            symbols: arena.take_vectors(len, lanes),
+            symbols: arena.take_vectors(codec.working_symbols, lanes),
             values: arena.take_vectors(shape.block, lanes),
             spare: arena.take_vectors(shape.block, lanes),
+            data: None,
         }
     }
 
     /// In whole vectors.
     #[inline(always)]
-    fn symbol_count(codec: &Codec<S>) -> usize {
-        let (shape, lanes) = (&codec.shape, codec.shape.cpu.lanes());
-        let count = if codec.method == Method::Transform { shape.span } else { shape.n() };
+    pub fn symbol_count(shape: &Shape, method: Method) -> usize {
+        let lanes = shape.lanes();
+        let count = if method == Method::Transform { shape.span } else { shape.n() };
         (count + lanes - 1) & !(lanes - 1)
     }
 
     /// Gives up the copy of the word, which is spent after [`Self::compare`].
     #[inline]
-    pub fn take_solver_memory(&mut self) -> &'a mut [S] {
+    pub fn take_memory(&mut self) -> &'a mut [S] {
         core::mem::take(&mut self.symbols)
     }
 
     /// Takes in a word, less any bits beyond the field. Empty `parity` stands for zeros.
     #[inline]
-    pub fn load<T: Symbol>(&mut self, codec: &Codec<S>, data: &[T], parity: &[T]) -> Shortening {
+    pub fn load<T: Symbol>(&mut self, codec: &Codec<S>, data: &'a [T], parity: &[T]) -> Shortening {
         let Codec { shape, points, .. } = codec;
         let (field, word) = (&codec.arithmetic.field, Shortening::new(shape, data.len()));
         let mask = S::new(field.order).get();
@@ -87,14 +88,18 @@ impl<'a, S: Width> Syndrome<'a, S> {
                 *slot = S::new(symbol.get() & mask);
             }
         };
-        if codec.method == Method::Rows {
+        if cfg!(vectors) && codec.method == Method::Rows {
+            if size_of::<T>() == size_of::<S>() {
+                self.data = Some(Row::new(data));
+            } else {
+                copy(self.symbols, data);
+            }
             // The data's re-encoding will be added to the parity.
-            copy(self.symbols, data);
             self.values.fill(S::new(0));
             copy(self.values, parity);
             return word;
         }
-        self.symbols[..Self::symbol_count(codec)].fill(S::new(0));
+        self.symbols[..Self::symbol_count(shape, codec.method)].fill(S::new(0));
         for (first, part) in [(word.first, data), (shape.k(), parity)] {
             if shape.has_native_points() {
                 copy(&mut self.symbols[points.point(first)..], part);
@@ -126,7 +131,8 @@ impl<'a, S: Width> Syndrome<'a, S> {
             Method::Rows if L::LANES > 1 => {
                 let values = Strip::new(lanes, self.values);
                 values.repack::<true>(r);
-                codec.rows.generator.add_to(values, word.first, &self.symbols[..word.len]);
+                let data = self.data.unwrap_or(Row::new(&self.symbols[..word.len]));
+                codec.rows.generator.combine(values, word.first, data, true);
             }
             _ => {
                 self.sum_terms(codec);
@@ -146,9 +152,9 @@ impl<'a, S: Width> Syndrome<'a, S> {
         let (field, shape) = (lanes.field(), &codec.shape);
         if L::LANES > 1 && codec.method == Method::Rows {
             let syndrome = Strip::new(lanes, self.spare);
-            syndrome.fill(shape.block, 0);
             Strip::new(lanes, self.values).repack::<false>(shape.r());
-            codec.rows.generator.add_to(syndrome, shape.k(), &self.values[..shape.r()]);
+            let residual = Row::new(&self.values[..shape.r()]);
+            codec.rows.generator.combine(syndrome, shape.k(), residual, false);
             return syndrome;
         }
         let values = Strip::new(lanes, self.values);

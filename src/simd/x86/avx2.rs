@@ -41,10 +41,9 @@ impl Isa for Avx2 {
         fn keep_flagged(self, bytes: __m256i, flags: __m256i) -> __m256i { _mm256_sign_epi8(bytes, flags) }
         fn bits(self, mask: __m256i) -> u64 { (_mm256_movemask_epi8(mask) as u32).into() }
         fn swap(self, bytes: __m256i, distance: usize) -> __m256i {
-            let mut bytes = bytes;
-            if distance & 16 != 0 {
-                bytes = _mm256_permute4x64_epi64::<SWAP_HALVES>(bytes);
-            }
+            // A distance that is not constant may be random, so this does not branch.
+            let swaps_halves = self.splat((distance as u8 >> 4 & 1).wrapping_neg());
+            let bytes = self.select(swaps_halves, _mm256_permute4x64_epi64::<SWAP_HALVES>(bytes), bytes);
             _mm256_shuffle_epi8(bytes, self.xor(self.lane_numbers(), self.splat(distance as u8)))
         }
         fn deinterleave(self, a: __m256i, b: __m256i) -> [__m256i; 2] {
@@ -88,6 +87,13 @@ impl Shuffle for Avx2 {
         }
         fn high_nibbles(self, bytes: __m256i) -> __m256i {
             self.and(_mm256_srli_epi16::<4>(bytes), self.splat(15))
+        }
+        fn regroup(self, pair: [__m256i; 2]) -> [__m256i; 2] {
+            let [a, b] = pair;
+            [_mm256_permute2x128_si256::<0x20>(a, b), _mm256_permute2x128_si256::<0x31>(a, b)]
+        }
+        fn load_regrouped(self, tables: &[u128; 2]) -> [__m256i; 2] {
+            [transmute::<[u128; 2], __m256i>(*tables); 2]
         }
     }
 }

@@ -76,6 +76,26 @@ impl<G: Gfni> Mapper for Matrices<G> {
         self.0.transform(map, operand)
     }
 
+    #[inline(always)]
+    fn regroup(self, operand: Self::Operand) -> Self::Operand {
+        operand
+    }
+
+    #[inline(always)]
+    fn add_regrouped(
+        self,
+        sum: Bytes<Self>,
+        operand: Bytes<Self>,
+        [table, _]: [&u64; 2],
+    ) -> Bytes<Self> {
+        self.isa().xor(sum, self.apply(self.load(table), operand))
+    }
+
+    #[inline(always)]
+    fn regrouped_total(self, sum: Self::Operand) -> Bytes<Self> {
+        sum
+    }
+
     fn byte_field(field: &Field<u8>) -> [u64; 2] {
         aes_isomorphism(field).map(Self::table)
     }

@@ -1,0 +1,182 @@
+//! Forney's formula with z never interpolated, for errata that are few for the code's length.
+//!
+//! z has fewer coefficients than there are check points, so its values there give, at any x,
+//!
+//! ```text
+//! z(x) / V(0..r, x) = Σ z(j) / (V(0..r, j) · (x + j))
+//! ```
+//!
+//! At a check point, where z and V vanish, the other terms give the quotient of their derivatives.
+//! With a point j in each lane, 1 / (x + j) is a vector of a table of inverses with its lanes moved.
+
+use super::Codec;
+use super::errata::Erratum;
+use crate::fft::Strip;
+use crate::field::{Element, Symbol};
+use crate::format::{Points, Shape};
+use crate::memory::{Arena, Row};
+use crate::simd::{Arithmetic, ColumnKernels, Lanes, Task, Width, each, vectorized};
+
+/// The vectors that [`Inverses::evaluate`] works on at once.
+const GROUP: usize = 4;
+/// The narrowest vector. With more nodes than that, an FFT is faster anyway.
+const MAX_NODES: usize = 16;
+
+/// Whether [`Inverses::evaluate`] serves a locator of this degree.
+pub const fn evaluates<L: Lanes>(degree: usize) -> bool {
+    L::LANES > 1 && size_of::<L::Symbol>() == 1 && degree <= MAX_NODES
+}
+
+/// As vectors. Both are empty for a code that has no use for them.
+#[derive(Clone, Copy)]
+pub struct Inverses<M> {
+    /// Of each point, and 0 for 0.
+    points: M,
+    /// Of V(0..r, j) at each check point, and then zeros.
+    checks: M,
+}
+
+impl<'m, S: Width> Inverses<&'m mut [S]> {
+    /// A wide field's inverses are worth their room only if the code is short enough for rows.
+    pub fn take(arena: &mut Arena<'m>, shape: &Shape, has_rows: bool) -> Self {
+        let lanes = shape.lanes();
+        let is_used = lanes > 1 && (size_of::<S>() == 1 || has_rows);
+        let mut take = |count| arena.take_vectors(if is_used { count } else { 0 }, lanes);
+        let points = take(shape.span.next_multiple_of(GROUP * lanes));
+        Self { points, checks: take(shape.checks) }
+    }
+
+    pub fn fill(
+        mut self,
+        shape: &Shape,
+        arithmetic: &Arithmetic<S>,
+        points: &Points<S>,
+    ) -> Inverses<&'m [S]> {
+        if !self.points.is_empty() {
+            let field = &arithmetic.field;
+            self.points.fill(S::new(0));
+            for (x, inverse) in (1..).zip(&mut self.points[1..shape.span]) {
+                *inverse = S::new(field.exp(field.order - field.log(x)));
+            }
+            self.checks.fill(S::new(0));
+            for (j, inverse) in self.checks[..shape.checks].iter_mut().enumerate() {
+                *inverse = S::new(field.exp(field.order - points.checks_log(field, j)));
+            }
+            arithmetic.dispatch(&mut self);
+        }
+        Inverses { points: self.points, checks: self.checks }
+    }
+}
+
+/// Turns the symbols into vectors.
+impl<S: Symbol> Task<S> for &mut Inverses<&mut [S]> {
+    type Output = ();
+
+    fn run<L: Lanes<Symbol = S>>(self, lanes: L, _: Option<&dyn ColumnKernels>) {
+        for symbols in [&mut *self.points, self.checks] {
+            let count = symbols.len();
+            Strip::new(&lanes, symbols).repack::<true>(count);
+        }
+    }
+}
+
+impl<S: Symbol> Inverses<&[S]> {
+    /// Whether this beats FFTs on so many errata, though it takes quadratic time.
+    #[inline(always)]
+    pub fn serve(&self, errata: usize) -> bool {
+        errata * errata <= 4 * self.points.len()
+    }
+
+    /// Sets `cell` to a multiple, at each point, of a monic polynomial with the given `values` on a
+    /// block of `nodes`. It `is_full` if that is its degree, and no lower.
+    ///
+    /// On a block the weights are all the same. Each node's term is the table with its lanes moved,
+    /// so the sum moves on from one node to the next, in the order of a Gray code.
+    pub fn evaluate<L: Lanes<Symbol = S>>(
+        &self,
+        values: Strip<L>,
+        nodes: usize,
+        is_full: bool,
+        cell: Strip<L>,
+    ) {
+        let lanes = values.lanes();
+        let inverses = Row::new(self.points);
+        vectorized!(lanes, {
+            let field = lanes.field();
+            let (values, cell) = (values.vectors(nodes), cell.vectors(self.points.len()));
+            let slope = field.exp(field.subspace_log(nodes.ilog2() as usize, 0));
+            let top = lanes.splat(if is_full { slope } else { 0 });
+            for group in 0..inverses.count::<[L::Vector; GROUP]>() {
+                let vectors: [L::Vector; GROUP] = inverses.load(group);
+                let mut operands = [lanes.operand(top); GROUP];
+                each!(i in ..GROUP, at most 4 => { operands[i] = lanes.operand(vectors[i]); });
+                let mut sums = [top; GROUP];
+                for step in (0..nodes).rev() {
+                    let factor = lanes.factor(L::get(*values, step ^ step >> 1));
+                    let distance = (step + 1) & !step & (MAX_NODES - 1);
+                    each!(i in ..GROUP, at most 4 => {
+                        let term = lanes.scale_operand(operands[i], &factor);
+                        sums[i] = lanes.add(lanes.swap(sums[i], distance), term);
+                    });
+                }
+                cell.store(group, sums);
+            }
+            cell.store(0, lanes.splice(values.load(0), cell.load(0), nodes));
+        });
+    }
+
+    /// `locator` and `d` are the values of λ and of the syndrome times Γ at the check points.
+    #[inline(always)]
+    pub fn find_values<L: Lanes<Symbol = S>>(
+        &self,
+        codec: &Codec<S>,
+        [locator, d, syndrome]: [Strip<L>; 3],
+        spare: &mut [S],
+        errata: &mut [Erratum],
+    ) {
+        let lanes = locator.lanes();
+        let checks = codec.shape.checks;
+        let (locator, d) = (locator.vectors(checks), d.vectors(checks));
+        let (inverses, weights) = (Row::new(self.points), Row::new(self.checks));
+        let points = &mut spare[..errata.len()];
+        for (point, [x, sum]) in points.iter_mut().zip(&mut *errata) {
+            (*point, *sum) = (S::new((*x).into()), 0);
+        }
+        let (points, sums) = (&*points, &mut *errata);
+        vectorized!(lanes, {
+            let field = lanes.field();
+            let vectors = weights.count::<L::Vector>();
+            for i in 0..vectors {
+                // Where the checks fill their vectors and a block, the weights are ones.
+                let mut weighed = d.load(i);
+                if checks < L::LANES || !checks.is_power_of_two() {
+                    weighed = lanes.product(&lanes.multiplier(weights.load(i)), weighed);
+                }
+                let terms = lanes.product(&lanes.multiplier(locator.load(i)), weighed);
+                let terms = lanes.multiplier(terms);
+                for [x, value] in &mut *sums {
+                    let x = usize::from(*x);
+                    // (λΓ)' is the product of the differences from the other errata. In this loop,
+                    // its scalar work goes on beside that on vectors.
+                    let slope = (i + 1 == vectors).then(|| field.vanishing_log(points, x));
+                    let row = lanes.swap(inverses.load((x / L::LANES) ^ i), x % L::LANES);
+                    let sum = usize::from(*value) ^ total(lanes, lanes.product(&terms, row));
+                    *value = slope.map_or(sum, |slope| field.div_log(sum, slope)) as u16;
+                }
+            }
+        });
+        for [x, value] in errata.iter_mut().filter(|[x, _]| usize::from(*x) < checks) {
+            let x = usize::from(*x);
+            *value ^= lanes.field().mul(syndrome.get(x), L::get(weights, x)) as u16;
+        }
+    }
+}
+
+/// The sum of the lanes.
+#[inline(always)]
+fn total<L: Lanes>(lanes: L, mut vector: L::Vector) -> Element {
+    each!(j in ..L::LANES.ilog2() as usize, at most 8 => {
+        vector = lanes.add(vector, lanes.swap(vector, 1 << j));
+    });
+    L::get(Row::new(&[vector]), 0)
+}

@@ -1,0 +1,83 @@
+//! The values of a few errata with no polynomial, which spares their fixed costs.
+//!
+//! Let E be the errata beyond the check points, and N as many check points that are not errata.
+//! The syndrome on N is a Cauchy matrix times the values on E, and its inverse has a closed form.
+
+use super::Codec;
+use super::errata::Erratum;
+use crate::bitset;
+use crate::fft::Strip;
+use crate::field::{Element, Field, Symbol};
+use crate::simd::Lanes;
+
+const MAX_ERRATA: usize = 32;
+
+/// Up to so many errata, this beats the transforms, which cost more on two planes.
+pub const fn most_errata<L: Lanes>() -> usize {
+    if L::LANES > 1 && size_of::<L::Symbol>() == 2 { MAX_ERRATA } else { 10 }
+}
+
+#[inline(always)]
+pub fn find_values<L: Lanes>(codec: &Codec<L::Symbol>, syndrome: Strip<L>, errata: &mut [Erratum]) {
+    let syndrome = *syndrome.vectors(codec.shape.checks);
+    solve(codec, &codec.arithmetic.field, &|j| L::get(syndrome, j), errata);
+}
+
+/// An erratum beyond the check points, and a node.
+#[derive(Clone, Copy)]
+struct Pair<S> {
+    point: S,
+    node: S,
+    /// The node's term. One that is zero keeps the logarithm 0, and a mask that clears its share.
+    log: S,
+    mask: S,
+}
+
+fn solve<S: Symbol>(
+    codec: &Codec<S>,
+    field: &Field<S>,
+    syndrome: &dyn Fn(usize) -> Element,
+    errata: &mut [Erratum],
+) {
+    let checks = codec.shape.checks;
+    let zero = S::new(0);
+    let mut pairs = [Pair { point: zero, node: zero, log: zero, mask: zero }; MAX_ERRATA];
+    // The nodes are among the first points, since each erratum either needs one or rules one out.
+    let (mut count, mut ruled_out) = (0, 0);
+    for x in errata.iter().map(|&[x, _]| usize::from(x)) {
+        pairs[count].point = S::new(x);
+        count += usize::from(x >= checks);
+        ruled_out |= u64::from(x < checks) << x.min(63);
+    }
+    let pairs = &mut pairs[..count];
+    for (pair, j) in pairs.iter_mut().zip(bitset::ones(!ruled_out)) {
+        pair.node = S::new(j);
+    }
+
+    // An exponent starts from a multiple of the order, so that it stays positive.
+    let start = (count + 1) * field.order;
+    for i in 0..count {
+        let j = pairs[i].node.get();
+        let term = syndrome(j);
+        let mut exponent = start + field.log(term);
+        for Pair { point, node, .. } in &*pairs {
+            exponent = exponent + field.log(j ^ point.get()) - field.log(j ^ node.get());
+        }
+        pairs[i].log = S::new(field.reduce(exponent));
+        pairs[i].mask = S::new(if term == 0 { 0 } else { field.order });
+    }
+    for [x, value] in errata {
+        let x = usize::from(*x);
+        let checks_log = codec.points.checks_log(field, x);
+        let (mut sum, mut exponent) = (0, start - checks_log);
+        for Pair { point, node, log, mask } in &*pairs {
+            exponent = exponent + field.log(x ^ node.get()) - field.log(x ^ point.get());
+            sum ^= field.quotient(log.get(), x ^ node.get()) & mask.get();
+        }
+        sum = field.mul_log(sum, field.reduce(exponent));
+        if x < checks {
+            sum ^= field.div_log(syndrome(x), checks_log);
+        }
+        *value = sum as u16;
+    }
+}
