@@ -735,7 +735,7 @@ rsfft_status rsfft_plan_run(const struct rsfft_plan *plan,
      RSFFT_SPECTRA_(m, (k) + (r), RSFFT_BLOCK_(r) / 2 * (RSFFT_BLOCK_(r) / 4)))
 #define RSFFT_FRAMES_SCRATCH_MAX(m, k, r)                                                      \
     (RSFFT_WORD_SCRATCH_MAX(m, k, r) + RSFFT_WIDTH_(m) * ((k) + (r) + 1UL) +                   \
-     RSFFT_VECTORS_ * RSFFT_BATCH_(m, k, r))
+     RSFFT_VECTORS_ * RSFFT_BATCH_(k, r))
 
 /* Their parts. Names that end in an underscore are no part of the API. */
 #if defined(__x86_64__) || defined(__i386__) || defined(__aarch64__) || defined(_M_X64) || \
@@ -751,12 +751,16 @@ rsfft_status rsfft_plan_run(const struct rsfft_plan *plan,
 #define RSFFT_BLOCK_(r) (RSFFT_SMEAR_(RSFFT_SMEAR_((r) - 1UL, 1), 4) + 1)
 #define RSFFT_VECTOR_TABLES_(m, k, r)                                                          \
     (((m) > 8 ? 96UL : 16UL) * 1024 + RSFFT_ENCODING_PLAN_(m, k, r) +                          \
-     RSFFT_WIDTH_(m) * (RSFFT_FIELD_(m) + 64UL * RSFFT_MIN_(r, 256) +                          \
-                        256 * RSFFT_MIN_(((k) + (r)) * (((r) + 63UL) / 64), 512)))
+     RSFFT_WIDTH_(m) * (2 * RSFFT_FIELD_(m) + 512 + RSFFT_ROWS_(m, 0UL + (k) + (r), r)))
+#define RSFFT_ROWS_(m, n, r)                                                                   \
+    ((r) > 256 || (n) * (r) > 32768 + 2 * RSFFT_FIELD_(m)                                      \
+         ? 0                                                                                   \
+         : 66UL * (r) + ((m) > 8 ? 100 : 200) * (n) * (((r) + 63UL) / 64))
 #define RSFFT_ENCODING_PLAN_(m, k, r)                                                          \
     (3072 + RSFFT_FIELD_(m) / 2 + (RSFFT_WIDTH_(m) + 1) * ((k) + (r)) +                        \
      ((m) > 8 ? 130UL : 33UL) * RSFFT_MIN_(k, 32) * RSFFT_MIN_(r, 8))
-#define RSFFT_BATCH_(m, k, r) (512UL * 1024)
+#define RSFFT_BATCH_(k, r)                                                                     \
+    ((k) + (r) > 1024 || (r) > 128 ? 0 : 200UL * 1024 + 340UL * ((k) + (r)) + 1536 * RSFFT_BLOCK_(r))
 #define RSFFT_SPECTRA_(m, n, size) ((size) > 0UL + (n) ? 8 * RSFFT_MIN_(RSFFT_FIELD_(m), size) : 0)
 
 #endif /* RSFFT_H */

@@ -6,11 +6,11 @@ use core::mem::MaybeUninit;
 use crate::code_frames::FrameCalls;
 use crate::error::require;
 use crate::format::Shape;
-use crate::memory::{Arena, Plain};
+use crate::memory::{Arena, ON_VECTORS, Plain};
 use crate::shards::{KeptMemory, ShardCodec};
 use crate::simd::{Arithmetic, ArithmeticMemory, Width};
 use crate::word::{Codec, CodecMemory};
-use crate::{Backend, Error, Params};
+use crate::{Backend, Error, Params, frames};
 
 /// A Reed–Solomon code, ready to use.
 ///
@@ -29,11 +29,15 @@ pub struct Code<'m> {
     /// by value, though that call may drop it and free the tables.
     codec: MaybeUninit<AnyCodec<'m>>,
     word_scratch_size: usize,
-    /// Measuring it takes a tenth of a short call, but would link shard code into all firmware.
-    #[cfg(vectors)]
-    pub(crate) shards_scratch_size: usize,
+    /// Measuring them takes a tenth of a short call, but would link shard code into all firmware.
+    pub(crate) scratch_sizes: [ScratchSizes; ON_VECTORS],
     #[cfg(feature = "alloc")]
     _heap: Option<crate::memory::Heap>,
+}
+
+pub(crate) struct ScratchSizes {
+    pub frames: usize,
+    pub shards: usize,
 }
 
 /// With these layouts the shape lies at one place in both, and reading it needs no branch.
@@ -252,10 +256,15 @@ impl<'m> Code<'m> {
 
     #[inline(always)]
     fn from_codec(codec: AnyCodec<'m>) -> Self {
+        let word_scratch_size = with_codec!(in &codec, |codec| codec.words.scratch_size());
         Self {
-            word_scratch_size: with_codec!(in &codec, |codec| codec.words.scratch_size()),
-            #[cfg(vectors)]
-            shards_scratch_size: with_codec!(in &codec, |codec| codec.scratch_size()),
+            word_scratch_size,
+            scratch_sizes: [(); ON_VECTORS].map(|()| {
+                with_codec!(in &codec, |codec| ScratchSizes {
+                    frames: frames::scratch_size(&codec.words, word_scratch_size),
+                    shards: codec.scratch_size(),
+                })
+            }),
             codec: MaybeUninit::new(codec),
             #[cfg(feature = "alloc")]
             _heap: None,

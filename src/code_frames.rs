@@ -29,8 +29,13 @@ macro_rules! frame_calls {
         impl FrameCalls for $element {
             fn encode_frames(code: &Code, call: FrameCall) -> Result<(), Error> {
                 let frames = &Frames::<Self>::new(code.shape(), call.elements, None, call.layout)?;
-                let arena = &mut code.begin_frames(call.scratch)?;
-                $with!(code, |codec| frames::encode(codec, frames, code.word_scratch_size(), arena))
+                let arena = code.begin_frames(call.scratch)?;
+                $with!(code, |codec| frames::encode(
+                    &codec.words,
+                    frames,
+                    code.word_scratch_size(),
+                    arena
+                ))
             }
 
             fn decode_frames(
@@ -41,10 +46,10 @@ macro_rules! frame_calls {
             ) -> Result<(), Error> {
                 let frames =
                     &Frames::<Self>::new(code.shape(), call.elements, erased, call.layout)?;
-                let arena = &mut code.begin_frames(call.scratch)?;
+                let arena = code.begin_frames(call.scratch)?;
                 let word_scratch = code.word_scratch_size();
                 $with!(code, |codec| frames::decode(
-                    codec,
+                    &codec.words,
                     frames,
                     changed_counts,
                     word_scratch,
@@ -86,8 +91,15 @@ frame_calls!(u16, with_codec);
 /// is 0, the frames overlap, or a slice is too short for them.
 impl Code<'_> {
     /// The bytes of scratch that every call on frames needs, whatever their layout.
+    #[inline]
     pub fn frames_scratch_size(&self) -> usize {
-        with_codec!(self, |codec| frames::scratch_size(codec, self.word_scratch_size()))
+        match self.scratch_sizes.first() {
+            Some(sizes) => sizes.frames,
+            None => with_codec!(self, |codec| frames::scratch_size(
+                &codec.words,
+                self.word_scratch_size()
+            )),
+        }
     }
 
     /// Computes the parity of every word.

@@ -26,10 +26,10 @@ impl Code<'_> {
     /// The bytes of scratch that every call on shards needs, whatever their length.
     #[inline]
     pub fn shards_scratch_size(&self) -> usize {
-        #[cfg(vectors)]
-        return self.shards_scratch_size;
-        #[cfg(not(vectors))]
-        with_codec!(self, |codec| codec.scratch_size())
+        match self.scratch_sizes.first() {
+            Some(sizes) => sizes.shards,
+            None => with_codec!(self, |codec| codec.scratch_size()),
+        }
     }
 
     /// Computes the r parity shards from the k data shards.

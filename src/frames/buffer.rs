@@ -67,10 +67,12 @@ impl<'a, T: Symbol> Frames<'a, T> {
         self.layout.count * self.layout.depth
     }
 
-    /// The element at which each word starts, frame by frame.
-    pub fn starts(&self) -> impl Iterator<Item = usize> + use<T> {
+    /// The element at which each word from `first` on starts, frame by frame.
+    pub fn starts(&self, first: usize) -> impl Iterator<Item = usize> + use<T> {
         let FrameLayout { count, stride, depth, .. } = self.layout;
-        (0..count).flat_map(move |frame| frame * stride..frame * stride + depth)
+        // Firmware always starts from 0, and so links no division.
+        let (frame, word) = if first == 0 { (0, 0) } else { (first / depth, first % depth) };
+        (frame..count).flat_map(move |frame| frame * stride..frame * stride + depth).skip(word)
     }
 
     /// The element that holds a symbol of the word at `start`.
@@ -104,8 +106,19 @@ impl<'a, T: Symbol> Frames<'a, T> {
         }
     }
 
+    /// Whether any of `len` words of a frame, from the one at `start`, has an erasure.
+    #[inline]
+    pub fn has_flags(&self, start: usize, len: usize) -> bool {
+        let Some(flags) = self.flags else { return false };
+        let depth = self.layout.depth;
+        if len == depth {
+            return union::<u8>(flags.slice(start, depth * self.word_len)) != 0;
+        }
+        flags.skip(start).strided(len, depth, self.word_len).any(|line| union::<u8>(line) != 0)
+    }
+
     /// The erased symbols of the word at `start`.
-    pub fn erasures(&self, start: usize) -> impl Iterator<Item = usize> + Clone {
+    pub fn erasures(&self, start: usize) -> impl Iterator<Item = usize> {
         let flags = self.flags.unwrap_or(Row::EMPTY);
         let len = if self.flags.is_some() { self.word_len } else { 0 };
         (0..len).filter(move |&index| flags.load::<u8>(self.at(start, index)) != 0)

@@ -1,7 +1,13 @@
 //! Many words in one buffer, as they lie on the wire.
+//!
+//! With enough of them, `batches` turns them into the columns of a short stripe, on which the
+//! kernels for shards work with one word in each lane. `singly` gives any others to the word calls:
+//! all of a few, those with erasures, and the damaged ones among many that are clean.
 
+mod batches;
 mod buffer;
 mod singly;
+mod transfer;
 
 pub use buffer::{FrameLayout, Frames};
 
@@ -9,47 +15,78 @@ use crate::Error;
 use crate::error::require;
 use crate::field::Symbol;
 use crate::memory::Arena;
-use crate::shards::ShardCodec;
+use crate::shards::BatchMemory;
 use crate::simd::Width;
+use crate::word::Codec;
+use batches::Batches;
 use singly::Singly;
 
-pub fn scratch_size<S: Width>(codec: &ShardCodec<S>, word_scratch: usize) -> usize {
-    Arena::measure(|arena| Singly::take(arena, &codec.words, word_scratch))
+pub fn scratch_size<S: Width>(codec: &Codec<S>, word_scratch: usize) -> usize {
+    Arena::measure(|arena| {
+        Singly::take(arena, codec, word_scratch);
+        batches::suit(&codec.shape).then(|| BatchMemory::take(arena, codec))
+    })
 }
 
-pub fn encode<S: Width, T: Symbol>(
-    codec: &ShardCodec<S>,
-    frames: &Frames<T>,
+pub fn encode<'a, S: Width, T: Symbol>(
+    codec: &'a Codec<S>,
+    frames: &'a Frames<T>,
     word_scratch: usize,
-    arena: &mut Arena,
+    mut arena: Arena<'a>,
 ) -> Result<(), Error> {
-    let words = &codec.words;
-    frames.validate(frames.layout.data_len, words.arithmetic.field.order)?;
-    let mut singly = Singly::take(arena, words, word_scratch);
-    frames.starts().for_each(|start| singly.encode(words, frames, start));
+    frames.validate(frames.layout.data_len, codec.arithmetic.field.order)?;
+    let mut singly = Singly::take(&mut arena, codec, word_scratch);
+    let done = in_batches(codec, frames, arena, |batches, runs| batches.encode(runs));
+    frames.starts(done).for_each(|start| singly.encode(codec, frames, start));
     Ok(())
 }
 
-pub fn decode<S: Width, T: Symbol>(
-    codec: &ShardCodec<S>,
-    frames: &Frames<T>,
+pub fn decode<'a, S: Width, T: Symbol>(
+    codec: &'a Codec<S>,
+    frames: &'a Frames<T>,
     changed_counts: Option<&mut [i32]>,
     word_scratch: usize,
-    arena: &mut Arena,
+    mut arena: Arena<'a>,
 ) -> Result<(), Error> {
-    let words = &codec.words;
     let has_room = changed_counts.as_ref().is_none_or(|counts| counts.len() == frames.word_count());
     require(has_room, Error::Length)?;
-    frames.validate(frames.word_len, words.arithmetic.field.order)?;
-    let counts = changed_counts.unwrap_or_default();
-    let mut failed = false;
-    let mut singly = Singly::take(arena, words, word_scratch);
-    for (word, start) in frames.starts().enumerate() {
-        let changed = singly.decode(words, frames, start);
-        failed |= changed.is_none();
-        if let Some(count) = counts.get_mut(word) {
-            *count = changed.map_or(-1, |changed| changed as i32);
+    frames.validate(frames.word_len, codec.arithmetic.field.order)?;
+    let report = &mut Report { counts: changed_counts, failed: false };
+    let singly = &mut Singly::take(&mut arena, codec, word_scratch);
+    let done =
+        in_batches(codec, frames, arena, |batches, runs| batches.decode(runs, singly, report));
+    for (word, start) in (done..).zip(frames.starts(done)) {
+        report.record(word, &[singly.decode(codec, frames, start)]);
+    }
+    require(!report.failed, Error::Uncorrectable)
+}
+
+/// Gives `work` as many batches as pay, and returns how many words that made.
+#[inline(always)]
+fn in_batches<'a, S: Width, T: Symbol>(
+    codec: &'a Codec<S>,
+    frames: &'a Frames<T>,
+    mut arena: Arena<'a>,
+    work: impl FnMut(&mut Batches<'a, S, T>, transfer::Runs),
+) -> usize {
+    if !batches::pay::<S, T>(&codec.shape, frames, frames.word_count()) {
+        return 0;
+    }
+    Batches::new(codec, frames, BatchMemory::take(&mut arena, codec)).each(work)
+}
+
+struct Report<'a> {
+    counts: Option<&'a mut [i32]>,
+    failed: bool,
+}
+
+impl Report<'_> {
+    /// Takes the number of changed symbols, or −1, of the words from `first` on.
+    #[inline]
+    fn record(&mut self, first: usize, changed: &[i32]) {
+        self.failed |= changed.iter().fold(0, |bits, count| bits | count) < 0;
+        if let Some(counts) = &mut self.counts {
+            counts[first..][..changed.len()].copy_from_slice(changed);
         }
     }
-    require(!failed, Error::Uncorrectable)
 }

@@ -27,24 +27,21 @@ impl<'a, S: Width> Singly<'a, S> {
         }
     }
 
-    /// Repairs the word at `start`, and returns how many symbols changed.
-    pub fn decode<T: Symbol>(
-        &mut self,
-        codec: &Codec<S>,
-        frames: &Frames<T>,
-        start: usize,
-    ) -> Option<usize> {
+    /// Repairs the word at `start`, and returns how many symbols changed, or −1.
+    pub fn decode<T: Symbol>(&mut self, codec: &Codec<S>, frames: &Frames<T>, start: usize) -> i32 {
         let word = &mut self.word[..frames.word_len];
         frames.read(start, word);
-        let errata = codec.errata(word, frames.erasures(start), self.scratch).ok()?;
+        let Ok(errata) = codec.errata(word, frames.erasures(start), self.scratch) else {
+            return -1;
+        };
         let mut changed = 0;
         for &[index, error] in errata {
             // An erased symbol may be right but for bits beyond the field.
             let symbol = frames.get(start, index.into());
             let right = (symbol ^ usize::from(error)) & codec.arithmetic.field.order;
             frames.set(start, index.into(), right);
-            changed += usize::from(right != symbol);
+            changed += i32::from(right != symbol);
         }
-        Some(changed)
+        changed
     }
 }

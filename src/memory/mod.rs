@@ -221,16 +221,30 @@ impl<'a> RowMut<'a> {
         unsafe { write_unaligned(self.start.add(offset).cast_mut().cast(), value) }
     }
 
+    /// See [`Row::strided`].
+    #[inline(always)]
+    pub fn strided(self, len: usize, stride: usize, count: usize) -> impl Iterator<Item = Self> {
+        self.0.strided(len, stride, count).map(Self)
+    }
+
     /// The first `count` pieces of `len` bytes.
     #[inline(always)]
     pub fn chunks(self, len: usize, count: usize) -> impl Iterator<Item = Self> {
-        self.0.strided(len, len, count).map(Self)
+        self.strided(len, len, count)
     }
 
     #[inline]
     pub fn clear(self) {
         // SAFETY: the row is writable for its length.
         unsafe { self.start.cast_mut().write_bytes(0, self.len) }
+    }
+
+    /// The same as [`RowMut::copy_from`] for `N` to 2 `N` bytes, by two moves that may overlap.
+    #[inline(always)]
+    pub fn copy_ends<const N: usize>(self, source: Row<'_>) {
+        for offset in [0, source.len - N] {
+            self.store_at(offset, source.load_at::<[u8; N]>(offset));
+        }
     }
 
     /// Overwrites the start of this row with all of `source`.

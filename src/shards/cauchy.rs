@@ -17,13 +17,12 @@ pub fn fill<S: Symbol>(
 ) {
     let count = sources.points.len();
     let tops = &sources.logs[..count];
-    let logs = field.every_log();
     for (index, (target, bottom)) in targets.points.iter().zip(targets.logs).enumerate() {
         let row = &mut entries[index * count..][..count];
         for i in 0..count {
-            let difference = logs[sources.points[i].get() ^ target.get()];
+            let difference = field.log(sources.points[i].get() ^ target.get());
             let quotient = field.log_div(tops[i].get(), bottom.get());
-            row[i] = S::new(field.exp(quotient + field.order - difference.get()));
+            row[i] = S::new(field.exp(quotient + field.order - difference));
         }
     }
 }

@@ -7,6 +7,7 @@
 //!
 //! This file has each call, from the checks on its arguments to its plan.
 
+mod batch;
 mod buffers;
 mod cauchy;
 mod cost;
@@ -21,8 +22,9 @@ mod stored;
 mod sums;
 mod tiled;
 
+pub use batch::{Batch, BatchMemory};
 pub use buffers::{Inputs, Losses, Outputs, Shards, positions};
-pub use errors::{Mode, Report};
+pub use errors::{COLUMNS, Flags, Mode, Report};
 pub use kept::KeptMemory;
 pub use passes::Passes;
 #[cfg(feature = "unstable")]

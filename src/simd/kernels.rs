@@ -1,7 +1,9 @@
 //! The way into a backend's kernels for shards, from code that is compiled once for all backends.
 
 use super::{Arithmetic, Butterflies, ColumnKernels, Lanes, Limits, Packing, Product, Sums, Task};
-use super::{Horner, Update, Width, butterflies, horner, products, rows, sums};
+use super::{
+    Horner, Transposition, Update, Width, butterflies, horner, products, rows, sums, transpose,
+};
 use crate::field::{Element, Field};
 use crate::memory::{Row, RowMut};
 
@@ -72,6 +74,7 @@ impl<'a, S: Width> Kernels<'a, S> {
         #[must_use]
         fn try_sums(pass: &'r Sums<'r>) -> bool = sums::run;
 
+        fn transpose(pass: &'r Transposition<'r>) = transpose::run;
         /// Writes each constant's table, in the form that a kernel loads.
         fn prepare(tables: RowMut<'r>, constants: &'r [S]) = rows::prepare;
         /// Sets `target` to `constant` times `source`, plus any `addend`. Either may be `target`.

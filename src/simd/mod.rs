@@ -15,6 +15,7 @@ mod products;
 mod rows;
 mod steps;
 mod sums;
+mod transpose;
 
 #[cfg(vectors)]
 mod columns;
@@ -38,7 +39,7 @@ pub use packing::Packing;
 pub use passes::{
     Butterflies, ColumnKernels, Ends, Forney, GRANULE, Horner, Limits, MAX_COLUMN_CHECKS,
     MAX_RADIX, MAX_SOURCES, MAX_SUM_CHECKS, MAX_SUM_POINTS, MAX_TARGETS, Product, SUM_BLOCK, Sums,
-    Update,
+    TRANSPOSED, Transposition, Update,
 };
 pub(crate) use steps::each;
 pub use sums::sum_constants;
@@ -90,6 +91,7 @@ pub trait Lanes: Copy {
     const PARTS: usize;
     /// Whether each half of a regrouped operand lies apart, and can have a constant of its own.
     const HAS_HALVES: bool = false;
+    const MINGLES_GROUPS: bool = false;
     /// Whether [`Lanes::load`] exchanges the middle quarters of little-endian symbols, to save time.
     const SWAPS_QUARTERS: bool = false;
 
@@ -146,6 +148,9 @@ pub trait Lanes: Copy {
     /// The even lanes of two consecutive vectors, and the odd lanes.
     fn deinterleave(self, pair: [Self::Vector; 2]) -> [Self::Vector; 2];
     fn interleave(self, pair: [Self::Vector; 2]) -> [Self::Vector; 2];
+    /// For bytes, [`Lanes::interleave`]; or if it [`Lanes::MINGLES_GROUPS`], the same in each group of
+    /// sixteen lanes, which is quicker.
+    fn mingle(self, pair: [Self::Vector; 2]) -> [Self::Vector; 2];
     /// Clears the lanes whose number lacks bit `j`.
     fn keep_upper(self, vector: Self::Vector, j: usize) -> Self::Vector;
     /// The first `count` lanes of `first`, and the rest of `rest`. `count` is at most `LANES`.

@@ -83,22 +83,16 @@ impl Packing {
     }
 }
 
-/// A call to `memmove` would cost more than a short copy, which is two moves that overlap.
+/// A call to `memmove` would cost more than a short copy.
 #[inline(always)]
 fn copy(target: RowMut<'_>, source: Row<'_>) {
-    #[inline(always)]
-    fn ends<const N: usize>(target: RowMut<'_>, source: Row<'_>) {
-        for offset in [0, source.len() - N] {
-            target.store_at(offset, source.load_at::<[u8; N]>(offset));
-        }
-    }
     let target = target.slice(0, source.len());
     match source.len() {
-        2..4 => ends::<2>(target, source),
-        4..8 => ends::<4>(target, source),
-        8..16 => ends::<8>(target, source),
-        16..32 => ends::<16>(target, source),
-        32..64 => ends::<32>(target, source),
+        2..4 => target.copy_ends::<2>(source),
+        4..8 => target.copy_ends::<4>(source),
+        8..16 => target.copy_ends::<8>(source),
+        16..32 => target.copy_ends::<16>(source),
+        32..64 => target.copy_ends::<32>(source),
         _ => target.copy_from(source),
     }
 }

@@ -18,6 +18,8 @@ pub const MAX_TARGETS: usize = 8;
 pub const SUM_BLOCK: usize = 4;
 pub const MAX_SUM_CHECKS: usize = SUM_BLOCK;
 pub const MAX_SUM_POINTS: usize = SUM_BLOCK + MAX_SOURCES;
+/// The words that a [`Transposition`] takes at once.
+pub const TRANSPOSED: usize = 16;
 /// Above this, a rank in [`ColumnKernels::solve`] does not fit a byte.
 pub const MAX_COLUMN_CHECKS: usize = 63;
 
@@ -162,6 +164,18 @@ pub struct Horner<'a> {
     pub start: usize,
     /// P alone, which is the same in any field; or P and Q, in RAID 6's.
     pub targets: List<'a, RowMut<'a>>,
+}
+
+/// Words of bytes, which become the columns of rows. It needs vectors.
+#[derive(Clone, Copy)]
+pub struct Transposition<'a> {
+    /// A multiple of [`TRANSPOSED`] words that start `stride` apart. Each has a vector or more.
+    pub words: Row<'a>,
+    pub stride: usize,
+    pub count: usize,
+    pub len: usize,
+    pub rows: RowMut<'a>,
+    pub pitch: usize,
 }
 
 /// The rows of Forney's formula at one point.

@@ -94,6 +94,7 @@ impl<M: Mapper, S: Symbol, const N: usize, const SHORT: bool> Lanes for Planes<'
     const REGISTERS: usize = M::Isa::REGISTERS / N;
     const PARTS: usize = M::PARTS * N;
     const HAS_HALVES: bool = N == 1 && M::SHUFFLES && size_of::<Bytes<M>>() == 32;
+    const MINGLES_GROUPS: bool = M::Isa::SWAPS_QUARTERS;
     const SWAPS_QUARTERS: bool = N == 2 && M::Isa::SWAPS_QUARTERS;
 
     #[inline(always)]
@@ -307,6 +308,12 @@ impl<M: Mapper, S: Symbol, const N: usize, const SHORT: bool> Lanes for Planes<'
     fn interleave(self, [even, odd]: [Self::Vector; 2]) -> [Self::Vector; 2] {
         let halves = planes!(|plane| self.isa().interleave(even[plane], odd[plane]));
         [planes!(|plane| halves[plane][0]), planes!(|plane| halves[plane][1])]
+    }
+
+    #[inline(always)]
+    fn mingle(self, [a, b]: [Self::Vector; 2]) -> [Self::Vector; 2] {
+        let [low, high] = self.isa().unsort_bytes(a[0], b[0]);
+        [[low; N], [high; N]]
     }
 
     #[inline(always)]

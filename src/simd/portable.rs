@@ -144,6 +144,11 @@ impl<S: Symbol> Lanes for Portable<'_, S> {
     }
 
     #[inline(always)]
+    fn mingle(self, pair: [S; 2]) -> [S; 2] {
+        pair
+    }
+
+    #[inline(always)]
     fn keep_upper(self, _: S, _: usize) -> S {
         self.zero()
     }

@@ -3,20 +3,25 @@
 //! The steps are those of the word decoder. The FDMA picks its pivots lane by lane, and the
 //! transforms and Forney's formula are those of a rebuild, with the locator as one more factor.
 
+use core::ops::Range;
+
 use super::findings::Findings;
-use crate::bitset::BitSet;
+use crate::bitset::{self, BitSet};
 use crate::fft::{Slots, Tile, interpolate};
-use crate::field::{Element, Vanishing, VanishingMemory};
+use crate::field::{Element, Log, Vanishing, VanishingMemory};
 use crate::format::Shape;
 use crate::memory::{Arena, Row, RowMut};
 use crate::shards::tiled::{Erasures, Input, Stripe, Tiles, Window, forney_log};
 use crate::simd::{ColumnKernels, Forney, GRANULE, MAX_COLUMN_CHECKS, Width};
 
 /// The columns decoded together: enough to pay for each kernel's call, and no more.
-const WIDTH: usize = 256;
+pub const COLUMNS: usize = 256;
 
 /// A bit for each of those columns.
-type Flags = [u64; WIDTH / GRANULE];
+pub type Flags = [u64; COLUMNS / GRANULE];
+
+/// Is told each position that had errors, and in which of the columns decoded together.
+pub type Repaired<'a> = &'a mut dyn FnMut(usize, &[u8]);
 
 pub struct ColumnDecoder<'a, S> {
     rows: RowMut<'a>,
@@ -26,8 +31,8 @@ pub struct ColumnDecoder<'a, S> {
 }
 
 impl<'a, S: Width> ColumnDecoder<'a, S> {
-    fn serves(shape: &Shape) -> bool {
-        size_of::<S>() == 1 && shape.checks <= MAX_COLUMN_CHECKS
+    pub fn serves(shape: &Shape) -> bool {
+        shape.params.symbol_bits == 8 && shape.checks <= MAX_COLUMN_CHECKS
     }
 
     pub fn take(arena: &mut Arena<'a>, shape: &Shape) -> Self {
@@ -37,15 +42,15 @@ impl<'a, S: Width> ColumnDecoder<'a, S> {
             (0, 0)
         };
         Self {
-            rows: RowMut::new(arena.bytes(rows * WIDTH, 64)),
+            rows: RowMut::new(arena.bytes(rows * COLUMNS, 64)),
             roots: arena.take(if Self::serves(shape) { shape.span } else { 0 }),
             vanishing: VanishingMemory::take(arena, roots, 0, shape.span),
         }
     }
 
-    /// A word decoded alone costs about as much as six decoded here.
+    /// A word decoded alone costs about as much as four decoded here.
     pub fn pays(stripe: &Stripe<S>, window: Window, dirty: usize) -> bool {
-        Self::serves(stripe.shape()) && 6 * dirty > window.granules() * GRANULE
+        Self::serves(stripe.shape()) && 4 * dirty > window.granules() * GRANULE
     }
 
     pub fn decode(
@@ -54,19 +59,19 @@ impl<'a, S: Width> ColumnDecoder<'a, S> {
         kernels: &dyn ColumnKernels,
         missing: &Erasures,
         window: Window,
-        repair: bool,
+        mut repair: Option<Repaired>,
         findings: &mut Findings,
     ) {
         let shape = stripe.shape();
         let gamma =
             Vanishing::new(stripe.field(), missing.erased, shape.checks, 0, &mut self.vanishing);
-        for window in stripe.windows_of(WIDTH, window.columns()) {
+        for window in stripe.windows_of(COLUMNS, window.columns()) {
             let values = stripe.tile(self.rows, window);
             let [locator, slope, bottom, singles] =
                 [0, 1, 2, 3].map(|i| values.at(shape.span + i * shape.block));
             let [degrees, refused, errors] = [0, 1, 2].map(|i| singles.row(i));
             let input = Input::new(stripe, window, missing);
-            let batch = Batch {
+            let round = Round {
                 input,
                 kernels,
                 missing,
@@ -79,15 +84,15 @@ impl<'a, S: Width> ColumnDecoder<'a, S> {
                 refused,
                 errors,
             };
-            batch.locate(self.roots, findings);
-            if repair {
-                batch.repair(self.roots);
+            round.locate(self.roots, findings);
+            if let Some(repaired) = &mut repair {
+                round.repair(self.roots, repaired);
             }
         }
     }
 }
 
-struct Batch<'a, S> {
+struct Round<'a, S> {
     input: Input<'a, S>,
     kernels: &'a dyn ColumnKernels,
     missing: &'a Erasures<'a>,
@@ -103,18 +108,10 @@ struct Batch<'a, S> {
     errors: RowMut<'a>,
 }
 
-impl<S: Width> Batch<'_, S> {
+impl<S: Width> Round<'_, S> {
     /// The coefficients that an acceptable locator can have.
     fn locator_len(&self) -> usize {
         (self.input.stripe.shape().checks - self.missing.count) / 2 + 1
-    }
-
-    /// Sets `target` to the values of `polynomial`, no longer than a locator, at `len` points.
-    fn evaluate(&self, target: Tile<S>, polynomial: Tile<S>, beta: Element, len: usize) {
-        let size = self.locator_len().next_power_of_two();
-        for at in (0..len).step_by(size) {
-            target.at(at).evaluate(polynomial, size, beta + at);
-        }
     }
 
     /// Finds the locators, judges each column, and flags the roots in those that decode.
@@ -140,7 +137,7 @@ impl<S: Width> Batch<'_, S> {
             self.degrees,
         );
         interpolate(self.locator, len, len);
-        self.evaluate(self.values, self.locator, 0, shape.span);
+        evaluate(self.values, self.locator, len, 0..shape.span);
 
         roots.fill(Flags::default());
         self.refused.copy_from(*self.degrees);
@@ -157,20 +154,27 @@ impl<S: Width> Batch<'_, S> {
             }
             findings.record_column(window.first + at, (!refused).then_some(errors));
         }
-        for point in self.missing.present.members() {
-            findings.wrong[stripe.codec.points.position(point)] += roots[point].member_count();
+        if !findings.wrong.is_empty() {
+            for point in self.missing.present.members() {
+                findings.wrong[stripe.codec.points.position(point)] += roots[point].member_count();
+            }
         }
     }
 
     /// Finds the errors' values, and writes them and the missing shards.
-    fn repair(&self, roots: &[Flags]) {
+    fn repair(&self, roots: &[Flags], repaired: Repaired) {
         let Input { stripe, tiles: Tiles { work: top, spare: z, .. }, .. } = self.input;
-        let (Shape { checks, block, span, .. }, points) = (*stripe.shape(), &stripe.codec.points);
-        for j in 0..checks {
+        let Shape { checks, block, span, .. } = *stripe.shape();
+        let points = &stripe.codec.points;
+        let max_errors = self.locator_len() - 1;
+        // Beside its own coefficients, z has a root at each point of the block beyond the checks.
+        let size = (max_errors + self.missing.count + block - checks).next_power_of_two();
+        let known = checks.min(size);
+        for j in 0..known {
             self.kernels.multiply(z.row(j), *self.values.row(j));
         }
-        z.at(checks).clear(block - checks);
-        z.ifft(block, 0);
+        z.at(known).clear(size - known);
+        z.ifft(size, 0);
         self.slope.differentiate(self.locator, self.locator_len().next_power_of_two());
 
         let is_wanted = |&point: &Element| {
@@ -182,17 +186,27 @@ impl<S: Width> Batch<'_, S> {
             (0..span).step_by(block).filter(|&beta| (beta..beta + block).any(|x| is_wanted(&x)))
         {
             if beta == 0 {
-                top.differentiate(z, block);
+                top.differentiate(z, size);
             }
-            top.evaluate(if beta == 0 { top } else { z }, block, beta);
-            self.evaluate(self.bottom, self.slope, beta, block);
+            evaluate(top, if beta == 0 { top } else { z }, size, beta..beta + block);
+            evaluate(self.bottom, self.slope, max_errors, beta..beta + block);
+            let log = forney_log(stripe.field(), block, 0, beta);
             for point in (beta..beta + block).filter(is_wanted) {
-                self.repair_shard(point, point - beta, &roots[point]);
+                let log = stripe.field().log_div(log, self.gamma.log_at(point));
+                self.repair_shard(point, point - beta, log, &roots[point], repaired);
             }
         }
     }
 
-    fn repair_shard(&self, point: Element, slot: usize, roots: &Flags) {
+    /// `log` is that of the constant in Forney's formula.
+    fn repair_shard(
+        &self,
+        point: Element,
+        slot: usize,
+        log: Log,
+        roots: &Flags,
+        repaired: Repaired,
+    ) {
         let Input { stripe, window, tiles: Tiles { sum, work: top, staging, zeros, .. }, .. } =
             self.input;
         let (field, shape, errors) = (stripe.field(), stripe.shape(), self.errors);
@@ -200,38 +214,56 @@ impl<S: Width> Batch<'_, S> {
         let rows = Forney {
             locator: if is_missing { zeros } else { value },
             refused: *self.refused,
-            factor: field.exp(forney_log(field, shape.block, self.gamma.log_at(point), point)),
+            factor: field.exp(log),
             top: *top.row(slot),
             bottom: if is_missing { value } else { *self.bottom.row(slot) },
             extra: if point < shape.checks { *sum.row(point) } else { zeros },
         };
         let (position, unweigh) =
             (stripe.codec.points.position(point), stripe.inverse_weight(point));
+        let room = &mut [0; COLUMNS];
+        let columns = list(roots, room);
 
-        if !is_missing
-            && roots.member_count() * self.kernels.columns_per_scalar_error() < window.count
-        {
-            let (factor, unweigh) = (field.log(rows.factor), field.log(unweigh));
+        if !is_missing && columns.len() * self.kernels.columns_per_scalar_error() < window.count {
+            let log = field.log_mul(log, field.log(unweigh));
             let shard = stripe.bytes(position, window);
-            for at in roots.members() {
+            for at in columns.iter().map(|&at| usize::from(at)) {
                 let byte = |row: Row| usize::from(row.load::<u8>(at));
-                let mut error = field
-                    .mul_log(byte(rows.top), field.log_div(factor, field.log(byte(rows.bottom))));
-                error ^= byte(rows.extra);
-                if unweigh != 0 {
-                    error = field.mul_log(error, unweigh);
+                let quotient = field.log_div(log, field.log(byte(rows.bottom)));
+                let mut error = field.mul_log(byte(rows.top), quotient);
+                if point < shape.checks {
+                    error ^= field.mul(byte(rows.extra), unweigh);
                 }
                 shard.store(at, (byte(*shard) ^ error) as u8);
             }
-            return;
+        } else {
+            self.kernels.forney(errors, &rows);
+            if unweigh != field.one() {
+                stripe.kernels.scale(errors, *errors, unweigh);
+            }
+            if !is_missing {
+                stripe.kernels.add(errors, *errors, stripe.read(position, window, staging));
+            }
+            stripe.write(position, window, *errors);
         }
-        self.kernels.forney(errors, &rows);
-        if unweigh != field.one() {
-            stripe.kernels.scale(errors, *errors, unweigh);
-        }
-        if !is_missing {
-            stripe.kernels.add(errors, *errors, stripe.read(position, window, staging));
-        }
-        stripe.write(position, window, *errors);
+        repaired(position, columns);
     }
+}
+
+/// Sets `target` to the values at whole blocks of `points` of a polynomial of `len` coefficients,
+/// which may lie at its start.
+fn evaluate<S: Width>(target: Tile<S>, polynomial: Tile<S>, len: usize, points: Range<Element>) {
+    let size = len.next_power_of_two();
+    for at in (0..points.len()).step_by(size).rev() {
+        target.at(at).evaluate(polynomial, size, points.start + at);
+    }
+}
+
+#[inline]
+fn list<'a>(flags: &Flags, room: &'a mut [u8; COLUMNS]) -> &'a [u8] {
+    let mut count = 0;
+    for (index, &word) in flags.iter().enumerate() {
+        count += bitset::list(word, &mut room[count..], |at, bit| *at = (64 * index + bit) as u8);
+    }
+    &room[..count]
 }

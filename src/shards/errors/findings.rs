@@ -3,7 +3,7 @@
 use core::ops::Range;
 
 pub struct Findings<'a> {
-    /// Each shard's wrong symbols.
+    /// Each shard's wrong symbols. The column decoder lets it be empty.
     pub wrong: &'a mut [usize],
     /// Each column's errors, or −1. Empty if nobody asked.
     pub errors: &'a mut [i32],

@@ -5,6 +5,9 @@ mod findings;
 mod joint;
 mod scan;
 
+pub use columns::{COLUMNS, ColumnDecoder, Flags, Repaired};
+pub use findings::Findings;
+
 use super::buffers::{Losses, Shards, positions};
 use super::tiled::Stripe;
 use crate::Error;
@@ -12,7 +15,6 @@ use crate::error::require;
 use crate::memory::Arena;
 use crate::simd::Width;
 use crate::word::Codec;
-use findings::Findings;
 use scan::{Scan, ScanMemory};
 
 #[derive(Clone, Copy, PartialEq, Eq)]

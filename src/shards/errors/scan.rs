@@ -207,7 +207,7 @@ impl<'a, 'm, S: Width> Scan<'a, 'm, S> {
                     kernels,
                     &memory.missing,
                     window,
-                    self.repair,
+                    self.repair.then_some(&mut |_, _| {}),
                     findings,
                 );
                 true

@@ -40,17 +40,18 @@ impl<S: Width> Tiled<'_, S> {
     pub fn matches(&self, stripe: &Stripe<S>) -> bool {
         stripe.windows().all(|window| {
             let flags = &mut [0; MAX_PITCH / GRANULE][..window.granules()];
-            let staging = stripe.tiles(window).staging;
-            let mut compare = |position, row: RowMut| {
-                stripe.kernels.flag_differences(
-                    *row,
-                    stripe.read(position, window, staging),
-                    flags,
-                );
-            };
-            self.run(stripe, window, Some(&mut compare));
+            self.flag_differences(stripe, window, flags);
             flags.first_from(0).is_none()
         })
+    }
+
+    /// Sets the flag of each slot of the window in which they do not.
+    pub fn flag_differences(&self, stripe: &Stripe<S>, window: Window, flags: &mut [u64]) {
+        let staging = stripe.tiles(window).staging;
+        let mut compare = |position, row: RowMut| {
+            stripe.kernels.flag_differences(*row, stripe.read(position, window, staging), flags);
+        };
+        self.run(stripe, window, Some(&mut compare));
     }
 
     /// Works out one window of the wanted shards, and writes it unless there is a visitor.

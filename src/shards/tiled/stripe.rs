@@ -85,21 +85,27 @@ pub struct Buffers<'a> {
 impl<'a> Buffers<'a> {
     #[inline(always)]
     pub fn take<S: Width>(arena: &mut Arena<'a>, shape: &Shape) -> Self {
+        Self::take_for_rows::<S>(arena, shape, MAX_PITCH)
+    }
+
+    /// For shards of at most `len` bytes, which are whole granules.
+    #[inline(always)]
+    pub fn take_for_rows<S: Width>(arena: &mut Arena<'a>, shape: &Shape, len: usize) -> Self {
         let limits = shape.cpu.limits::<S>();
         // Scratch and shards tend to start at one place in their pages. A load from a shard would then
         // wait for each store to a tile just before it, whose address it shares modulo 4 KiB.
         arena.bytes(MAX_PITCH / 4, 1);
         // The extra line keeps the same row of each tile out of the same cache set.
         let mut take = |len: usize| RowMut::new(arena.bytes(len + 64, 64));
-        let tile = shape.block * block_pitch(shape);
+        let tile = shape.block * block_pitch(shape).min(len);
         let sources = if size_of::<S>() == 1 { MAX_SUM_POINTS } else { MAX_SOURCES };
         Self {
             sum: take(tile),
-            work: take(tile.max(sources * MAX_PITCH)),
+            work: take(tile.max(sources * len)),
             spare: take(tile),
-            staging: take(MAX_PITCH),
-            padding: take(MAX_PITCH),
-            zeros: take(MAX_PITCH),
+            staging: take(len),
+            padding: take(len),
+            zeros: take(len),
             tables: take(sources_at_once(limits) * limits.targets * limits.table_size),
         }
     }
@@ -137,8 +143,18 @@ impl<'a, S: Width> Stripe<'a, S> {
         shards: &Shards<'a>,
         arena: &mut Arena<'m>,
     ) -> Self {
-        let len = shards.len();
         let buffers = Buffers::take::<S>(arena, &codec.shape);
+        Self::with_buffers(codec, shards, buffers::packing(&codec.shape), buffers)
+    }
+
+    #[inline(always)]
+    pub fn with_buffers(
+        codec: &'a Codec<'a, S>,
+        shards: &Shards<'a>,
+        packing: Packing,
+        buffers: Buffers<'a>,
+    ) -> Self {
+        let len = shards.len();
         buffers
             .zeros
             .slice(0, len.min(MAX_PITCH).next_multiple_of(size_of::<[S; GRANULE]>()))
@@ -149,7 +165,7 @@ impl<'a, S: Width> Stripe<'a, S> {
             kernels,
             limits: kernels.limits(),
             shards: *shards,
-            packing: buffers::packing(&codec.shape),
+            packing,
             columns: len / size_of::<S>(),
             is_cold: len.saturating_mul(codec.shape.n()) > 2 << 20,
             buffers,

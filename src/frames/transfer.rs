@@ -1,0 +1,130 @@
+//! Moves symbols between frames and the rows of a batch.
+
+use core::ops::Range;
+
+use super::buffer::{FrameLayout, Frames};
+use crate::field::Symbol;
+use crate::memory::{Row, RowMut};
+use crate::shards::Batch;
+use crate::simd::{Kernels, TRANSPOSED, Transposition, Width};
+use crate::word::Codec;
+
+/// Some consecutive words, which become the columns of a batch.
+#[derive(Clone, Copy)]
+pub struct Runs {
+    pub layout: FrameLayout,
+    pub first: usize,
+    pub count: usize,
+}
+
+/// Those of them that lie in one frame, where each of their symbols lie side by side.
+pub struct Run {
+    pub column: usize,
+    /// The element at which the first starts.
+    pub start: usize,
+    pub len: usize,
+}
+
+impl Runs {
+    pub fn iter(self) -> impl Iterator<Item = Run> {
+        let FrameLayout { stride, depth, .. } = self.layout;
+        let (mut frame, mut word) = (self.first / depth, self.first % depth);
+        let mut column = 0;
+        core::iter::from_fn(move || {
+            let len = (depth - word).min(self.count - column);
+            let run = (len != 0).then(|| Run { column, start: frame * stride + word, len })?;
+            (frame, word, column) = (frame + 1, 0, column + len);
+            Some(run)
+        })
+    }
+}
+
+/// Copies these symbols of each word to consecutive rows.
+pub fn gather<S: Width, T: Symbol>(
+    codec: &Codec<S>,
+    frames: &Frames<T>,
+    runs: Runs,
+    symbols: Range<usize>,
+    rows: RowMut,
+) {
+    let FrameLayout { stride, depth, .. } = frames.layout;
+    let mut done = 0;
+    if size_of::<T>() == 1 && depth == 1 && symbols.len() >= codec.shape.lanes() {
+        done = runs.count - runs.count % TRANSPOSED;
+        Kernels(&codec.arithmetic).transpose(&Transposition {
+            words: *frames.elements.skip(runs.first * stride + symbols.start),
+            stride,
+            count: done,
+            len: symbols.len(),
+            rows,
+            pitch: Batch::<S>::PITCH,
+        });
+    }
+    let rest = Runs { first: runs.first + done, count: runs.count - done, ..runs };
+    for run in rest.iter().take_while(|_| !symbols.is_empty()) {
+        let target = Lines::of_batch::<S>(rows, done + run.column);
+        copy::<S, T>(target, Lines::of_frames(frames, &run, &symbols), run.len, symbols.len());
+    }
+}
+
+/// The reverse.
+pub fn scatter<S: Width, T: Symbol>(
+    frames: &Frames<T>,
+    runs: Runs,
+    symbols: Range<usize>,
+    rows: RowMut,
+) {
+    for run in runs.iter() {
+        let source = Lines::of_batch::<S>(rows, run.column);
+        copy::<T, S>(Lines::of_frames(frames, &run, &symbols), source, run.len, symbols.len());
+    }
+}
+
+/// A line for each symbol of a run, `pitch` bytes apart.
+#[derive(Clone, Copy)]
+struct Lines<'a> {
+    bytes: RowMut<'a>,
+    pitch: usize,
+}
+
+impl<'a> Lines<'a> {
+    #[inline(always)]
+    fn of_batch<S: Width>(rows: RowMut<'a>, column: usize) -> Self {
+        Self { bytes: rows.skip(column * size_of::<S>()), pitch: Batch::<S>::PITCH }
+    }
+
+    #[inline(always)]
+    fn of_frames<T>(frames: &Frames<'a, T>, run: &Run, symbols: &Range<usize>) -> Self {
+        let (size, depth) = (size_of::<T>(), frames.layout.depth);
+        Self {
+            bytes: frames.elements.skip((run.start + symbols.start * depth) * size),
+            pitch: depth * size,
+        }
+    }
+}
+
+/// Copies `count` lines of `len` symbols.
+#[inline(always)]
+fn copy<To: Symbol, From: Symbol>(target: Lines, source: Lines, len: usize, count: usize) {
+    let targets = target.bytes.strided(len * size_of::<To>(), target.pitch, count);
+    let lines = targets.zip((*source.bytes).strided(len * size_of::<From>(), source.pitch, count));
+    // A short line is one move, or two that overlap.
+    match len * size_of::<To>() {
+        _ if size_of::<To>() != size_of::<From>() => {
+            for (target, source) in lines {
+                (0..len).for_each(|i| target.store(i, To::new(source.load::<From>(i).get())));
+            }
+        }
+        1 => lines.for_each(|(target, source)| target.store(0, source.load::<u8>(0))),
+        2..4 => lines.for_each(ends::<2>),
+        4..8 => lines.for_each(ends::<4>),
+        8..16 => lines.for_each(ends::<8>),
+        16..32 => lines.for_each(ends::<16>),
+        _ => lines.for_each(|(target, source)| target.copy_from(source)),
+    }
+}
+
+#[inline(always)]
+fn ends<const N: usize>((target, source): (RowMut, Row)) {
+    target.copy_ends::<N>(source);
+}
