@@ -157,8 +157,8 @@ impl Code<'_> {
         self.find_errors(Mode::Locate, shards, missing, report, arena)
     }
 
-    /// Decodes each column on its own, in one pass: for interleaved frames, or as a last resort, on
-    /// a copy, after [`Code::correct_shards`] has failed.
+    /// Decodes each column on its own, in one pass: a last resort, on a copy, after
+    /// [`Code::correct_shards`] has failed. Interleaved words are for [`Code::decode_frames`].
     ///
     /// A column that does not decode stays as it was, but is zero in the missing shards, and the
     /// call fails with [`Error::Uncorrectable`]. `wrong` counts the other columns. `errors`, with an

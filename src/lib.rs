@@ -1,8 +1,8 @@
 //! Reed–Solomon codes that correct errors as well as erasures, with FFTs on SIMD, without
 //! allocating, in the formats of the libraries that people already use.
 //!
-//! Make a [`Code`] from [`Params`]. It protects *words*, which are single codewords such as a radio
-//! frame, and *shards*, which are buffers on different disks.
+//! Make a [`Code`] from [`Params`]. It protects *words*, which are single codewords such as a packet;
+//! *frames*, which are many words in one buffer; and *shards*, which are buffers on different disks.
 //!
 //! ```
 //! use rsfft::{Code, Params};

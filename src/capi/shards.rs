@@ -174,8 +174,8 @@ pub unsafe extern "C" fn rsfft_shards_locate(
     })
 }
 
-/// Decodes each column on its own, in one pass, and keeps what it can. Use it for interleaved
-/// frames, or as a last resort, on a copy, after rsfft_shards_correct has failed.
+/// Decodes each column on its own, in one pass, and keeps what it can. Use it as a last resort, on
+/// a copy, after rsfft_shards_correct has failed. Interleaved words are for rsfft_frames_decode_u8.
 ///
 /// A column that does not decode stays as it was, but is zero in missing shards, and the call
 /// returns RSFFT_ERR_UNCORRECTABLE with the other columns repaired. Some columns beyond the bound

@@ -4,7 +4,7 @@ use super::buffer::Frames;
 
 use super::Report;
 use super::singly::Singly;
-use super::transfer::{self, Run, Runs};
+use super::transfer::{self, Run, Words};
 use crate::bitset::BitSet;
 use crate::field::Symbol;
 use crate::format::Shape;
@@ -57,30 +57,30 @@ impl<'a, S: Width, T: Symbol> Batches<'a, S, T> {
     }
 
     /// Gives `work` each batch, for as long as they pay, and returns how many words that made.
-    pub fn each(&mut self, mut work: impl FnMut(&mut Self, Runs)) -> usize {
+    pub fn each(&mut self, mut work: impl FnMut(&mut Self, Words)) -> usize {
         let total = self.frames.word_count();
         let mut done = 0;
         while pay::<S, T>(&self.codec.shape, self.frames, total - done) {
             let count = Batch::<S>::WORDS.min(total - done);
-            work(self, Runs { layout: self.frames.layout, first: done, count });
+            work(self, Words { layout: self.frames.layout, first: done, count });
             done += count;
         }
         done
     }
 
-    pub fn encode(&mut self, runs: Runs) {
-        self.gather(runs, self.frames.layout.data_len);
-        self.batch.encode(runs.count);
+    pub fn encode(&mut self, words: Words) {
+        self.gather(words, self.frames.layout.data_len);
+        self.batch.encode(words.count);
         let parity = self.frames.layout.data_len..self.frames.word_len;
-        transfer::scatter::<S, T>(self.frames, runs, parity, self.rows_from(self.codec.shape.k()));
+        transfer::scatter::<S, T>(self.frames, words, parity, self.rows_from(self.codec.shape.k()));
     }
 
-    pub fn decode(&mut self, runs: Runs, singly: &mut Singly<S>, report: &mut Report) {
+    pub fn decode(&mut self, words: Words, singly: &mut Singly<S>, report: &mut Report) {
         let Self { codec, frames, .. } = *self;
         let mut starts = [0; COLUMNS];
         // The words that are left to decode alone. A lane cannot have erasures of its own.
         let mut alone = Flags::default();
-        for Run { column, start, len } in runs.iter() {
+        for Run { column, start, len } in words.runs() {
             let may_have_erasures = frames.has_flags(start, len);
             for (column, start) in (column..column + len).zip(start..) {
                 starts[column] = start;
@@ -90,13 +90,13 @@ impl<'a, S: Width, T: Symbol> Batches<'a, S, T> {
             }
         }
 
-        let errors = &mut [0; COLUMNS][..runs.count];
-        let others = runs.count - alone.member_count();
-        if !are_many(others, runs.count) || (self.expects_damage && !self.batch.can_decode()) {
-            alone.assign(0..runs.count);
+        let errors = &mut [0; COLUMNS][..words.count];
+        let others = words.count - alone.member_count();
+        if !are_many(others, words.count) || (self.expects_damage && !self.batch.can_decode()) {
+            alone.assign(0..words.count);
         } else {
-            self.gather(runs, frames.word_len);
-            match self.few_damaged(runs, &alone) {
+            self.gather(words, frames.word_len);
+            match self.few_damaged(words, &alone) {
                 Some(damaged) => damaged.members().for_each(|column| _ = alone.insert(column)),
                 None => self.decode_in_lanes(&starts, &alone, errors),
             }
@@ -105,18 +105,18 @@ impl<'a, S: Width, T: Symbol> Batches<'a, S, T> {
             errors[column] = singly.decode(codec, frames, starts[column]);
         }
         self.expects_damage =
-            are_many(errors.iter().filter(|&&count| count != 0).count(), runs.count);
-        report.record(runs.first, errors);
+            are_many(errors.iter().filter(|&&count| count != 0).count(), words.count);
+        report.record(words.first, errors);
     }
 
     /// The damaged words that are not `alone`; or `None` if they had better be decoded in lanes.
-    fn few_damaged(&self, runs: Runs, alone: &Flags) -> Option<Flags> {
+    fn few_damaged(&self, words: Words, alone: &Flags) -> Option<Flags> {
         if self.expects_damage {
             return None;
         }
-        let mut damaged = self.batch.find_damaged(runs.count);
+        let mut damaged = self.batch.find_damaged(words.count);
         damaged.iter_mut().zip(alone).for_each(|(damaged, alone)| *damaged &= !alone);
-        let pays = self.batch.can_decode() && are_many(damaged.member_count(), runs.count);
+        let pays = self.batch.can_decode() && are_many(damaged.member_count(), words.count);
         (!pays).then_some(damaged)
     }
 
@@ -136,12 +136,12 @@ impl<'a, S: Width, T: Symbol> Batches<'a, S, T> {
     }
 
     /// Copies the first `len` symbols of the words to their rows.
-    fn gather(&self, runs: Runs, len: usize) {
+    fn gather(&self, words: Words, len: usize) {
         let data_len = self.frames.layout.data_len;
         let (first, parity) = (self.word.position(0), self.codec.shape.k());
-        self.batch.begin(runs.count);
+        self.batch.begin(words.count);
         let gather = |symbols, position| {
-            transfer::gather(self.codec, self.frames, runs, symbols, self.rows_from(position));
+            transfer::gather(self.codec, self.frames, words, symbols, self.rows_from(position));
         };
         if first + data_len == parity {
             gather(0..len, first);

@@ -68,6 +68,7 @@ impl<'a, T: Symbol> Frames<'a, T> {
     }
 
     /// The element at which each word from `first` on starts, frame by frame.
+    #[inline(always)]
     pub fn starts(&self, first: usize) -> impl Iterator<Item = usize> + use<T> {
         let FrameLayout { count, stride, depth, .. } = self.layout;
         // Firmware always starts from 0, and so links no division.

@@ -36,7 +36,7 @@ pub fn encode<'a, S: Width, T: Symbol>(
 ) -> Result<(), Error> {
     frames.validate(frames.layout.data_len, codec.arithmetic.field.order)?;
     let mut singly = Singly::take(&mut arena, codec, word_scratch);
-    let done = in_batches(codec, frames, arena, |batches, runs| batches.encode(runs));
+    let done = in_batches(codec, frames, arena, |batches, words| batches.encode(words));
     frames.starts(done).for_each(|start| singly.encode(codec, frames, start));
     Ok(())
 }
@@ -54,7 +54,7 @@ pub fn decode<'a, S: Width, T: Symbol>(
     let report = &mut Report { counts: changed_counts, failed: false };
     let singly = &mut Singly::take(&mut arena, codec, word_scratch);
     let done =
-        in_batches(codec, frames, arena, |batches, runs| batches.decode(runs, singly, report));
+        in_batches(codec, frames, arena, |batches, words| batches.decode(words, singly, report));
     for (word, start) in (done..).zip(frames.starts(done)) {
         report.record(word, &[singly.decode(codec, frames, start)]);
     }
@@ -67,7 +67,7 @@ fn in_batches<'a, S: Width, T: Symbol>(
     codec: &'a Codec<S>,
     frames: &'a Frames<T>,
     mut arena: Arena<'a>,
-    work: impl FnMut(&mut Batches<'a, S, T>, transfer::Runs),
+    work: impl FnMut(&mut Batches<'a, S, T>, transfer::Words),
 ) -> usize {
     if !batches::pay::<S, T>(&codec.shape, frames, frames.word_count()) {
         return 0;

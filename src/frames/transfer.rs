@@ -11,7 +11,7 @@ use crate::word::Codec;
 
 /// Some consecutive words, which become the columns of a batch.
 #[derive(Clone, Copy)]
-pub struct Runs {
+pub struct Words {
     pub layout: FrameLayout,
     pub first: usize,
     pub count: usize,
@@ -25,8 +25,8 @@ pub struct Run {
     pub len: usize,
 }
 
-impl Runs {
-    pub fn iter(self) -> impl Iterator<Item = Run> {
+impl Words {
+    pub fn runs(self) -> impl Iterator<Item = Run> {
         let FrameLayout { stride, depth, .. } = self.layout;
         let (mut frame, mut word) = (self.first / depth, self.first % depth);
         let mut column = 0;
@@ -43,16 +43,16 @@ impl Runs {
 pub fn gather<S: Width, T: Symbol>(
     codec: &Codec<S>,
     frames: &Frames<T>,
-    runs: Runs,
+    words: Words,
     symbols: Range<usize>,
     rows: RowMut,
 ) {
     let FrameLayout { stride, depth, .. } = frames.layout;
     let mut done = 0;
     if size_of::<T>() == 1 && depth == 1 && symbols.len() >= codec.shape.lanes() {
-        done = runs.count - runs.count % TRANSPOSED;
+        done = words.count - words.count % TRANSPOSED;
         Kernels(&codec.arithmetic).transpose(&Transposition {
-            words: *frames.elements.skip(runs.first * stride + symbols.start),
+            words: *frames.elements.skip(words.first * stride + symbols.start),
             stride,
             count: done,
             len: symbols.len(),
@@ -60,8 +60,8 @@ pub fn gather<S: Width, T: Symbol>(
             pitch: Batch::<S>::PITCH,
         });
     }
-    let rest = Runs { first: runs.first + done, count: runs.count - done, ..runs };
-    for run in rest.iter().take_while(|_| !symbols.is_empty()) {
+    let rest = Words { first: words.first + done, count: words.count - done, ..words };
+    for run in rest.runs().take_while(|_| !symbols.is_empty()) {
         let target = Lines::of_batch::<S>(rows, done + run.column);
         copy::<S, T>(target, Lines::of_frames(frames, &run, &symbols), run.len, symbols.len());
     }
@@ -70,11 +70,11 @@ pub fn gather<S: Width, T: Symbol>(
 /// The reverse.
 pub fn scatter<S: Width, T: Symbol>(
     frames: &Frames<T>,
-    runs: Runs,
+    words: Words,
     symbols: Range<usize>,
     rows: RowMut,
 ) {
-    for run in runs.iter() {
+    for run in words.runs() {
         let source = Lines::of_batch::<S>(rows, run.column);
         copy::<T, S>(Lines::of_frames(frames, &run, &symbols), source, run.len, symbols.len());
     }

@@ -91,6 +91,7 @@ pub trait Lanes: Copy {
     const PARTS: usize;
     /// Whether each half of a regrouped operand lies apart, and can have a constant of its own.
     const HAS_HALVES: bool = false;
+    /// See [`Lanes::mingle`].
     const MINGLES_GROUPS: bool = false;
     /// Whether [`Lanes::load`] exchanges the middle quarters of little-endian symbols, to save time.
     const SWAPS_QUARTERS: bool = false;

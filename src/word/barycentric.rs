@@ -1,13 +1,14 @@
-//! Forney's formula with z never interpolated, for errata that are few for the code's length.
+//! Roots and values straight from a polynomial's values, with no interpolation.
 //!
-//! z has fewer coefficients than there are check points, so its values there give, at any x,
+//! A polynomial f with no more coefficients than there are *nodes* N has, at any other x,
 //!
 //! ```text
-//! z(x) / V(0..r, x) = Σ z(j) / (V(0..r, j) · (x + j))
+//! f(x) / V(N, x) = Σ f(j) / (V(N, j) · (x + j))
 //! ```
 //!
-//! At a check point, where z and V vanish, the other terms give the quotient of their derivatives.
-//! With a point j in each lane, 1 / (x + j) is a vector of a table of inverses with its lanes moved.
+//! At a node where f vanishes, the other terms give the quotient of the two derivatives. Across the
+//! lanes, 1 / (x + j) is a vector of a table of inverses with its lanes moved, whether the lanes hold
+//! x, as in the root search, or j, as in Forney's formula.
 
 use super::Codec;
 use super::errata::Erratum;
@@ -17,13 +18,13 @@ use crate::format::{Points, Shape};
 use crate::memory::{Arena, Row};
 use crate::simd::{Arithmetic, ColumnKernels, Lanes, Task, Width, each, vectorized};
 
-/// The vectors that [`Inverses::evaluate`] works on at once.
+/// The vectors that [`Inverses::find_roots`] works on at once.
 const GROUP: usize = 4;
 /// The narrowest vector. With more nodes than that, an FFT is faster anyway.
 const MAX_NODES: usize = 16;
 
-/// Whether [`Inverses::evaluate`] serves a locator of this degree.
-pub const fn evaluates<L: Lanes>(degree: usize) -> bool {
+/// Whether [`Inverses::find_roots`] serves a locator of this degree.
+pub const fn finds_roots<L: Lanes>(degree: usize) -> bool {
     L::LANES > 1 && size_of::<L::Symbol>() == 1 && degree <= MAX_NODES
 }
 
@@ -81,31 +82,31 @@ impl<S: Symbol> Task<S> for &mut Inverses<&mut [S]> {
 }
 
 impl<S: Symbol> Inverses<&[S]> {
-    /// Whether this beats FFTs on so many errata, though it takes quadratic time.
+    /// Whether [`Inverses::find_values`] beats FFTs on so many errata, though it takes quadratic time.
     #[inline(always)]
     pub fn serve(&self, errata: usize) -> bool {
         errata * errata <= 4 * self.points.len()
     }
 
-    /// Sets `cell` to a multiple, at each point, of a monic polynomial with the given `values` on a
-    /// block of `nodes`. It `is_full` if that is its degree, and no lower.
+    /// A bit for each point at which a monic polynomial is zero, from its `values` on a block of
+    /// `nodes`. It `is_full` if that is its degree, which adds a constant to the sum.
     ///
-    /// On a block the weights are all the same. Each node's term is the table with its lanes moved,
-    /// so the sum moves on from one node to the next, in the order of a Gray code.
-    pub fn evaluate<L: Lanes<Symbol = S>>(
+    /// On a block, V(N, j) is the same at every node. The sum moves its own lanes from one node to
+    /// the next, in the order of a Gray code, so that the table can stay as it is.
+    pub fn find_roots<L: Lanes<Symbol = S>>(
         &self,
         values: Strip<L>,
         nodes: usize,
         is_full: bool,
-        cell: Strip<L>,
-    ) {
+    ) -> [u64; 4] {
         let lanes = values.lanes();
         let inverses = Row::new(self.points);
         vectorized!(lanes, {
             let field = lanes.field();
-            let (values, cell) = (values.vectors(nodes), cell.vectors(self.points.len()));
+            let values = values.vectors(nodes);
             let slope = field.exp(field.subspace_log(nodes.ilog2() as usize, 0));
             let top = lanes.splat(if is_full { slope } else { 0 });
+            let mut roots = [0; 4];
             for group in 0..inverses.count::<[L::Vector; GROUP]>() {
                 let vectors: [L::Vector; GROUP] = inverses.load(group);
                 let mut operands = [lanes.operand(top); GROUP];
@@ -119,12 +120,20 @@ impl<S: Symbol> Inverses<&[S]> {
                         sums[i] = lanes.add(lanes.swap(sums[i], distance), term);
                     });
                 }
-                cell.store(group, sums);
+                if group == 0 {
+                    sums[0] = lanes.splice(values.load(0), sums[0], nodes);
+                }
+                each!(i in ..GROUP, at most 4 => {
+                    let first = (group * GROUP + i) * L::LANES;
+                    roots[first / 64] |= lanes.zero_lanes(sums[i]) << (first % 64);
+                });
             }
-            cell.store(0, lanes.splice(values.load(0), cell.load(0), nodes));
-        });
+            roots
+        })
     }
 
+    /// Forney's formula, with the check points as the nodes of z.
+    ///
     /// `locator` and `d` are the values of λ and of the syndrome times Γ at the check points.
     #[inline(always)]
     pub fn find_values<L: Lanes<Symbol = S>>(

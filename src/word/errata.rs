@@ -5,7 +5,7 @@
 
 use super::barycentric::Inverses;
 use super::forney::Forney;
-use super::polynomial::{Locator, MAX_CELL, Polynomial, min_cell};
+use super::polynomial::{Locator, Polynomial, min_cell};
 use super::roots::Roots;
 use super::syndrome::Method;
 use super::{Codec, Shortcuts, Shortening, cauchy};
@@ -37,7 +37,7 @@ impl<'a, S: Width> Decoder<'a, S> {
         let Shape { checks, span, .. } = *shape;
         let block = shape.block.max(lanes);
         let positions = if lanes > 1 && codec.method == Method::Rows { shape.n() } else { 0 };
-        let cell = block.max(if lanes > 1 { MAX_CELL } else { min_cell(shape) }).max(positions);
+        let cell = block.max(min_cell(shape)).max(positions);
         let arrays = arena.take_vectors(3 * block + cell, lanes);
         let errata = cast_mut(arena.take::<u32>(checks));
         let vanishing =

@@ -1,24 +1,26 @@
 //! One codeword at a time.
 //!
-//! This file checks and moves the caller's symbols. `syndrome` finds how far they are from a
-//! codeword, which is all that encoding and checking need, and `errata` turns that into repairs.
+//! This file checks the caller's symbols. `syndrome` finds how far they are from a
+//! codeword, which is all that encoding and checking need. `errata` turns that into repairs, by way
+//! of the solver, `roots`, and one of `cauchy`, `barycentric` and `forney`. `changes` applies them.
 
 mod barycentric;
 mod cauchy;
+mod changes;
 mod errata;
 mod forney;
 mod polynomial;
 mod roots;
 mod rows;
+mod shortening;
 mod syndrome;
 mod table;
 #[cfg(test)]
 mod tests;
 
 pub use errata::Erratum;
+pub use shortening::Shortening;
 pub use syndrome::direct_syndrome;
-
-use core::hint::select_unpredictable;
 
 use crate::Error;
 use crate::bitset::{self, BitSet};
@@ -26,7 +28,7 @@ use crate::error::require;
 use crate::fft::Strip;
 use crate::field::{Quadratics, Symbol};
 use crate::format::{Points, PointsMemory, Shape};
-use crate::memory::{Arena, ON_VECTORS, RowMut, cast_mut};
+use crate::memory::{Arena, ON_VECTORS};
 use crate::simd::{Arithmetic, ColumnKernels, Lanes, Task, Width};
 use crate::solver::KeySolver;
 use barycentric::Inverses;
@@ -68,36 +70,6 @@ impl<'m, S: Width> CodecMemory<'m, S> {
             points: PointsMemory::take(arena, shape),
             rows: Rows::take(arena, shape),
             inverses: [(); ON_VECTORS].map(|()| Inverses::take(arena, shape, has_rows)),
-        }
-    }
-}
-
-/// How a word with fewer than k data symbols lies among the code's positions.
-#[derive(Clone, Copy)]
-pub struct Shortening {
-    /// The position of the first data symbol, and how many there are.
-    first: usize,
-    len: usize,
-    k: usize,
-}
-
-impl Shortening {
-    #[inline]
-    pub fn new(shape: &Shape, len: usize) -> Self {
-        Self { first: if shape.is_cyclic() { shape.k() - len } else { 0 }, len, k: shape.k() }
-    }
-
-    #[inline]
-    pub fn position(self, index: usize) -> usize {
-        if index < self.len { index + self.first } else { index - self.len + self.k }
-    }
-
-    /// `None` for a position that the word leaves out.
-    #[inline]
-    pub fn index(self, position: usize) -> Option<usize> {
-        match position.checked_sub(self.k) {
-            Some(parity) => Some(self.len + parity),
-            None => position.checked_sub(self.first).filter(|&index| index < self.len),
         }
     }
 }
@@ -203,11 +175,8 @@ impl<'m, S: Width> Codec<'m, S> {
         let erasures = erasures.iter().map(|&index| index as usize);
         let errata = self.locate(data, parity, erasures, set, arena)?;
 
-        let (changed, is_sorted) = repair(errata, self.arithmetic.field.order, data, parity);
-        if !(cfg!(vectors) && is_sorted) {
-            sort(changed, &mut set[..bitset::words(self.shape.n())]);
-        }
-        Ok(changed)
+        let set = &mut set[..bitset::words(self.shape.n())];
+        Ok(changes::apply(errata, self.arithmetic.field.order, data, parity, set))
     }
 
     /// What a word needs added to it, without writing to it. Every erasure is listed.
@@ -238,6 +207,7 @@ impl<'m, S: Width> Codec<'m, S> {
         let point = |index: usize| self.points.point(word.position(index));
         let mut erasures = erasures.peekable();
         let mut count = self.shape.checks - self.shape.r();
+        // With no erasures the set is empty, and need not be cleared.
         let set = if count != 0 || erasures.peek().is_some() { set } else { &mut [] };
         set.iter_mut().for_each(|word| *word = 0);
         for index in erasures {
@@ -265,44 +235,6 @@ impl<'m, S: Width> Codec<'m, S> {
         let field = &self.arithmetic.field;
         field.bits == 8 * size_of::<T>()
             || symbols.iter().fold(T::new(0), |bits, &symbol| bits | symbol).get() <= field.order
-    }
-}
-
-/// Adds the errata to a word, and turns them into a list of the indices that changed. An erased
-/// symbol may be right but for bits beyond the field.
-#[inline]
-fn repair<'a, T: Symbol>(
-    errata: &'a mut [Erratum],
-    order: usize,
-    data: &mut [T],
-    parity: &mut [T],
-) -> (&'a mut [u32], bool) {
-    let list = RowMut::new(&mut *errata);
-    let (mut count, mut last, mut is_sorted) = (0, 0, true);
-    for next in 0..list.count::<Erratum>() {
-        let [index, error] = list.load::<Erratum>(next).map(usize::from);
-        let in_parity = index.wrapping_sub(data.len());
-        let (part, at) = select_unpredictable(
-            index < data.len(),
-            (&mut *data, index),
-            (&mut *parity, in_parity),
-        );
-        let right = T::new((part[at].get() ^ error) & order);
-        list.store(count, index as u32);
-        is_sorted &= core::mem::replace(&mut last, index) <= index;
-        count += usize::from(core::mem::replace(&mut part[at], right) != right);
-    }
-    (&mut cast_mut(errata)[..count], is_sorted)
-}
-
-/// Sorts distinct numbers in linear time, by way of a set with room for them.
-fn sort(numbers: &mut [u32], set: &mut [u64]) {
-    set.fill(0);
-    numbers.iter().for_each(|&number| _ = set.insert(number as usize));
-    let mut count = 0;
-    for (index, &word) in set.iter().enumerate().filter(|&(_, &word)| word != 0) {
-        let set = |number: &mut u32, bit: usize| *number = (64 * index + bit) as u32;
-        count += bitset::list(word, &mut numbers[count..], set);
     }
 }
 

@@ -99,9 +99,6 @@ impl<'a, L: Lanes> Locator<'a, L> {
     }
 }
 
-/// The most that [`min_cell`] gives, and all the points of a field of bytes.
-pub const MAX_CELL: usize = 256;
-
 /// The fewest points on which a polynomial is evaluated at once: a word of a set of points, or on
 /// vectors enough to keep several in flight.
 #[inline]
@@ -110,7 +107,7 @@ pub fn min_cell(shape: &Shape) -> usize {
         _ if shape.lanes() == 1 => 64,
         ..=64 => 64,
         65..=128 => 128,
-        _ => MAX_CELL,
+        _ => 256,
     }
 }
 

@@ -36,11 +36,10 @@ impl<'a, S: Width> Roots<'a, S> {
             _ if L::LANES > 1 && degree < rows.nodes => {
                 self.by_rows(locator.values(rows.nodes), cell);
             }
-            Some(Shortcuts { inverses, .. }) if barycentric::evaluates::<L>(degree) => {
+            Some(Shortcuts { inverses, .. }) if barycentric::finds_roots::<L>(degree) => {
                 let nodes = degree.next_power_of_two();
-                let values = locator.values(nodes);
-                inverses.evaluate(values, nodes, degree == nodes, cell);
-                self.by_points(|first| cell.at(first).zeros(64));
+                let roots = inverses.find_roots(locator.values(nodes), nodes, degree == nodes);
+                self.by_points(|first| roots[first / 64]);
             }
             _ => {
                 let mut values = Values::new(locator.polynomial(), cell, min_cell(shape));
