@@ -67,7 +67,8 @@ frame_calls!(u16, with_codec);
 ///
 /// These calls take a buffer of many words, as they lie on the wire: packets one after another, or
 /// interleaved codeblocks. Each word gets exactly what [`Code::encode`] or [`Code::decode`] would
-/// give it, and with many words several times as fast. What lies between frames is not touched.
+/// give it. With a hundred or more short words, on a CPU with vectors, they are also faster. What
+/// lies between frames is not touched.
 ///
 /// ```
 /// use rsfft::{Code, FrameLayout, Params};
@@ -88,7 +89,8 @@ frame_calls!(u16, with_codec);
 ///
 /// They fail, before writing anything, with [`Error::SymbolBits`], [`Error::BufferSize`] or
 /// [`Error::Symbol`] as the word calls do. [`Error::Length`] means that `data_len` exceeds k, `depth`
-/// is 0, the frames overlap, or a slice is too short for them.
+/// is 0, the frames overlap, `frames` or `erased` is too short for them, or `changed_counts` has
+/// the wrong length.
 impl Code<'_> {
     /// The bytes of scratch that every call on frames needs, whatever their layout.
     #[inline]

@@ -11,8 +11,8 @@ use crate::{Code, Error, FrameLayout, Symbol};
 /// Computes the parity of every word in `count` frames.
 ///
 /// The frame calls take many words in one buffer, as they lie on the wire, and the scratch that
-/// rsfft_frames_scratch_size asks for. Each word gets exactly what the word calls would give it,
-/// and with many words several times as fast.
+/// rsfft_frames_scratch_size asks for. Each word gets exactly what the word calls would give it.
+/// With a hundred or more short words, on a CPU with vectors, they are also faster.
 ///
 /// A frame is `depth` interleaved words of `data_len` + r symbols each, data first. Symbol i of
 /// word j in frame f is frames[f * stride + i * depth + j]. So DVB packets have depth 1 and stride

@@ -138,7 +138,7 @@ impl<'a, L: Lanes> Strip<'a, L> {
 
     /// Sets the vectors that hold `len` slots to the values of a polynomial of `size` coefficients
     /// at the points from `beta`.
-    #[inline]
+    #[inline(never)]
     pub fn evaluate(self, polynomial: Self, size: usize, len: usize, beta: Element) {
         let lanes = self.lanes();
         vectorized!(lanes, {
@@ -160,6 +160,7 @@ impl<'a, L: Lanes> Strip<'a, L> {
     }
 
     /// The FFT, or with `FORWARD` false the IFFT, of each block of `size` in `len` slots.
+    #[cfg_attr(vectors, inline(never))]
     pub fn transform<const FORWARD: bool>(self, len: usize, size: usize, beta: Element) {
         let lanes = self.lanes();
         vectorized!(lanes, {
@@ -179,6 +180,7 @@ impl<'a, L: Lanes> Strip<'a, L> {
     }
 
     /// Changes `count` slots by the same number of `source`.
+    #[cfg_attr(vectors, inline(never))]
     fn update(self, source: Self, count: usize, change: Change) {
         let lanes = self.lanes();
         vectorized!(lanes, {

@@ -113,6 +113,7 @@ impl<'m, S: Symbol> Field<'m, S> {
         }
         let mut power = 1;
         logs[0] = S::new(0);
+        logs[order + 1..].fill(S::new(0));
         for (log, element) in exps[..order].iter_mut().enumerate() {
             *element = if has_basis { twiddles[power] } else { S::new(power) };
             logs[element.get()] = S::new(log);
@@ -173,7 +174,8 @@ impl<'m, S: Symbol> Field<'m, S> {
         self.logs[element].get()
     }
 
-    /// For a field that fills its symbols, so that no index can be out of bounds.
+    /// An entry for every symbol, so that no index can be out of bounds. The field must fill its
+    /// symbols, unless it [`has_every_log`].
     #[inline(always)]
     pub fn every_log(&self) -> &'m [S] {
         &self.logs[..1 << (8 * size_of::<S>())]

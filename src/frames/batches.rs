@@ -1,8 +1,7 @@
 //! Frames, a batch of words at a time, with one word in each lane.
 
+use super::Outcomes;
 use super::buffer::Frames;
-
-use super::Report;
 use super::singly::Singly;
 use super::transfer::{self, Run, Words};
 use crate::bitset::BitSet;
@@ -23,8 +22,8 @@ pub fn suit(shape: &Shape) -> bool {
 }
 
 /// Whether `left` more words are worth a batch, which does the same work however short they are.
-pub fn pay<S, T>(shape: &Shape, frames: &Frames<T>, left: usize) -> bool {
-    // So many clean ones repay its plan, and the calls for each of its rows.
+pub fn are_worthwhile<S, T>(shape: &Shape, frames: &Frames<T>, left: usize) -> bool {
+    // With fewer, and no damage, planning a batch and listing its rows cost more than lanes save.
     let least = 64 * size_of::<S>();
     suit(shape) && left >= least && 4 * frames.word_len >= shape.n()
 }
@@ -46,11 +45,10 @@ pub struct Batches<'a, S, T> {
 impl<'a, S: Width, T: Symbol> Batches<'a, S, T> {
     pub fn new(codec: &'a Codec<S>, frames: &'a Frames<T>, memory: BatchMemory<'a, S>) -> Self {
         let word = Shortening::new(&codec.shape, frames.layout.data_len);
-        let left_out = (0..codec.shape.k()).filter(|&position| word.index(position).is_none());
         Self {
             codec,
             frames,
-            batch: Batch::new(codec, memory, left_out),
+            batch: Batch::new(codec, memory, word.left_out()),
             word,
             expects_damage: false,
         }
@@ -60,7 +58,7 @@ impl<'a, S: Width, T: Symbol> Batches<'a, S, T> {
     pub fn each(&mut self, mut work: impl FnMut(&mut Self, Words)) -> usize {
         let total = self.frames.word_count();
         let mut done = 0;
-        while pay::<S, T>(&self.codec.shape, self.frames, total - done) {
+        while are_worthwhile::<S, T>(&self.codec.shape, self.frames, total - done) {
             let count = Batch::<S>::WORDS.min(total - done);
             work(self, Words { layout: self.frames.layout, first: done, count });
             done += count;
@@ -75,7 +73,7 @@ impl<'a, S: Width, T: Symbol> Batches<'a, S, T> {
         transfer::scatter::<S, T>(self.frames, words, parity, self.rows_from(self.codec.shape.k()));
     }
 
-    pub fn decode(&mut self, words: Words, singly: &mut Singly<S>, report: &mut Report) {
+    pub fn decode(&mut self, words: Words, singly: &mut Singly<S>, outcomes: &mut Outcomes) {
         let Self { codec, frames, .. } = *self;
         let mut starts = [0; COLUMNS];
         // The words that are left to decode alone. A lane cannot have erasures of its own.
@@ -106,7 +104,7 @@ impl<'a, S: Width, T: Symbol> Batches<'a, S, T> {
         }
         self.expects_damage =
             are_many(errors.iter().filter(|&&count| count != 0).count(), words.count);
-        report.record(words.first, errors);
+        outcomes.record(words.first, errors);
     }
 
     /// The damaged words that are not `alone`; or `None` if they had better be decoded in lanes.

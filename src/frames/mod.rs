@@ -51,14 +51,14 @@ pub fn decode<'a, S: Width, T: Symbol>(
     let has_room = changed_counts.as_ref().is_none_or(|counts| counts.len() == frames.word_count());
     require(has_room, Error::Length)?;
     frames.validate(frames.word_len, codec.arithmetic.field.order)?;
-    let report = &mut Report { counts: changed_counts, failed: false };
+    let outcomes = &mut Outcomes { counts: changed_counts, failed: false };
     let singly = &mut Singly::take(&mut arena, codec, word_scratch);
     let done =
-        in_batches(codec, frames, arena, |batches, words| batches.decode(words, singly, report));
+        in_batches(codec, frames, arena, |batches, words| batches.decode(words, singly, outcomes));
     for (word, start) in (done..).zip(frames.starts(done)) {
-        report.record(word, &[singly.decode(codec, frames, start)]);
+        outcomes.record(word, &[singly.decode(codec, frames, start)]);
     }
-    require(!report.failed, Error::Uncorrectable)
+    require(!outcomes.failed, Error::Uncorrectable)
 }
 
 /// Gives `work` as many batches as pay, and returns how many words that made.
@@ -69,18 +69,18 @@ fn in_batches<'a, S: Width, T: Symbol>(
     mut arena: Arena<'a>,
     work: impl FnMut(&mut Batches<'a, S, T>, transfer::Words),
 ) -> usize {
-    if !batches::pay::<S, T>(&codec.shape, frames, frames.word_count()) {
+    if !batches::are_worthwhile::<S, T>(&codec.shape, frames, frames.word_count()) {
         return 0;
     }
     Batches::new(codec, frames, BatchMemory::take(&mut arena, codec)).each(work)
 }
 
-struct Report<'a> {
+struct Outcomes<'a> {
     counts: Option<&'a mut [i32]>,
     failed: bool,
 }
 
-impl Report<'_> {
+impl Outcomes<'_> {
     /// Takes the number of changed symbols, or −1, of the words from `first` on.
     #[inline]
     fn record(&mut self, first: usize, changed: &[i32]) {

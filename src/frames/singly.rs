@@ -31,7 +31,7 @@ impl<'a, S: Width> Singly<'a, S> {
     pub fn decode<T: Symbol>(&mut self, codec: &Codec<S>, frames: &Frames<T>, start: usize) -> i32 {
         let word = &mut self.word[..frames.word_len];
         frames.read(start, word);
-        let Ok(errata) = codec.errata(word, frames.erasures(start), self.scratch) else {
+        let Ok(errata) = codec.errata(word, &mut frames.erasures(start), self.scratch) else {
             return -1;
         };
         let mut changed = 0;

@@ -17,7 +17,7 @@ pub struct Words {
     pub count: usize,
 }
 
-/// Those of them that lie in one frame, where each of their symbols lie side by side.
+/// The words of a batch that share a frame. Their symbols of any one index lie side by side.
 pub struct Run {
     pub column: usize,
     /// The element at which the first starts.
@@ -67,7 +67,7 @@ pub fn gather<S: Width, T: Symbol>(
     }
 }
 
-/// The reverse.
+/// Copies consecutive rows to these symbols of each word.
 pub fn scatter<S: Width, T: Symbol>(
     frames: &Frames<T>,
     words: Words,

@@ -6,7 +6,7 @@
 //! No reference to a row's bytes is ever made, since from C they may be uninitialised, read-only in
 //! spite of their type, or shared with another row.
 
-use core::hint::select_unpredictable;
+use core::hint::{black_box, select_unpredictable};
 use core::marker::PhantomData;
 use core::mem::MaybeUninit;
 use core::ops::Range;
@@ -95,8 +95,9 @@ impl<const N: usize> ListRoom<N> {
     /// Lists the first `len` bytes of each row.
     #[inline(always)]
     pub fn list<R: Entry>(&mut self, len: usize, rows: impl Iterator<Item = R>) -> List<'_, R> {
-        let starts = initialise(&mut self.0, rows.map(|row| row.start(len)));
-        List { starts, len, rows: PhantomData }
+        // Knowing the size of a large room, the compiler would write the loop out for all of it.
+        let room = if N > 8 { black_box(&mut self.0[..]) } else { &mut self.0 };
+        List { starts: initialise(room, rows.map(|row| row.start(len))), len, rows: PhantomData }
     }
 
     /// Lists the rows at these indices, less `first`. None may be absent.
@@ -108,7 +109,8 @@ impl<const N: usize> ListRoom<N> {
         indices: &[u8],
     ) -> List<'_, R> {
         let row = |&index| rows.get(usize::from(index) - first).expect("the row is there");
-        self.list(rows.len, indices.iter().map(row))
+        let starts = indices.iter().map(row).map(|row| row.start(rows.len));
+        List { starts: initialise(&mut self.0, starts), len: rows.len, rows: PhantomData }
     }
 
     /// The same for rows that may be absent, as those are whose index is out of range.

@@ -242,6 +242,7 @@ impl<'a> RowMut<'a> {
     /// The same as [`RowMut::copy_from`] for `N` to 2 `N` bytes, by two moves that may overlap.
     #[inline(always)]
     pub fn copy_ends<const N: usize>(self, source: Row<'_>) {
+        debug_assert!(source.len <= 2 * N);
         for offset in [0, source.len - N] {
             self.store_at(offset, source.load_at::<[u8; N]>(offset));
         }

@@ -1,6 +1,8 @@
 //! A short stripe in scratch, which is planned for once and then filled again and again. It is how
 //! frames reach the kernels that work on a word in each lane.
 
+use core::ops::Range;
+
 use super::buffers::{Losses, Shards};
 use super::cost;
 use super::errors::{COLUMNS, ColumnDecoder, Findings, Flags, Repaired};
@@ -58,7 +60,7 @@ impl<'a, S: Width> Batch<'a, S> {
     pub fn new(
         codec: &'a Codec<'a, S>,
         memory: BatchMemory<'a, S>,
-        left_out: impl Iterator<Item = usize>,
+        left_out: Range<usize>,
     ) -> Self {
         let BatchMemory { rows, mut list, buffers, mut losses, mut encoder, mut missing, .. } =
             memory;
@@ -115,6 +117,7 @@ impl<'a, S: Width> Batch<'a, S> {
 
     /// Repairs the rows, and gives `errors` each word's number of them, or −1.
     pub fn decode(&mut self, errors: &mut [i32], repaired: Repaired) {
+        assert!(self.can_decode());
         let Self { stripe, missing, decoder, .. } = self;
         let window = Self::window(errors.len());
         let findings = &mut Findings::new(&mut [], errors);

@@ -59,6 +59,7 @@ pub trait Isa: Copy {
         self.deinterleave(a, b)
     }
 
+    /// The reverse. If it [`Isa::SWAPS_QUARTERS`], it interleaves each group of sixteen lanes apart.
     #[inline(always)]
     fn unsort_bytes(self, even: Self::Bytes, odd: Self::Bytes) -> [Self::Bytes; 2] {
         self.interleave(even, odd)

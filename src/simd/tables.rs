@@ -68,6 +68,7 @@ impl<'a, M: Mapper, const N: usize> Tables<'a, M, N> {
         arena.bytes(Self::SIZE, 64)
     }
 
+    #[cold]
     pub fn fill<S: Symbol>(
         mapper: M,
         bytes: &mut [u8],

@@ -1,6 +1,9 @@
 //! The frequency-domain modular approach, Algorithm 4: every polynomial is kept as its values, so
 //! each step is the same two products at every point.
 
+use core::hint::black_box;
+use core::mem::take;
+
 use super::{Ranks, Solution, registers};
 use crate::fft::{Slots, Strip};
 use crate::field::Element;
@@ -59,7 +62,7 @@ pub fn fdma<'a, L: Lanes>(
 /// values of their entries. Only differences of points matter, so any block will do.
 ///
 /// With one entry, only the first row is wanted. That never changes once it meets every point left,
-/// so e errors take 2e steps.
+/// so e errors beyond the check points take 2e steps.
 pub fn eliminate<L: Lanes, const ENTRIES: usize>(
     rows: [BasisRow<'_, L, ENTRIES>; 2],
     count: usize,
@@ -73,10 +76,11 @@ pub fn eliminate<L: Lanes, const ENTRIES: usize>(
         let [first, second] = &rows;
         let discrepancies =
             [first.discrepancies.vectors(count), second.discrepancies.vectors(count)];
-        let mut entries = [discrepancies; ENTRIES];
-        for (i, entry) in entries.iter_mut().enumerate() {
-            *entry = [first.entries[i].vectors(known), second.entries[i].vectors(known)];
+        let mut arrays = [discrepancies; 3];
+        for i in 0..ENTRIES {
+            arrays[1 + i] = [first.entries[i].vectors(known), second.entries[i].vectors(known)];
         }
+        let arrays = black_box(&arrays[..=ENTRIES]);
         for j in 0..steps {
             let [d, g] = [L::get(*discrepancies[0], j), L::get(*discrepancies[1], j)];
             // Points already met have discrepancy zero, so the test can begin at a whole vector.
@@ -87,9 +91,10 @@ pub fn eliminate<L: Lanes, const ENTRIES: usize>(
             let pivot = state.step([d, g]);
             let ratio = if pivot == 0 { lanes.field().div(g, d) } else { lanes.field().div(d, g) };
             let step = Step { lanes, ratio: lanes.factor(ratio), pivot, point: j };
-            step.apply(discrepancies, (j + 1) / L::LANES);
-            for &entry in &entries {
-                step.apply(entry, 0);
+            // One loop over all the arrays keeps to one copy of its body.
+            let mut first_vector = (j + 1) / L::LANES;
+            for &array in arrays {
+                step.apply(array, take(&mut first_vector));
             }
         }
         *ranks = state;

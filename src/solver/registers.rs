@@ -25,8 +25,8 @@ pub fn eliminate<'a, L: Lanes, const ARRAYS: usize>(
     vectorized!(lanes, {
         let field = lanes.field();
         let [first_rank, second_rank] = ranks.of_rows();
-        let mut pivot = BasisRow::<L, ARRAYS>::new(lanes, Some(d), 0, first_rank);
-        let mut other = BasisRow::new(lanes, g, 1, second_rank);
+        let mut pivot = HeldRow::<L, ARRAYS>::new(lanes, Some(d), 0, first_rank);
+        let mut other = HeldRow::new(lanes, g, 1, second_rank);
         let mut j = 0;
         loop {
             // As a rule the rows take turns, at one point after another.
@@ -77,7 +77,7 @@ pub fn eliminate<'a, L: Lanes, const ARRAYS: usize>(
     });
 }
 
-struct BasisRow<L: Lanes, const ARRAYS: usize> {
+struct HeldRow<L: Lanes, const ARRAYS: usize> {
     /// The discrepancies, and then the entries.
     arrays: [L::Vector; ARRAYS],
     /// The discrepancy at the next point.
@@ -87,7 +87,7 @@ struct BasisRow<L: Lanes, const ARRAYS: usize> {
     log: usize,
 }
 
-impl<L: Lanes, const ARRAYS: usize> BasisRow<L, ARRAYS> {
+impl<L: Lanes, const ARRAYS: usize> HeldRow<L, ARRAYS> {
     /// A row of the identity.
     #[inline(always)]
     fn new(lanes: L, discrepancies: Option<Strip<L>>, row: usize, rank: usize) -> Self {

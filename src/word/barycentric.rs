@@ -28,7 +28,7 @@ pub const fn finds_roots<L: Lanes>(degree: usize) -> bool {
     L::LANES > 1 && size_of::<L::Symbol>() == 1 && degree <= MAX_NODES
 }
 
-/// As vectors. Both are empty for a code that has no use for them.
+/// Two tables of inverses, stored as vectors. Both are empty for a code that has no use for them.
 #[derive(Clone, Copy)]
 pub struct Inverses<M> {
     /// Of each point, and 0 for 0.

@@ -2,6 +2,14 @@
 //!
 //! Let E be the errata beyond the check points, and N as many check points that are not errata.
 //! The syndrome on N is a Cauchy matrix times the values on E, and its inverse has a closed form.
+//! With the syndrome u, the weighed value at x is
+//!
+//! ```text
+//! V(N, x) / (V(E, x) · V(0..r, x)) · Σ u(j) · V(E, j) / (V(N, j) · (x + j))
+//! ```
+//!
+//! and at a check point the residual is added. Each V leaves out the factor that is zero, as the
+//! logarithm of 0 counts as 0.
 
 use super::Codec;
 use super::errata::Erratum;
@@ -23,12 +31,12 @@ pub fn find_values<L: Lanes>(codec: &Codec<L::Symbol>, syndrome: Strip<L>, errat
     solve(codec, &codec.arithmetic.field, &|j| L::get(syndrome, j), errata);
 }
 
-/// An erratum beyond the check points, and a node.
+/// A node of the sum, kept beside one of the points of E.
 #[derive(Clone, Copy)]
-struct Pair<S> {
+struct Term<S> {
     point: S,
     node: S,
-    /// The node's term. One that is zero keeps the logarithm 0, and a mask that clears its share.
+    /// Its numerator. One that is zero keeps the logarithm 0, and a mask that clears its share.
     log: S,
     mask: S,
 }
@@ -41,36 +49,36 @@ fn solve<S: Symbol>(
 ) {
     let checks = codec.shape.checks;
     let zero = S::new(0);
-    let mut pairs = [Pair { point: zero, node: zero, log: zero, mask: zero }; MAX_ERRATA];
+    let mut terms = [Term { point: zero, node: zero, log: zero, mask: zero }; MAX_ERRATA];
     // The nodes are among the first points, since each erratum either needs one or rules one out.
     let (mut count, mut ruled_out) = (0, 0);
     for x in errata.iter().map(|&[x, _]| usize::from(x)) {
-        pairs[count].point = S::new(x);
+        terms[count].point = S::new(x);
         count += usize::from(x >= checks);
         ruled_out |= u64::from(x < checks) << x.min(63);
     }
-    let pairs = &mut pairs[..count];
-    for (pair, j) in pairs.iter_mut().zip(bitset::ones(!ruled_out)) {
-        pair.node = S::new(j);
+    let terms = &mut terms[..count];
+    for (term, j) in terms.iter_mut().zip(bitset::ones(!ruled_out)) {
+        term.node = S::new(j);
     }
 
     // An exponent starts from a multiple of the order, so that it stays positive.
     let start = (count + 1) * field.order;
     for i in 0..count {
-        let j = pairs[i].node.get();
-        let term = syndrome(j);
-        let mut exponent = start + field.log(term);
-        for Pair { point, node, .. } in &*pairs {
+        let j = terms[i].node.get();
+        let u = syndrome(j);
+        let mut exponent = start + field.log(u);
+        for Term { point, node, .. } in &*terms {
             exponent = exponent + field.log(j ^ point.get()) - field.log(j ^ node.get());
         }
-        pairs[i].log = S::new(field.reduce(exponent));
-        pairs[i].mask = S::new(if term == 0 { 0 } else { field.order });
+        terms[i].log = S::new(field.reduce(exponent));
+        terms[i].mask = S::new(if u == 0 { 0 } else { field.order });
     }
     for [x, value] in errata {
         let x = usize::from(*x);
         let checks_log = codec.points.checks_log(field, x);
         let (mut sum, mut exponent) = (0, start - checks_log);
-        for Pair { point, node, log, mask } in &*pairs {
+        for Term { point, node, log, mask } in &*terms {
             exponent = exponent + field.log(x ^ node.get()) - field.log(x ^ point.get());
             sum ^= field.quotient(log.get(), x ^ node.get()) & mask.get();
         }

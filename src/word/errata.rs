@@ -12,7 +12,7 @@ use super::{Codec, Shortcuts, Shortening, cauchy};
 use crate::bitset::BitSet;
 use crate::count::{self, Stage};
 use crate::fft::Strip;
-use crate::field::{Vanishing, VanishingMemory};
+use crate::field::{Element, Vanishing, VanishingMemory};
 use crate::format::Shape;
 use crate::memory::{Arena, cast_mut};
 use crate::simd::{Lanes, Width};
@@ -26,27 +26,27 @@ pub struct Decoder<'a, S> {
     arrays: &'a mut [S],
     /// Aligned to become a list of positions in the end.
     errata: &'a mut [Erratum],
-    /// Only for erasures.
-    vanishing: Option<VanishingMemory<'a, S>>,
 }
 
 impl<'a, S: Width> Decoder<'a, S> {
     #[inline(always)]
-    pub fn take(arena: &mut Arena<'a>, codec: &Codec<S>, lanes: usize, has_erasures: bool) -> Self {
+    pub fn take(arena: &mut Arena<'a>, codec: &Codec<S>, lanes: usize) -> Self {
         let shape = &codec.shape;
-        let Shape { checks, span, .. } = *shape;
         let block = shape.block.max(lanes);
         let positions = if lanes > 1 && codec.method == Method::Rows { shape.n() } else { 0 };
         let cell = block.max(min_cell(shape)).max(positions);
         let arrays = arena.take_vectors(3 * block + cell, lanes);
-        let errata = cast_mut(arena.take::<u32>(checks));
-        let vanishing =
-            has_erasures.then(|| VanishingMemory::take(arena, checks, 2 * checks, span));
-        Self { arrays, errata, vanishing }
+        let errata = cast_mut(arena.take::<u32>(shape.checks));
+        Self { arrays, errata }
+    }
+
+    /// What erasures need beside that.
+    pub fn take_for_erasures(arena: &mut Arena<'a>, shape: &Shape) -> VanishingMemory<'a, S> {
+        VanishingMemory::take(arena, shape.checks, 2 * shape.checks, shape.span)
     }
 
     /// The errata of a codeword: its erasures, which are right.
-    pub fn confirm(self, erased: Erased) -> &'a mut [Erratum] {
+    pub fn confirm(self, erased: Erased) -> Option<&'a mut [Erratum]> {
         list_erasures(self.errata, 0, erased)
     }
 
@@ -54,12 +54,13 @@ impl<'a, S: Width> Decoder<'a, S> {
     /// `memory`.
     #[inline]
     pub fn decode<L: Lanes<Symbol = S>>(
-        mut self,
+        self,
         lanes: &L,
         codec: &Codec<S>,
         syndrome: Strip<L>,
         memory: &mut [S],
         erased: Erased,
+        arena: &mut Arena,
     ) -> Option<&'a mut [Erratum]> {
         let shape = &codec.shape;
         let checks = shape.checks;
@@ -69,15 +70,17 @@ impl<'a, S: Width> Decoder<'a, S> {
         let (z, cell) = rest.split_at_mut(block);
         let spare = Strip::new(lanes, spare);
         let (mut d, mut gamma) = (syndrome, None);
-        if let Some(memory) = &mut self.vanishing {
-            let field = lanes.field();
+        let mut gamma_memory;
+        if erased.count != 0 {
+            gamma_memory = Decoder::take_for_erasures(arena, shape);
             let queries = checks + erased.count;
-            let gamma = gamma.insert(Vanishing::new(field, erased.points, checks, queries, memory));
+            let memory = &mut gamma_memory;
+            let gamma =
+                gamma.insert(Vanishing::new(lanes.field(), erased.points, checks, queries, memory));
             d = spare;
             d.fill(shape.block, 0);
-            for j in (0..checks).filter(|&j| !erased.points.has(j)) {
-                d.set(j, field.mul_log(syndrome.get(j), gamma.log_at(j)));
-            }
+            let (source, target) = (*syndrome.vectors(checks), d.vectors(checks));
+            multiply(codec, gamma, erased, &|j| L::get(source, j), &|j, x| L::set(target, j, x));
         }
 
         count::begin(Stage::KeyEquation);
@@ -95,10 +98,10 @@ impl<'a, S: Width> Decoder<'a, S> {
         if roots.count != errors {
             return None;
         }
-        let errata = list_erasures(self.errata, errors, erased);
-        if erased.count != 0 && errata[..errors].iter().any(|&[x, _]| erased.points.has(x.into())) {
-            return None;
-        }
+        let errata = match erased.count {
+            0 => &mut self.errata[..errors],
+            _ => list_erasures(self.errata, errors, erased)?,
+        };
 
         match Valuation::choose::<L>(codec, errata.len()) {
             Valuation::Cauchy => {
@@ -148,18 +151,32 @@ impl<'a, S: Width> Valuation<'a, S> {
     }
 }
 
-/// Lists the erasures behind so many errors, and returns both.
-#[inline]
+/// Gives `set` the syndrome times Γ at each check point that is not erased.
+#[cfg_attr(vectors, inline(never))] // one copy serves every backend
+fn multiply<S: Width>(
+    codec: &Codec<S>,
+    gamma: &Vanishing<S>,
+    erased: Erased,
+    syndrome: &dyn Fn(Element) -> Element,
+    set: &dyn Fn(Element, Element),
+) {
+    for j in (0..codec.shape.checks).filter(|&j| !erased.points.has(j)) {
+        set(j, codec.arithmetic.field.mul_log(syndrome(j), gamma.log_at(j)));
+    }
+}
+
+/// Lists the erasures behind so many errors, and returns both; or `None` if an error lies at one.
+#[inline(never)]
 fn list_erasures<'a>(
     errata: &'a mut [Erratum],
     errors: usize,
     erased: Erased,
-) -> &'a mut [Erratum] {
+) -> Option<&'a mut [Erratum]> {
     let errata = &mut errata[..errors + erased.count];
     for (erratum, point) in errata[errors..].iter_mut().zip(erased.points.members()) {
         *erratum = [point as u16, 0];
     }
-    errata
+    errata[..errors].iter().all(|&[x, _]| !erased.points.has(x.into())).then_some(errata)
 }
 
 /// The erased points, with those that are never stored.
@@ -174,7 +191,7 @@ pub struct Erased<'a> {
 ///
 /// A root in the part that a shortened word leaves out is no error that could have happened, and
 /// gives `None`.
-#[inline]
+#[inline(never)]
 pub fn to_indices<'a, S: Width>(
     codec: &Codec<S>,
     word: Shortening,

@@ -56,7 +56,7 @@ struct Shortcuts<'m, S> {
     inverses: Inverses<&'m [S]>,
 }
 
-/// All but that of the arithmetic.
+/// The memory for those tables, but for the arithmetic's.
 pub struct CodecMemory<'m, S> {
     points: PointsMemory<'m, S>,
     rows: Rows<&'m mut [S]>,
@@ -100,7 +100,8 @@ impl<'m, S: Width> Codec<'m, S> {
             (
                 self.take_set(arena),
                 Syndrome::take(arena, self),
-                Decoder::take(arena, self, self.shape.lanes(), true),
+                Decoder::take(arena, self, self.shape.lanes()),
+                Decoder::<S>::take_for_erasures(arena, &self.shape),
             )
         })
     }
@@ -183,7 +184,7 @@ impl<'m, S: Width> Codec<'m, S> {
     pub fn errata<'s>(
         &self,
         symbols: &[S],
-        erasures: impl Iterator<Item = usize>,
+        erasures: &mut dyn Iterator<Item = usize>,
         scratch: &'s mut [u8],
     ) -> Result<&'s [Erratum], Error> {
         let arena = &mut Arena::new(scratch);
@@ -277,12 +278,12 @@ impl<'s, S: Width> Task<S> for Decode<'_, '_, 's, S> {
         if is_codeword && erased.count == 0 {
             return Some(&mut []);
         }
-        let decoder = Decoder::take(arena, codec, L::LANES, erased.count != 0);
+        let decoder = Decoder::take(arena, codec, L::LANES);
         let errata = if is_codeword {
-            decoder.confirm(erased)
+            decoder.confirm(erased)?
         } else {
             let memory = syndrome.take_memory();
-            decoder.decode(&lanes, codec, syndrome.finish(&lanes, codec), memory, erased)?
+            decoder.decode(&lanes, codec, syndrome.finish(&lanes, codec), memory, erased, arena)?
         };
         errata::to_indices(codec, word, errata)
     }

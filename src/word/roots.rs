@@ -31,7 +31,8 @@ impl<'a, S: Width> Roots<'a, S> {
         match self.codec.shortcuts() {
             _ if degree == 0 => {}
             Some(Shortcuts { quadratics, .. }) if degree <= 2 => {
-                self.solve(quadratics, degree, locator.values(degree));
+                let values = locator.values(2);
+                self.solve(quadratics, degree, [values.get(0), values.get(1)]);
             }
             _ if L::LANES > 1 && degree < rows.nodes => {
                 self.by_rows(locator.values(rows.nodes), cell);
@@ -39,26 +40,24 @@ impl<'a, S: Width> Roots<'a, S> {
             Some(Shortcuts { inverses, .. }) if barycentric::finds_roots::<L>(degree) => {
                 let nodes = degree.next_power_of_two();
                 let roots = inverses.find_roots(locator.values(nodes), nodes, degree == nodes);
-                self.by_points(|first| roots[first / 64]);
+                self.by_points(&mut |first| roots[first / 64]);
             }
             _ => {
                 let mut values = Values::new(locator.polynomial(), cell, min_cell(shape));
                 count::begin(Stage::RootSearch);
-                self.by_points(|first| values.starting_at(first).zeros(64));
+                self.by_points(&mut |first| values.starting_at(first).zeros(64));
             }
         }
     }
 
-    /// The closed forms, for a monic locator.
-    #[inline]
-    fn solve<L: Lanes>(&mut self, quadratics: &Quadratics<S>, degree: usize, values: Strip<L>) {
+    /// The closed forms, for a monic locator with these values at the points 0 and 1.
+    fn solve(&mut self, quadratics: &Quadratics<S>, degree: usize, [c, at_one]: [Element; 2]) {
         let field = &self.codec.arithmetic.field;
-        let c = values.get(0);
         if degree == 1 {
             return self.admit(c);
         }
         // The locator is x² + b x + c, and the point 1 need not be the field's unit.
-        let b = field.div(values.get(1) ^ c, 1) ^ 1;
+        let b = field.div(at_one ^ c, 1) ^ 1;
         if let Some(root) = quadratics.root(field, b, c) {
             self.admit(root);
             self.admit(root ^ b);
@@ -74,13 +73,20 @@ impl<'a, S: Width> Roots<'a, S> {
     /// From the locator's values at the nodes of the stored rows.
     #[inline]
     fn by_rows<L: Lanes<Symbol = S>>(&mut self, values: Strip<L>, cell: Strip<L>) {
-        let Codec { shape, points, rows, .. } = self.codec;
+        let rows = &self.codec.rows;
         values.repack::<false>(rows.nodes);
         let symbols = values.vectors(rows.nodes).slice(0, rows.nodes * size_of::<S>());
         rows.lagrange.combine(cell, 0, *symbols, false);
         values.repack::<true>(rows.nodes);
+        self.by_positions(&|first, count| cell.at(first).zeros(count));
+    }
+
+    /// `zeros` gives a bit for each of up to 64 positions at which the locator is zero.
+    #[inline(never)] // one copy serves every backend
+    fn by_positions(&mut self, zeros: &dyn Fn(usize, usize) -> u64) {
+        let Codec { shape, points, .. } = self.codec;
         for first in (0..shape.n()).step_by(64) {
-            self.append(first, cell.at(first).zeros((shape.n() - first).min(64)));
+            self.append(first, zeros(first, (shape.n() - first).min(64)));
         }
         for [place, _] in &mut self.list[..self.count] {
             *place = points.point((*place).into()) as u16;
@@ -88,8 +94,8 @@ impl<'a, S: Width> Roots<'a, S> {
     }
 
     /// `zeros` gives a bit for each of the 64 points from its argument at which the locator is zero.
-    #[inline]
-    fn by_points(&mut self, mut zeros: impl FnMut(Element) -> u64) {
+    #[inline(never)] // one copy serves every backend
+    fn by_points(&mut self, zeros: &mut dyn FnMut(Element) -> u64) {
         let Codec { shape, points, .. } = self.codec;
         // The parity of a native code has the first points and the last positions. Listed last, it
         // leaves nothing to sort.

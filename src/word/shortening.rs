@@ -1,3 +1,5 @@
+use core::ops::Range;
+
 use crate::format::Shape;
 
 /// How a word with fewer than k data symbols lies among the code's positions.
@@ -18,6 +20,12 @@ impl Shortening {
     #[inline]
     pub fn position(self, index: usize) -> usize {
         if index < self.len { index + self.first } else { index - self.len + self.k }
+    }
+
+    /// The positions that count as zeros.
+    #[inline]
+    pub fn left_out(self) -> Range<usize> {
+        if self.first == 0 { self.len..self.k } else { 0..self.first }
     }
 
     /// `None` for a position that the word leaves out.

@@ -88,7 +88,7 @@ impl<S: Width> Task<S> for Prepare<'_, S> {
 impl<S: Symbol> Table<&[S]> {
     /// Sets `sums` to the sum of the rows from `first` on, each times one of the `constants`; or adds
     /// that to it. The constants are an array of symbols, whose bits beyond the field are ignored.
-    #[inline(always)]
+    #[inline]
     pub fn combine<L: Lanes<Symbol = S>>(
         self,
         sums: Strip<L>,
@@ -99,7 +99,8 @@ impl<S: Symbol> Table<&[S]> {
         let lanes = sums.lanes();
         let stride = self.pitch * stored_size::<L>() / L::LANES;
         let rows = Row::new(self.memory).skip(first * stride);
-        let mut sum = Sum { sums: sums.vectors(self.pitch), rows, stride, constants, accumulate };
+        let mut sum =
+            Combination { sums: sums.vectors(self.pitch), rows, stride, constants, accumulate };
         // Shuffles on two planes take twelve loads or more for each factor. On AVX2, digits draw
         // level with that at four rows to a bucket.
         let by_digits = const { stored_size::<L>() < size_of::<L::Operand>() }
@@ -124,10 +125,10 @@ impl<S: Symbol> Table<&[S]> {
     }
 }
 
-/// What is left to do of a combination. Each method does the first vectors of every row, and returns
+/// What is left to do. Each method does the first vectors of every row, and returns
 /// how many.
 #[derive(Clone, Copy)]
-struct Sum<'a> {
+struct Combination<'a> {
     sums: RowMut<'a>,
     rows: Row<'a>,
     stride: usize,
@@ -135,7 +136,7 @@ struct Sum<'a> {
     accumulate: bool,
 }
 
-impl<'a> Sum<'a> {
+impl<'a> Combination<'a> {
     /// `N` vectors of bytes, which share a table.
     #[inline(always)]
     fn of_operands<L: Lanes, const N: usize>(&self, lanes: L) -> usize {

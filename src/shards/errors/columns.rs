@@ -32,7 +32,7 @@ pub struct ColumnDecoder<'a, S> {
 
 impl<'a, S: Width> ColumnDecoder<'a, S> {
     pub fn serves(shape: &Shape) -> bool {
-        shape.params.symbol_bits == 8 && shape.checks <= MAX_COLUMN_CHECKS
+        size_of::<S>() == 1 && shape.has_whole_bytes() && shape.checks <= MAX_COLUMN_CHECKS
     }
 
     pub fn take(arena: &mut Arena<'a>, shape: &Shape) -> Self {

@@ -169,7 +169,8 @@ impl<'a, 'm, S: Width> Scan<'a, 'm, S> {
         let mut repeated = 0;
         for (index, at) in comparison.dirty.members().take(2).enumerate() {
             gather(stripe, missing, stripe.column_at(window, at), column);
-            let Ok(errata) = stripe.codec.errata(column, positions(self.missing), word_scratch)
+            let Ok(errata) =
+                stripe.codec.errata(column, &mut positions(self.missing), word_scratch)
             else {
                 return false;
             };
@@ -245,7 +246,7 @@ impl<'a, 'm, S: Width> Scan<'a, 'm, S> {
         let (stripe, ScanMemory { missing, column, word_scratch, .. }) =
             (self.stripe, &mut self.memory);
         gather(stripe, missing, at, column);
-        let errata = stripe.codec.errata(column, positions(self.missing), word_scratch).ok();
+        let errata = stripe.codec.errata(column, &mut positions(self.missing), word_scratch).ok();
         let mut errors = 0;
         for &[position, value] in errata.unwrap_or_default() {
             let position = usize::from(position);

@@ -45,7 +45,7 @@ impl<S: Width> Tiled<'_, S> {
         })
     }
 
-    /// Sets the flag of each slot of the window in which they do not.
+    /// Flags each slot of the window in which a wanted shard differs from what it should hold.
     pub fn flag_differences(&self, stripe: &Stripe<S>, window: Window, flags: &mut [u64]) {
         let staging = stripe.tiles(window).staging;
         let mut compare = |position, row: RowMut| {
