@@ -65,6 +65,14 @@ int main(void) {
         }
         check_parity_count(m, ((uint32_t)1 << m) - 2);
     }
+    /* The largest codes that have stored rows, and the largest whose frames go in batches. */
+    for (uint32_t r = 16; r <= 256; r *= 2) {
+        if (r <= 128) check_shape(13, 32768 / r - r, r);
+        check_shape(16, 131072 / r - r, r);
+    }
+    check_shape(10, 1024 - 128, 128);
+    check_shape(12, 1024 - 65, 65);
+    check_shape(16, 1024 - 128, 128);
     unsigned long total = 0;
     for (size_t format = 0; format < COUNT(codes_checked); format++) {
         CHECK(codes_checked[format] > 0);
