@@ -15,7 +15,7 @@ use super::errata::Erratum;
 use crate::fft::Strip;
 use crate::field::{Element, Symbol};
 use crate::format::{Points, Shape};
-use crate::memory::{Arena, Row};
+use crate::memory::{Arena, Row, RowMut};
 use crate::simd::{Arithmetic, ColumnKernels, Lanes, Task, Width, each, vectorized};
 
 /// The vectors that [`Inverses::find_roots`] works on at once.
@@ -147,15 +147,10 @@ impl<S: Symbol> Inverses<&[S]> {
         let checks = codec.shape.checks;
         let (locator, d) = (locator.vectors(checks), d.vectors(checks));
         let (inverses, weights) = (Row::new(self.points), Row::new(self.checks));
-        let points = &mut spare[..errata.len()];
-        for (point, [x, sum]) in points.iter_mut().zip(&mut *errata) {
-            (*point, *sum) = (S::new((*x).into()), 0);
-        }
-        let (points, sums) = (&*points, &mut *errata);
+        let slopes = slopes(lanes, errata, spare);
+        let sums = &mut *errata;
         vectorized!(lanes, {
-            let field = lanes.field();
-            let vectors = weights.count::<L::Vector>();
-            for i in 0..vectors {
+            for i in 0..weights.count::<L::Vector>() {
                 // Where the checks fill their vectors and a block, the weights are ones.
                 let mut weighed = d.load(i);
                 if checks < L::LANES || !checks.is_power_of_two() {
@@ -163,22 +158,56 @@ impl<S: Symbol> Inverses<&[S]> {
                 }
                 let terms = lanes.product(&lanes.multiplier(locator.load(i)), weighed);
                 let terms = lanes.multiplier(terms);
-                for [x, value] in &mut *sums {
+                for [x, sum] in &mut *sums {
                     let x = usize::from(*x);
-                    // (λΓ)' is the product of the differences from the other errata. In this loop,
-                    // its scalar work goes on beside that on vectors.
-                    let slope = (i + 1 == vectors).then(|| field.vanishing_log(points, x));
                     let row = lanes.swap(inverses.load((x / L::LANES) ^ i), x % L::LANES);
-                    let sum = usize::from(*value) ^ total(lanes, lanes.product(&terms, row));
-                    *value = slope.map_or(sum, |slope| field.div_log(sum, slope)) as u16;
+                    *sum ^= total(lanes, lanes.product(&terms, row)) as u16;
                 }
             }
         });
-        for [x, value] in errata.iter_mut().filter(|[x, _]| usize::from(*x) < checks) {
+        let field = lanes.field();
+        for ([x, value], slope) in errata.iter_mut().zip(slopes) {
             let x = usize::from(*x);
-            *value ^= lanes.field().mul(syndrome.get(x), L::get(weights, x)) as u16;
+            let mut error = field.div((*value).into(), slope.get());
+            if x < checks {
+                error ^= field.mul(syndrome.get(x), L::get(weights, x));
+            }
+            *value = error as u16;
         }
     }
+}
+
+/// (λΓ)' at each erratum, which is the product of its differences from the others. It leaves them in
+/// `room`, and the errata's values zero.
+#[inline(always)]
+fn slopes<'a, L: Lanes>(
+    lanes: L,
+    errata: &mut [Erratum],
+    room: &'a mut [L::Symbol],
+) -> &'a [L::Symbol] {
+    let room = &mut room[..errata.len().next_multiple_of(L::LANES)];
+    for (point, [x, value]) in room.iter_mut().zip(&mut *errata) {
+        *point = L::Symbol::new((*x).into());
+        *value = 0;
+    }
+    let (row, errata) = (RowMut::new(room), &*errata);
+    vectorized!(lanes, {
+        for i in 0..row.count::<L::Vector>() {
+            let points = lanes.multiplier(lanes.pack(row.load(i)));
+            let mut slopes = lanes.splat(lanes.field().one());
+            for (index, &[x, _]) in errata.iter().enumerate() {
+                let by_other = lanes.scale(slopes, &lanes.factor(x.into()));
+                let mut product = lanes.add(lanes.product(&points, slopes), by_other);
+                if index / L::LANES == i {
+                    let own = index % L::LANES;
+                    product = lanes.splice(product, lanes.splice(slopes, product, own + 1), own);
+                }
+                slopes = product;
+            }
+            row.store(i, lanes.unpack(slopes));
+        }
+    });
+    room
 }
 
 /// The sum of the lanes.

@@ -198,19 +198,26 @@ pub fn to_indices<'a, S: Width>(
     errata: &'a mut [Erratum],
 ) -> Option<&'a mut [Erratum]> {
     let Codec { shape, points, .. } = codec;
-    let mut count = 0;
-    for next in 0..errata.len() {
-        let [point, mut value] = errata[next];
-        if usize::from(point).wrapping_sub(shape.r()) < shape.checks - shape.r() {
-            continue;
+    let mut count = errata.len();
+    if shape.checks != shape.r() {
+        count = 0;
+        for next in 0..errata.len() {
+            errata[count] = errata[next];
+            count += usize::from(points.stored.has(errata[next][0].into()));
         }
-        let position = points.position(point.into());
-        if let log @ 1.. = points.weight_log(position) {
-            value = codec.arithmetic.field.div_log(value.into(), log) as u16;
-        }
-        let index = if word.len == shape.k() { position } else { word.index(position)? };
-        errata[count] = [index as u16, value];
-        count += 1;
     }
-    Some(&mut errata[..count])
+    let errata = &mut errata[..count];
+    for [place, value] in &mut *errata {
+        let position = points.position((*place).into());
+        if let log @ 1.. = points.weight_log(position) {
+            *value = codec.arithmetic.field.div_log((*value).into(), log) as u16;
+        }
+        *place = position as u16;
+    }
+    if word.len != shape.k() {
+        for [place, _] in &mut *errata {
+            *place = word.index((*place).into())? as u16;
+        }
+    }
+    Some(errata)
 }
