@@ -490,8 +490,8 @@ rsfft_status rsfft_decode_u16(const struct rsfft_code *code,
  * Computes the parity of every word in `count` frames.
  *
  * The frame calls take many words in one buffer, as they lie on the wire, and the scratch that
- * rsfft_frames_scratch_size asks for. Each word gets exactly what the word calls would give it,
- * and with many words several times as fast.
+ * rsfft_frames_scratch_size asks for. Each word gets exactly what the word calls would give it.
+ * With a hundred or more short words, on a CPU with vectors, they are also faster.
  *
  * A frame is `depth` interleaved words of `data_len` + r symbols each, data first. Symbol i of
  * word j in frame f is frames[f * stride + i * depth + j]. So DVB packets have depth 1 and stride
@@ -660,8 +660,8 @@ rsfft_status rsfft_shards_locate(const struct rsfft_code *code,
                                  size_t scratch_size);
 
 /**
- * Decodes each column on its own, in one pass, and keeps what it can. Use it for interleaved
- * frames, or as a last resort, on a copy, after rsfft_shards_correct has failed.
+ * Decodes each column on its own, in one pass, and keeps what it can. Use it as a last resort, on
+ * a copy, after rsfft_shards_correct has failed. Interleaved words are for rsfft_frames_decode_u8.
  *
  * A column that does not decode stays as it was, but is zero in missing shards, and the call
  * returns RSFFT_ERR_UNCORRECTABLE with the other columns repaired. Some columns beyond the bound

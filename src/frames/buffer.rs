@@ -101,9 +101,22 @@ impl<'a, T: Symbol> Frames<'a, T> {
             let len = size_of_val(symbols);
             return RowMut::new(symbols).copy_from(*word.slice(0, len));
         }
-        let elements = word.strided(size, self.layout.depth * size, symbols.len());
-        for (symbol, element) in symbols.iter_mut().zip(elements) {
-            *symbol = S::new(element.load::<T>(0).get());
+        let pitch = self.layout.depth * size;
+        let copy = |symbols: &mut [S], elements: Row| {
+            let elements = elements.strided(size, pitch, symbols.len());
+            for (symbol, element) in symbols.iter_mut().zip(elements) {
+                *symbol = S::new(element.load::<T>(0).get());
+            }
+        };
+        // In groups, since a loop's own instructions would outnumber the moves.
+        let (groups, rest) = symbols.as_chunks_mut::<8>();
+        let done = groups.as_flattened().len();
+        if done != 0 {
+            let sources = word.strided(7 * pitch + size, 8 * pitch, groups.len());
+            groups.iter_mut().zip(sources).for_each(|(group, source)| copy(group, *source));
+        }
+        if !rest.is_empty() {
+            copy(rest, *word.skip(done * pitch));
         }
     }
 
