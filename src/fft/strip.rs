@@ -160,7 +160,6 @@ impl<'a, L: Lanes> Strip<'a, L> {
     }
 
     /// The FFT, or with `FORWARD` false the IFFT, of each block of `size` in `len` slots.
-    #[cfg_attr(vectors, inline(never))]
     pub fn transform<const FORWARD: bool>(self, len: usize, size: usize, beta: Element) {
         let lanes = self.lanes();
         vectorized!(lanes, {
@@ -180,7 +179,6 @@ impl<'a, L: Lanes> Strip<'a, L> {
     }
 
     /// Changes `count` slots by the same number of `source`.
-    #[cfg_attr(vectors, inline(never))]
     fn update(self, source: Self, count: usize, change: Change) {
         let lanes = self.lanes();
         vectorized!(lanes, {

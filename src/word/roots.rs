@@ -40,12 +40,12 @@ impl<'a, S: Width> Roots<'a, S> {
             Some(Shortcuts { inverses, .. }) if barycentric::finds_roots::<L>(degree) => {
                 let nodes = degree.next_power_of_two();
                 let roots = inverses.find_roots(locator.values(nodes), nodes, degree == nodes);
-                self.by_points(&mut |first| roots[first / 64]);
+                self.by_points(|first| roots[first / 64]);
             }
             _ => {
                 let mut values = Values::new(locator.polynomial(), cell, min_cell(shape));
                 count::begin(Stage::RootSearch);
-                self.by_points(&mut |first| values.starting_at(first).zeros(64));
+                self.by_points(|first| values.starting_at(first).zeros(64));
             }
         }
     }
@@ -73,20 +73,13 @@ impl<'a, S: Width> Roots<'a, S> {
     /// From the locator's values at the nodes of the stored rows.
     #[inline]
     fn by_rows<L: Lanes<Symbol = S>>(&mut self, values: Strip<L>, cell: Strip<L>) {
-        let rows = &self.codec.rows;
+        let Codec { shape, points, rows, .. } = self.codec;
         values.repack::<false>(rows.nodes);
         let symbols = values.vectors(rows.nodes).slice(0, rows.nodes * size_of::<S>());
         rows.lagrange.combine(cell, 0, *symbols, false);
         values.repack::<true>(rows.nodes);
-        self.by_positions(&|first, count| cell.at(first).zeros(count));
-    }
-
-    /// `zeros` gives a bit for each of up to 64 positions at which the locator is zero.
-    #[inline(never)] // one copy serves every backend
-    fn by_positions(&mut self, zeros: &dyn Fn(usize, usize) -> u64) {
-        let Codec { shape, points, .. } = self.codec;
         for first in (0..shape.n()).step_by(64) {
-            self.append(first, zeros(first, (shape.n() - first).min(64)));
+            self.append(first, cell.at(first).zeros((shape.n() - first).min(64)));
         }
         for [place, _] in &mut self.list[..self.count] {
             *place = points.point((*place).into()) as u16;
@@ -94,8 +87,8 @@ impl<'a, S: Width> Roots<'a, S> {
     }
 
     /// `zeros` gives a bit for each of the 64 points from its argument at which the locator is zero.
-    #[inline(never)] // one copy serves every backend
-    fn by_points(&mut self, zeros: &mut dyn FnMut(Element) -> u64) {
+    #[inline]
+    fn by_points(&mut self, mut zeros: impl FnMut(Element) -> u64) {
         let Codec { shape, points, .. } = self.codec;
         // The parity of a native code has the first points and the last positions. Listed last, it
         // leaves nothing to sort.
