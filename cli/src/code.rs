@@ -1,0 +1,79 @@
+//! The formats by name, and a code with what the command must know about its symbols.
+
+use anyhow::{Context, Result, anyhow};
+use rsfft::{Code, Error, Format, Params};
+use serde::Serialize;
+use std::fmt;
+
+/// The names are those of the C constants.
+pub const FORMATS: [(&str, Format); 10] = [
+    ("native", Format::Native),
+    ("cyclic", Format::Cyclic),
+    ("ccsds", Format::Ccsds),
+    ("leopard", Format::Leopard),
+    ("isal_cauchy", Format::IsalCauchy),
+    ("backblaze", Format::Backblaze),
+    ("jerasure", Format::Jerasure),
+    ("zfec", Format::Zfec),
+    ("raid6", Format::Raid6),
+    ("cauchy_original", Format::CauchyOriginal),
+];
+
+/// In every format, shards may be cut at multiples of this.
+pub const CUT: usize = 64;
+
+/// A code as the user names it.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Name {
+    pub format: &'static str,
+    pub data: usize,
+    pub parity: usize,
+    /// 0 stands for the format's default.
+    pub symbol_bits: u32,
+}
+
+impl fmt::Display for Name {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{} {} + {}", self.format, self.data, self.parity)?;
+        if self.symbol_bits == 16 { write!(out, " in 16-bit symbols") } else { Ok(()) }
+    }
+}
+
+pub struct NamedCode {
+    pub name: Name,
+    pub code: Code<'static>,
+}
+
+impl NamedCode {
+    pub fn new(mut name: Name) -> Result<Self> {
+        let format = FORMATS.iter().find(|(known, _)| *known == name.format);
+        let mut params = Params::new(name.data, name.parity);
+        params.format = format.context("no such format")?.1;
+        params.symbol_bits = name.symbol_bits;
+        let code = Code::new(&params).map_err(|error| match error {
+            Error::Counts => {
+                anyhow!("there is no code {name}; check --parity and the list of files")
+            }
+            Error::Field => anyhow!("{} has no {}-bit symbols", name.format, name.symbol_bits),
+            error => error.into(),
+        })?;
+        name.symbol_bits = code.params().symbol_bits;
+        Ok(Self { name, code })
+    }
+
+    pub fn symbol_len(&self) -> usize {
+        self.name.symbol_bits as usize / 8
+    }
+
+    /// The column of the byte `at`, in a piece of `len` bytes that starts at a cut.
+    pub fn column(&self, at: usize, len: usize) -> usize {
+        if self.symbol_len() == 1 {
+            at
+        } else if self.code.params().format == Format::Leopard {
+            let block = at / CUT * CUT;
+            block / 2 + (at - block) % ((len - block).min(CUT) / 2)
+        } else {
+            at / 2
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! Repairs mixed damage, which one call of the library over the whole would refuse.
+//!
+//! A range is repaired in one go if a few shards explain all of it. Otherwise it is halved, down to
+//! blocks, and `columns` decodes each column of a block with the help of the damage around it.
+
+mod columns;
+mod likeliest;
+
+use crate::code::{CUT, NamedCode};
+use crate::files::SECTOR;
+use crate::ranges::intersection;
+use crate::rows::Rows;
+use rsfft::Error;
+use std::ops::Range;
+
+/// The library judges columns together for no more parity than this.
+const MAX_JOINT_PARITY: usize = 256;
+
+/// The bytes at which halving ends: enough columns to name as many shards as the parity allows.
+pub fn block_len(code: &NamedCode) -> usize {
+    let columns = 2 * code.name.parity.min(MAX_JOINT_PARITY);
+    (columns * code.symbol_len()).next_power_of_two().max(CUT)
+}
+
+pub struct Decoder<'a> {
+    code: &'a NamedCode,
+    scratch: Vec<u8>,
+    /// Each shard's number of wrong symbols, from the last call of the library.
+    wrong: Vec<usize>,
+    /// A copy of one block and its two neighbours, to try things on.
+    trial: Rows,
+}
+
+/// Columns that all lack the same shards.
+pub struct Segment<'a> {
+    pub received: &'a Rows,
+    pub columns: Range<usize>,
+    pub missing: &'a [u32],
+}
+
+/// What halving a segment leaves, each list in the order of the columns.
+#[derive(Default)]
+struct Pieces {
+    /// Where each repaired piece starts, and the shards that were wrong in it.
+    blamed: Vec<(usize, Vec<u32>)>,
+    doubtful: Vec<Range<usize>>,
+    lost: Vec<Range<usize>>,
+}
+
+impl<'a> Decoder<'a> {
+    pub fn new(code: &'a NamedCode) -> Self {
+        let count = code.name.data + code.name.parity;
+        Self {
+            code,
+            scratch: vec![0; code.code.shards_scratch_size()],
+            wrong: vec![0; count],
+            trial: Rows::new(count, 3 * block_len(code)),
+        }
+    }
+
+    pub fn is_clean(&mut self, rows: &Rows, columns: Range<usize>) -> bool {
+        succeeded(self.code.code.check_shards(rows.cut(columns), &mut self.scratch))
+    }
+
+    /// Repairs the segment in `repaired`, a copy of what was received. Returns what it could not.
+    pub fn repair(&mut self, segment: &Segment, repaired: &mut Rows) -> Vec<Range<usize>> {
+        let mut pieces = Pieces::default();
+        self.narrow(segment, segment.columns.clone(), repaired, &mut pieces);
+        for block in pieces.doubtful {
+            let next = pieces.blamed.partition_point(|(start, _)| *start < block.start);
+            let nearest =
+                intersection(&(next.saturating_sub(1)..next + 1), &(0..pieces.blamed.len()));
+            let hints = pieces.blamed[nearest].iter().map(|(_, shards)| shards.clone());
+            pieces.lost.extend(self.repair_columns(segment, block, hints, repaired));
+        }
+        pieces.lost
+    }
+
+    fn narrow(
+        &mut self,
+        segment: &Segment,
+        range: Range<usize>,
+        repaired: &mut Rows,
+        pieces: &mut Pieces,
+    ) {
+        let block = block_len(self.code);
+        if let Some(blamed) = self.blame(segment, range.clone()) {
+            let erased = [segment.missing, &blamed].concat();
+            let shards = repaired.cut_mut(range.clone());
+            (self.code.code.reconstruct_shards(shards, &erased, &mut self.scratch))
+                .expect("fewer shards are blamed than there is parity left");
+            pieces.blamed.extend((!blamed.is_empty()).then_some((range.start, blamed)));
+        } else if range.len() <= block {
+            pieces.doubtful.push(range);
+        } else if self.is_hopeless(segment, range.clone()) {
+            pieces.lost.push(range);
+        } else {
+            // Sectors tend to fail whole, so the cuts fall between them where they can.
+            let unit = if range.len() > SECTOR as usize { SECTOR as usize } else { block };
+            let middle = range.start + range.len().div_ceil(unit) / 2 * unit;
+            self.narrow(segment, range.start..middle, repaired, pieces);
+            self.narrow(segment, middle..range.end, repaired, pieces);
+        }
+    }
+
+    /// The shards that explain all of `range`, if the evidence for them is strong.
+    ///
+    /// The library also succeeds when it has miscorrected a column. It then blames healthy shards
+    /// for that one column, with the last of the parity, which is what this looks out for.
+    fn blame(&mut self, segment: &Segment, range: Range<usize>) -> Option<Vec<u32>> {
+        let Self { code, scratch, wrong, .. } = self;
+        let shards = segment.received.cut(range);
+        if !succeeded(code.code.locate_shards(shards, segment.missing, wrong, scratch)) {
+            return None;
+        }
+        let blamed = self.wrong_in_at_least(1);
+        let checks = self.code.name.parity - segment.missing.len();
+        let is_light = blamed.is_empty() || 2 * blamed.len() < checks;
+        let recurs = blamed.len() < checks && blamed == self.wrong_in_at_least(2);
+        (is_light || recurs).then_some(blamed)
+    }
+
+    /// Whether to give up on a sector, since both its ends and its middle are beyond repair.
+    /// Without this, a wrong format would have every column tried.
+    fn is_hopeless(&mut self, segment: &Segment, range: Range<usize>) -> bool {
+        let block = block_len(self.code);
+        let last = (range.len() - 1) / block;
+        range.len() == SECTOR as usize
+            && [0, last, last / 2].into_iter().all(|index| {
+                let start = range.start + index * block;
+                self.is_mostly_lost(segment, start..start + block)
+            })
+    }
+
+    fn wrong_in_at_least(&self, columns: usize) -> Vec<u32> {
+        (0..).zip(&self.wrong).filter(|(_, count)| **count >= columns).map(|(at, _)| at).collect()
+    }
+}
+
+/// Damage is an answer. Any other failure is a fault of this program.
+pub fn succeeded(result: Result<(), Error>) -> bool {
+    match result {
+        Ok(()) => true,
+        Err(Error::Corrupt | Error::Uncorrectable | Error::TooManyErasures) => false,
+        Err(error) => panic!("the library refused its arguments: {error}"),
+    }
+}

@@ -1,0 +1,183 @@
+//! How a volume's bytes are dealt out to the data shards, and the `.vif` file that may say so.
+//!
+//! They go in rows of one block a shard: rows of large blocks while more than one such row is left,
+//! and then rows of small ones. Newer volumes name one size for all blocks instead.
+
+use anyhow::{Context, Result, ensure};
+use serde::Deserialize;
+use std::io::Read;
+use std::iter;
+use std::ops::Range;
+
+const SMALL_BLOCK: u64 = 1 << 20;
+const LARGE_BLOCK: u64 = 1 << 30;
+
+/// SeaweedFS keeps sets of shards in 32 bits.
+const MAX_SHARDS: u64 = 32;
+
+/// Far more than any real `.vif` has.
+const MAX_INFO_LEN: u64 = 1 << 20;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Config {
+    pub data: usize,
+    pub parity: usize,
+    block: Option<u64>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+struct VolumeInfo {
+    #[serde(alias = "ec_shard_config")]
+    ec_shard_config: Option<ShardConfig>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+struct ShardConfig {
+    #[serde(alias = "data_shards")]
+    data_shards: u32,
+    #[serde(alias = "parity_shards")]
+    parity_shards: u32,
+    #[serde(alias = "block_size")]
+    block_size: Option<Int64>,
+}
+
+/// The JSON of protocol buffers may quote a 64-bit number.
+#[derive(Deserialize)]
+#[serde(untagged)]
+enum Int64 {
+    Plain(u64),
+    Quoted(String),
+}
+
+impl Config {
+    /// Reads a `.vif`. An empty one gives the defaults, as an absent one does.
+    pub fn parse(file: impl Read) -> Result<Self> {
+        let mut text = String::new();
+        file.take(MAX_INFO_LEN).read_to_string(&mut text)?;
+        let info: VolumeInfo = match text.trim_start_matches('\u{feff}').trim() {
+            "" => VolumeInfo::default(),
+            json => serde_json::from_str(json)?,
+        };
+        let config = info.ec_shard_config.unwrap_or_default();
+        let (data, parity) = match (config.data_shards.into(), config.parity_shards.into()) {
+            (0, 0) => (10, 4),
+            counts => counts,
+        };
+        ensure!(
+            data > 0 && parity > 0 && data + parity <= MAX_SHARDS,
+            "no volume has {data} + {parity} shards"
+        );
+        let block = match config.block_size {
+            None => 0,
+            Some(Int64::Plain(size)) => size,
+            Some(Int64::Quoted(size)) => size.parse().context("blockSize is no size")?,
+        };
+        ensure!(block.is_multiple_of(SMALL_BLOCK), "no volume has blocks of {block} bytes");
+        Ok(Self {
+            data: data as usize,
+            parity: parity as usize,
+            block: (block > 0).then_some(block),
+        })
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Layout {
+    data: u64,
+    shard_len: u64,
+    /// The bytes of each shard that lie in large blocks.
+    large_len: u64,
+    small_block: u64,
+}
+
+impl Layout {
+    pub fn new(config: Config, shard_len: u64) -> Result<Self> {
+        let small_block = config.block.unwrap_or(SMALL_BLOCK);
+        ensure!(
+            (1..u64::MAX / MAX_SHARDS).contains(&shard_len)
+                && shard_len.is_multiple_of(small_block),
+            "the longest shard has {shard_len} bytes, which are no whole number of blocks of {small_block}; \
+             if it is too long, list it in --distrust"
+        );
+        let large_rows = if config.block.is_some() { 0 } else { (shard_len - 1) / LARGE_BLOCK };
+        Ok(Self {
+            data: config.data as u64,
+            shard_len,
+            large_len: large_rows * LARGE_BLOCK,
+            small_block,
+        })
+    }
+
+    /// The bytes of the volume, with the zeros that fill its last row.
+    pub fn volume_len(&self) -> u64 {
+        self.data * self.shard_len
+    }
+
+    /// The shards that hold these bytes of the volume, in order, and where in each.
+    pub fn pieces(&self, mut bytes: Range<u64>) -> impl Iterator<Item = (usize, Range<u64>)> {
+        iter::from_fn(move || {
+            let (block_len, before) = match bytes.start < self.large_len * self.data {
+                true => (LARGE_BLOCK, 0),
+                false => (self.small_block, self.large_len),
+            };
+            let offset = bytes.start - before * self.data;
+            let (block, inside) = (offset / block_len, offset % block_len);
+            let start = before + block / self.data * block_len + inside;
+            let len = (block_len - inside).min(bytes.end - bytes.start);
+            bytes.start += len;
+            (len > 0).then_some(((block % self.data) as usize, start..start + len))
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const MIB: u64 = 1 << 20;
+    const GIB: u64 = 1 << 30;
+
+    fn pieces(info: &str, shard_len: u64, bytes: Range<u64>) -> Vec<(usize, Range<u64>)> {
+        let config = Config::parse(info.as_bytes()).unwrap();
+        Layout::new(config, shard_len).unwrap().pieces(bytes).collect()
+    }
+
+    #[test]
+    fn large_rows_come_before_small_ones() {
+        let shard_len = 2 * GIB + 5 * MIB;
+        assert_eq!(
+            pieces("", shard_len, 13 * GIB - 1..13 * GIB + 2),
+            [(2, 2 * GIB - 1..2 * GIB), (3, GIB..GIB + 2)]
+        );
+        assert_eq!(
+            pieces("", shard_len, 20 * GIB - 4..20 * GIB + MIB + 4),
+            [(9, 2 * GIB - 4..2 * GIB), (0, 2 * GIB..2 * GIB + MIB), (1, 2 * GIB..2 * GIB + 4)]
+        );
+    }
+
+    #[test]
+    fn a_shard_of_one_large_block_is_all_small_rows() {
+        assert_eq!(pieces("", GIB, 11 * MIB..11 * MIB + 1), [(1, MIB..MIB + 1)]);
+    }
+
+    #[test]
+    fn the_vif_may_set_the_counts_and_one_block_size() {
+        let info = r#"{"version": 3, "ecShardConfig": {"dataShards": 4, "parityShards": 2, "blockSize": "3145728"}}"#;
+        assert_eq!(pieces(info, 3 * MIB, 10 * MIB..10 * MIB + 1), [(3, MIB..MIB + 1)]);
+        let config = |info: &str| Config::parse(info.as_bytes()).ok();
+        assert_eq!(
+            config(r#"{"ecShardConfig": null}"#),
+            Some(Config { data: 10, parity: 4, block: None })
+        );
+        for bad in [
+            r#""dataShards": 4"#,
+            r#""dataShards": 30, "parityShards": 3"#,
+            r#""blockSize": 7"#,
+            r#""blockSize": "-1""#,
+        ] {
+            assert_eq!(config(&format!(r#"{{"ecShardConfig": {{{bad}}}}}"#)), None, "{bad}");
+        }
+    }
+}

@@ -1,0 +1,221 @@
+//! Reads some columns of every shard, repairs them in memory, and says what differs.
+
+use crate::code::CUT;
+use crate::decode::{Decoder, Segment, block_len};
+use crate::findings::Findings;
+use crate::ranges::{Ranges, intersection, widened};
+use crate::rows::{Rows, is_zero};
+use crate::stripe::Stripe;
+use itertools::Itertools;
+use std::iter::zip;
+use std::ops::Range;
+
+/// Shards to treat as missing in some columns.
+#[derive(Clone)]
+pub struct Distrust {
+    pub range: Range<u64>,
+    pub shards: Vec<u32>,
+}
+
+pub struct Window<'a> {
+    stripe: &'a Stripe,
+    decoder: Decoder<'a>,
+    /// The window's own bytes of each shard.
+    pub range: Range<u64>,
+    /// Those and a margin, so that damage across its border is seen from both sides.
+    held: Range<u64>,
+    received: Rows,
+    repaired: Rows,
+    /// If so, `repaired` was not filled.
+    is_clean: bool,
+}
+
+impl<'a> Window<'a> {
+    pub fn new(stripe: &'a Stripe) -> Self {
+        let rows = || Rows::new(stripe.files.shards.len(), Self::width(stripe));
+        Self {
+            stripe,
+            decoder: Decoder::new(&stripe.code),
+            range: 0..0,
+            held: 0..0,
+            received: rows(),
+            repaired: rows(),
+            is_clean: true,
+        }
+    }
+
+    fn width(stripe: &Stripe) -> usize {
+        stripe.window_len() + 2 * block_len(&stripe.code)
+    }
+
+    /// The most bytes that one takes. The decoder's own rows are no wider than a window's.
+    pub fn memory(stripe: &Stripe) -> usize {
+        3 * stripe.files.shards.len() * Self::width(stripe) + stripe.code.code.shards_scratch_size()
+    }
+
+    /// The repaired bytes of a shard.
+    pub fn shard(&self, index: usize) -> &[u8] {
+        let rows = if self.is_clean { &self.received } else { &self.repaired };
+        &rows[index][self.place(&self.range)]
+    }
+
+    /// Moves to the window with this number.
+    pub fn decode(&mut self, index: u64, distrust: &[Distrust]) -> Findings {
+        let files = &self.stripe.files;
+        let start = index * self.stripe.window_len() as u64;
+        let margin = block_len(&self.stripe.code) as u64;
+        self.range = start..files.len.min(start + self.stripe.window_len() as u64);
+        self.held = start.saturating_sub(margin)..files.len.min(self.range.end + margin);
+
+        let mut findings = Findings::default();
+        let gaps = self.read();
+        let mut erasures: Vec<(u32, Range<u64>)> = gaps.clone();
+        for (shard, _) in (0..).zip(&files.shards).filter(|(_, shard)| shard.is_distrusted) {
+            erasures.push((shard, self.held.clone()));
+        }
+        for Distrust { range, shards } in distrust {
+            erasures.extend(shards.iter().map(|&shard| (shard, range.clone())));
+        }
+        let segments = self.segments(&erasures);
+
+        let all = self.place(&self.held);
+        self.is_clean = segments.iter().all(|(_, missing)| missing.is_empty())
+            && self.decoder.is_clean(&self.received, all.clone());
+        if !self.is_clean {
+            self.repaired.copy(0, &self.received, all);
+            for (columns, missing) in &segments {
+                self.repair(columns.clone(), missing, &mut findings);
+            }
+            for (shard, gap) in gaps {
+                self.record_gap(shard as usize, &gap, &mut findings);
+            }
+            for (columns, missing) in &segments {
+                self.compare(
+                    intersection(columns, &self.place(&self.range)),
+                    missing,
+                    &mut findings,
+                );
+            }
+        }
+        self.count_blocks(&mut findings);
+        findings
+    }
+
+    /// Returns what could not be read, with the index of its shard.
+    fn read(&mut self) -> Vec<(u32, Range<u64>)> {
+        let rows = self.received.cut_mut(self.place(&self.held));
+        let mut gaps = Vec::new();
+        for (index, (shard, row)) in (0..).zip(zip(&self.stripe.files.shards, rows)) {
+            gaps.extend(shard.read(row, self.held.start).into_iter().map(|gap| (index, gap)));
+        }
+        gaps
+    }
+
+    /// Cuts the rows wherever the set of missing shards changes.
+    fn segments(&self, erasures: &[(u32, Range<u64>)]) -> Vec<(Range<usize>, Vec<u32>)> {
+        let erasures: Vec<(u32, Range<usize>)> = (erasures.iter())
+            .map(|(shard, range)| (*shard, self.place(&widened(range, CUT as u64))))
+            .collect();
+        let ranges =
+            erasures.iter().map(|(_, range)| range.clone()).chain([self.place(&self.held)]);
+        let cuts = ranges.flat_map(|range| [range.start, range.end]).sorted().dedup();
+        let segments = cuts.tuple_windows().map(|(start, end)| {
+            let erased = erasures.iter().filter(|(_, range)| range.contains(&start));
+            (start..end, erased.map(|(shard, _)| *shard).sorted().dedup().collect())
+        });
+        segments
+            .coalesce(|left: (Range<usize>, Vec<u32>), right| match left.1 == right.1 {
+                true => Ok((left.0.start..right.0.end, left.1)),
+                false => Err((left, right)),
+            })
+            .collect()
+    }
+
+    fn repair(&mut self, columns: Range<usize>, missing: &[u32], findings: &mut Findings) {
+        if missing.len() > self.stripe.code.name.parity {
+            findings.lost.insert(self.own_bytes(columns));
+            return;
+        }
+        let segment = Segment { received: &self.received, columns, missing };
+        let lost = self.decoder.repair(&segment, &mut self.repaired);
+        let lost: Ranges = lost.into_iter().map(|columns| self.own_bytes(columns)).collect();
+        for range in lost.iter() {
+            // Columns that decode among those that do not are miscorrected, most likely.
+            let place = self.place(&range);
+            self.repaired.copy(place.start, &self.received, place);
+            findings.lost.insert(range.clone());
+            findings.inconsistent.insert(range);
+        }
+    }
+
+    fn record_gap(&mut self, shard: usize, gap: &Range<u64>, findings: &mut Findings) {
+        let gap = intersection(gap, &self.range);
+        if !gap.is_empty() {
+            // What was never read is not corrupt as well.
+            let place = self.place(&gap);
+            self.received[shard][place.clone()].copy_from_slice(&self.repaired[shard][place]);
+            findings.shards.entry(shard).or_default().missing.insert(gap);
+        }
+    }
+
+    /// Records the bytes of a segment that the repair changed.
+    fn compare(&self, columns: Range<usize>, missing: &[u32], findings: &mut Findings) {
+        let code = &self.stripe.code;
+        if columns.is_empty() || missing.len() > code.name.parity {
+            return;
+        }
+        let pairs = zip(self.received.cut(columns.clone()), self.repaired.cut(columns.clone()));
+        let changed: Vec<usize> = pairs.positions(|(before, after)| before != after).collect();
+
+        let mut most_errors = 0;
+        for start in columns.clone().step_by(CUT) {
+            let block = start..columns.end.min(start + CUT);
+            let mut errors = [0; CUT];
+            for &shard in &changed {
+                let before = &self.received[shard][block.clone()];
+                let after = &self.repaired[shard][block.clone()];
+                if before == after {
+                    continue;
+                }
+                let wrong = || zip(before, after).positions(|(before, after)| before != after);
+                let first = wrong().next().expect("they differ");
+                let last = wrong().next_back().expect("they differ");
+                let range = self.own_bytes(start + first..start + last + 1);
+                let damage = findings.shards.entry(shard).or_default();
+                damage.wrong_bytes += wrong().count() as u64;
+                damage.corrupt.insert(range.clone());
+                if !missing.contains(&(shard as u32)) {
+                    findings.inconsistent.insert(range);
+                    let mut is_wrong = [false; CUT];
+                    wrong().for_each(|at| is_wrong[code.column(at, block.len())] = true);
+                    zip(&mut errors, is_wrong).for_each(|(count, is)| *count += usize::from(is));
+                    most_errors = errors.into_iter().fold(most_errors, usize::max);
+                }
+            }
+        }
+        findings.checks_used = findings.checks_used.max(missing.len() + most_errors);
+    }
+
+    fn count_blocks(&self, findings: &mut Findings) {
+        let shards = || (0..self.stripe.files.shards.len()).map(|index| self.shard(index));
+        let len = self.place(&self.range).len();
+        let is_used =
+            |&start: &usize| shards().any(|row| !is_zero(&row[start..len.min(start + CUT)]));
+        findings.used_blocks = (0..len).step_by(CUT).filter(is_used).count() as u64;
+        let blocks = findings.inconsistent.iter().map(|range| widened(&range, CUT as u64));
+        findings.inconsistent_blocks =
+            blocks.map(|range| (range.end - range.start) / CUT as u64).sum();
+    }
+
+    /// Where the rows hold these bytes of the shards, as far as they do.
+    fn place(&self, range: &Range<u64>) -> Range<usize> {
+        let range = intersection(range, &self.held);
+        (range.start - self.held.start) as usize..(range.end - self.held.start) as usize
+    }
+
+    /// The bytes of the shards at this place in the rows, less the margins.
+    fn own_bytes(&self, place: Range<usize>) -> Range<u64> {
+        let range = self.held.start + place.start as u64..self.held.start + place.end as u64;
+        intersection(&range, &self.range)
+    }
+}

@@ -1,0 +1,169 @@
+//! Damage of several kinds at once, which one call of the library would refuse or get wrong.
+
+use crate::harness::{Stripe, WINDOW, ranges};
+use rsfft::Error;
+
+/// What `rsfft_shards_correct` makes of these columns: whether it restores them, if it succeeds.
+fn library_alone(stripe: &Stripe, columns: std::ops::Range<usize>) -> Result<bool, Error> {
+    let cut = |shard: &Vec<u8>| shard[columns.clone()].to_vec();
+    let mut shards: Vec<Vec<u8>> = stripe.stored.iter().flatten().map(cut).collect();
+    let scratch = &mut vec![0; stripe.code.shards_scratch_size()];
+    stripe.code.correct_shards(&mut shards, &[], None, scratch)?;
+    Ok(shards.into_iter().eq(stripe.original.iter().map(cut)))
+}
+
+#[test]
+fn a_sector_in_three_shards_and_a_bit_in_a_fourth() {
+    const LEN: usize = WINDOW + 5000;
+    for start in [0, 8192, 10_047, 10_049, WINDOW - 4095, WINDOW - 1, LEN - 4096] {
+        let end = start + 4096;
+        let flips = [start.wrapping_sub(1), start.wrapping_sub(40), end, end + 70, 60_000];
+        for flip in flips.into_iter().filter(|&at| at < LEN) {
+            let mut stripe = Stripe::backblaze(LEN, (start + flip) as u64);
+            stripe.overwrite(&[1, 5, 12], start..end);
+            stripe.flip(7, flip);
+            assert_eq!(library_alone(&stripe, 0..LEN), Err(Error::Uncorrectable));
+
+            let report = stripe.assert_repairs("");
+            assert_eq!(report["shards"][0]["corrupt"], ranges(&[(start, end)]));
+            assert_eq!(report["shards"][2]["corrupt"], ranges(&[(flip, flip + 1)]));
+            assert_eq!(report["checks_left"], 1);
+        }
+    }
+}
+
+#[test]
+fn two_whole_shards_and_a_bit_in_each_of_two_others() {
+    const LEN: usize = WINDOW + 5001;
+    for (first, second) in
+        [(0, 1), (100, 90_000), (4095, 4096), (700, 701), (WINDOW - 1, WINDOW), (LEN - 2, LEN - 1)]
+    {
+        let mut stripe = Stripe::backblaze(LEN, first as u64);
+        stripe.overwrite(&[0, 11], 0..LEN);
+        stripe.flip(4, first);
+        stripe.flip(13, second);
+        assert_eq!(library_alone(&stripe, 0..LEN), Err(Error::Uncorrectable));
+        assert_eq!(stripe.assert_repairs("")["checks_left"], 1);
+    }
+}
+
+#[test]
+fn wide_symbols_take_the_same_mix() {
+    for format in ["leopard", "jerasure"] {
+        let mut stripe = Stripe::random(format, 10, 4, 16, 20_010, 1);
+        stripe.overwrite(&[0, 11], 0..20_010);
+        for (shard, at) in [(4, 1000), (13, 1003), (5, 20_009), (6, 20_000)] {
+            stripe.flip(shard, at);
+        }
+        assert_eq!(stripe.assert_repairs("")["checks_left"], 1);
+    }
+}
+
+/// About one column in 1,200 that has three errors decodes to two errors in healthy shards.
+#[test]
+fn a_column_that_the_library_would_miscorrect_is_repaired() {
+    let mut stripe = Stripe::backblaze(8192, 2);
+    stripe.overwrite(&[2, 8], 0..8192);
+    let fools_the_library = |at: &usize| {
+        stripe.shard(5)[*at] ^= 1;
+        let is_fooled = library_alone(&stripe, *at..at + 1) == Ok(false);
+        stripe.shard(5)[*at] ^= u8::from(!is_fooled);
+        is_fooled
+    };
+    assert!((0..8192).filter(fools_the_library).count() > 0);
+    assert_eq!(library_alone(&stripe, 0..8192), Ok(false));
+    stripe.assert_repairs("");
+}
+
+/// In RAID 6, one column in 21 with two errors decodes to one error in a healthy shard.
+#[test]
+fn such_a_column_is_refused_where_no_parity_is_left_for_it() {
+    let mut stripe = Stripe::random("raid6", 12, 2, 8, 4096, 3);
+    stripe.overwrite(&[2], 0..4096);
+    let at = (100..4096).find(|&at| {
+        stripe.shard(5)[at] ^= 1;
+        let is_fooled = library_alone(&stripe, at..at + 1) == Ok(false);
+        stripe.shard(5)[at] ^= u8::from(!is_fooled);
+        is_fooled
+    });
+    let at = at.unwrap();
+    assert_eq!(library_alone(&stripe, 0..4096), Ok(false));
+    assert_eq!(stripe.assert_beyond_repair("")["beyond_repair"], ranges(&[(at, at + 1)]));
+}
+
+#[test]
+fn a_fourth_error_inside_a_burst_of_three_is_beyond_repair() {
+    let mut stripe = Stripe::backblaze(20_000, 4);
+    stripe.overwrite(&[1, 5, 12], 4096..8192);
+    stripe.flip(7, 6000);
+    assert_eq!(stripe.assert_beyond_repair("")["beyond_repair"], ranges(&[(6000, 6001)]));
+}
+
+#[test]
+fn two_whole_shards_and_bits_all_over_the_others() {
+    let mut stripe = Stripe::backblaze(40_000, 5);
+    stripe.overwrite(&[3, 4], 0..40_000);
+    for at in (0..40_000).step_by(7) {
+        stripe.flip(5 + at % 9, at);
+    }
+    stripe.assert_repairs("");
+}
+
+#[test]
+fn bursts_in_other_shards_may_follow_each_other() {
+    let mut stripe = Stripe::backblaze(50_000, 6);
+    let mut start = 0;
+    while start < 45_000 {
+        let mut shards = Vec::from_iter(0..14);
+        stripe.rng.shuffle(&mut shards);
+        let end = start + stripe.rng.usize(200..3000);
+        stripe.overwrite(&shards[..3], start..end);
+        start = end;
+    }
+    stripe.assert_repairs("");
+}
+
+#[test]
+fn a_few_bytes_in_three_shards_beside_a_bit_in_a_fourth() {
+    let mut stripe = Stripe::backblaze(1000, 7);
+    stripe.overwrite(&[0, 1, 2], 520..528);
+    stripe.flip(3, 530);
+    stripe.assert_repairs("");
+}
+
+#[test]
+fn scattered_columns_in_three_shards_beside_a_bit_in_a_fourth() {
+    let mut stripe = Stripe::backblaze(32_768, 8);
+    (0..32_768).step_by(300).for_each(|at| stripe.overwrite(&[0, 6, 10], at..at + 1));
+    stripe.flip(3, 15_010);
+    stripe.assert_repairs("");
+}
+
+#[test]
+fn a_lost_shard_a_cut_tail_and_bursts() {
+    let mut stripe = Stripe::backblaze(30_000, 9);
+    stripe.stored[0] = None;
+    stripe.shard(1).truncate(20_003);
+    stripe.overwrite(&[2, 3], 1000..9000);
+    stripe.flip(4, 9000);
+    stripe.overwrite(&[5], 19_000..25_000);
+    stripe.flip(6, 25_001);
+    stripe.assert_repairs("");
+}
+
+/// The guesses at bursts must never lose what each column could do alone.
+#[test]
+fn any_two_errors_a_column_are_repaired() {
+    for (seed, one_in) in [1, 2, 5, 20, 300].into_iter().enumerate() {
+        let mut stripe = Stripe::backblaze(30_000, seed as u64);
+        for _ in 0..2 {
+            for at in 0..30_000 {
+                if stripe.rng.usize(..one_in) == 0 {
+                    let shard = stripe.rng.usize(..14);
+                    stripe.shard(shard)[at] = stripe.rng.u8(..);
+                }
+            }
+        }
+        stripe.assert_repairs("");
+    }
+}
