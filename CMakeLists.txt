@@ -12,6 +12,7 @@ project(rsfft VERSION ${version} LANGUAGES C
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS Cargo.toml)
 
 option(RSFFT_BUILD_TESTS "Build the C tests and examples, for CTest" OFF)
+option(RSFFT_BUILD_COMMAND "Build and install the rsfft command" ${PROJECT_IS_TOP_LEVEL})
 
 include(GNUInstallDirs)
 include(cmake/cargo.cmake)
@@ -23,6 +24,9 @@ include(cmake/library.cmake)
 
 rsfft_add_library(rsfft HEADER_DIR include DESCRIPTION "${PROJECT_DESCRIPTION}")
 add_subdirectory(compat)
+if(RSFFT_BUILD_COMMAND)
+    add_subdirectory(cli)
+endif()
 
 if(RSFFT_BUILD_TESTS)
     include(cmake/testing.cmake)

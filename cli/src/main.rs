@@ -30,10 +30,10 @@ use output::Output;
 use report::{Outcome, Report};
 use seaweedfs::Volume;
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use stripe::Stripe;
-use window::{Distrust, Window};
+use window::Distrust;
 
 /// Clap exits with this too.
 const ERROR: u8 = 2;
@@ -59,13 +59,13 @@ fn examine(source: &Source, out: Option<&Path>, options: &Options) -> Result<u8>
 
     let scan = |distrust: &[Distrust]| {
         stripe.scan("checking", distrust, |window, findings| {
-            findings.fingerprint = out.map_or(0, |_| fingerprint(&stripe, window));
+            findings.fingerprint = out.map_or(0, |_| window.fingerprint());
             Ok(())
         })
     };
     let (findings, distrust, needles) = match &volume {
         Some(volume) => {
-            let (findings, distrust, needles) = volume.confirm(&stripe, scan)?;
+            let (findings, distrust, needles) = seaweedfs::confirm(volume, &stripe, scan)?;
             (findings, distrust, Some(needles))
         }
         None => (scan(&[])?, Vec::new(), None),
@@ -102,10 +102,10 @@ fn write(
     findings: &Findings,
     distrust: &[Distrust],
     folder: &Path,
-) -> Result<Vec<std::path::PathBuf>> {
+) -> Result<Vec<PathBuf>> {
     let output = Output::new(folder, &stripe.files, findings.shards.keys().copied())?;
     let again = stripe.scan("writing", distrust, |window, findings| {
-        findings.fingerprint = fingerprint(stripe, window);
+        findings.fingerprint = window.fingerprint();
         output.write(window)
     })?;
     ensure!(
@@ -114,12 +114,6 @@ fn write(
          stop whatever writes to them, or copy them off a failing disk"
     );
     output.publish()
-}
-
-fn fingerprint(stripe: &Stripe, window: &Window) -> u64 {
-    let place = crc32c::crc32c(&window.range.start.to_le_bytes());
-    let data = (0..stripe.code.name.data).map(|shard| window.shard(shard));
-    data.fold(place, crc32c::crc32c_append).into()
 }
 
 /// Returns the exit code.

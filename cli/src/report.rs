@@ -124,7 +124,9 @@ impl<'a> Report<'a> {
         // One bad disk looks like that too, but a wrong format would not pass two more checks.
         let corrupt = self.shards.iter().filter(|shard| shard.damage.wrong_bytes > 0).count();
         let is_one_disk = corrupt == 1 && self.checks_left >= Some(2);
-        (is_everywhere && !is_one_disk).then(|| {
+        let is_confirmed = self.status != Status::BeyondRepair
+            && self.needles.as_ref().is_some_and(|needles| needles.verified > 0);
+        (is_everywhere && !is_one_disk && !is_confirmed).then(|| {
             "nearly every column looks corrupt, as it does when the format, the parity count or \
              the order of the files is wrong; try `rsfft identify` on them"
                 .into()

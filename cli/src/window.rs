@@ -59,6 +59,13 @@ impl<'a> Window<'a> {
         &rows[index][self.place(&self.range)]
     }
 
+    /// A checksum of the repaired data and its place, which may be added to those of other windows.
+    pub fn fingerprint(&self) -> u64 {
+        let place = crc32c::crc32c(&self.range.start.to_le_bytes());
+        let data = (0..self.stripe.code.name.data).map(|shard| self.shard(shard));
+        data.fold(place, crc32c::crc32c_append).into()
+    }
+
     /// Moves to the window with this number.
     pub fn decode(&mut self, index: u64, distrust: &[Distrust]) -> Findings {
         let files = &self.stripe.files;

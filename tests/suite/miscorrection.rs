@@ -125,6 +125,26 @@ fn an_update_that_reached_one_parity_shard_of_four_is_rolled_back() {
     });
 }
 
+/// The rebuilt shards agree with the corrupt one, and the shards that were not read are outvoted.
+#[test]
+fn a_rebuild_from_a_corrupt_shard_gets_healthy_shards_blamed() {
+    for_each_seed(1, |rng| {
+        let params = params!(Format::Backblaze, 10, 4);
+        let code = reference(&params);
+        let sent = random::stripe(rng, &code, LEN);
+        let corrupt = random::overwritten(rng, &sent, &[3], 0..LEN);
+        let sealed = code.encode_shards(&corrupt[..10]);
+        let [two, three] = [12, 13].map(|end| [&sealed[..end], &sent[end..]].concat());
+
+        assert_outcome(&params, &two, &[], Some(&sealed), rng);
+        assert_outcome(&with_spare(params, 1), &two, &[], None, rng);
+        assert_outcome(&params, &two, &[10, 11], Some(&sent), rng);
+        assert_outcome(&with_spare(params, 2), &three, &[], Some(&sealed), rng);
+        assert_outcome(&params, &three, &[10, 11, 12], None, rng);
+        assert_outcome(&params, &three, &[3, 10, 11, 12], Some(&sent), rng);
+    });
+}
+
 /// Three errors are miscorrected when they are three of the five symbols of a lightest codeword:
 /// there are C(11, 2) · 255 of those through three given positions.
 #[test]

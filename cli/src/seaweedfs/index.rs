@@ -4,13 +4,12 @@
 //! (4), which is negative once the needle is deleted. Builds for large disks put the offset's fifth
 //! and highest byte before the size.
 
-use super::needle::Needle;
+use super::needle::{ALIGNMENT, Needle};
 use anyhow::{Result, ensure};
 use std::io::{BufReader, Read, Seek, SeekFrom};
 
 const ENTRY_LEN: usize = 16;
 const LARGE_ENTRY_LEN: usize = 17;
-const OFFSET_UNIT: u64 = 8;
 
 /// The file is read anew for each use, as it can be larger than the memory that we may take.
 pub struct Index<F> {
@@ -19,10 +18,7 @@ pub struct Index<F> {
     volume_len: u64,
 }
 
-impl<F> Index<F>
-where
-    for<'a> &'a F: Read + Seek,
-{
+impl<F: Read + Seek + Clone> Index<F> {
     /// Reads all of the file, and refuses one that cannot be the index of so long a volume.
     pub fn open(file: F, volume_len: u64) -> Result<Self> {
         // Nothing states the size of an entry, but under the wrong one the ids are out of order.
@@ -37,7 +33,7 @@ where
     /// Visits the needles that are not deleted. They lie inside the volume, and are together no
     /// longer than it, which bounds the work of reading them.
     pub fn for_each(&self, mut visit: impl FnMut(Needle) -> Result<()>) -> Result<()> {
-        let mut file = BufReader::new(&self.file);
+        let mut file = BufReader::new(self.file.clone());
         let len = file.seek(SeekFrom::End(0))?;
         ensure!(
             len.is_multiple_of(self.entry_len as u64),
@@ -72,7 +68,7 @@ fn parse(entry: &[u8]) -> (u64, Option<Needle>) {
     let number = |bytes: &[u8]| bytes.iter().fold(0, |high, &byte| high << 8 | u64::from(byte));
     let (front, size) = entry.split_at(entry.len() - 4);
     let id = number(&front[..8]);
-    let offset = (number(&front[12..]) << 32 | number(&front[8..12])) * OFFSET_UNIT;
+    let offset = (number(&front[12..]) << 32 | number(&front[8..12])) * ALIGNMENT;
     let body_len = number(size) as u32;
     let is_live = offset != 0 && body_len.cast_signed() >= 0;
     (id, is_live.then_some(Needle { id, offset, body_len }))

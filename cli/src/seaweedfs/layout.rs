@@ -115,6 +115,13 @@ impl Layout {
         self.data * self.shard_len
     }
 
+    /// Whether the volume can end here. It has no row that is all padding.
+    pub fn may_end_at(&self, offset: u64) -> bool {
+        self.volume_len()
+            .checked_sub(offset)
+            .is_some_and(|padding| padding < self.data * SMALL_BLOCK)
+    }
+
     /// The shards that hold these bytes of the volume, in order, and where in each.
     pub fn pieces(&self, mut bytes: Range<u64>) -> impl Iterator<Item = (usize, Range<u64>)> {
         iter::from_fn(move || {

@@ -2,14 +2,20 @@
 //!
 //! Its numbers are big-endian: a cookie (4 bytes), the id (8) and the size of the body (4); the
 //! body, which is the length of the data (4), the data, and flags, name and so on; and the CRC-32C
-//! of the data alone (4). An empty file has no body.
+//! of the data alone (4). An empty file has no body. Version 3 adds the time (8), and 1 to 8
+//! bytes of padding follow.
 
-use crc32c::{crc32c, crc32c_append};
-use std::io::BufRead;
+use std::io::{BufRead, Read};
 use std::ops::Range;
 
-const HEADER_LEN: u64 = 16;
+pub const HEADER_LEN: u64 = 16;
 const CHECKSUM_LEN: u64 = 4;
+
+/// Needles start at multiples of this, the first of them after the volume's own header.
+pub const ALIGNMENT: u64 = 8;
+
+/// The search for the last needle gives up after so many.
+const MAX_STEPS: usize = 1 << 16;
 
 /// What the index says of a needle.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,43 +31,83 @@ impl Needle {
         self.offset..self.offset + HEADER_LEN + u64::from(self.body_len) + CHECKSUM_LEN
     }
 
-    /// Reads the needle's bytes. If they agree with the index and with their checksum, returns a
-    /// digest of them all, since the checksum leaves some out.
-    pub fn verify(&self, bytes: &mut impl BufRead) -> Option<u32> {
-        let cookie: [u8; 4] = next(bytes)?;
-        if next(bytes)? != self.id.to_be_bytes() || next(bytes)? != self.body_len.to_be_bytes() {
-            return None;
-        }
-        let digest = crc32c(&cookie);
-        if self.body_len == 0 {
-            return Some(digest);
-        }
-        let data_len = u32::from_be_bytes(next(bytes)?);
-        let rest_len = self.body_len.checked_sub(4)?.checked_sub(data_len)?;
-        let checksum = append(0, bytes, data_len)?;
-        let digest = append(digest ^ checksum, bytes, rest_len)?;
-
-        let stored = u32::from_be_bytes(next(bytes)?);
-        // Before version 3.09, SeaweedFS stored the checksum in this form.
-        let masked = checksum.rotate_right(15).wrapping_add(0xA282_EAD8);
-        (stored == checksum || stored == masked).then_some(digest)
+    /// Reads the needle's bytes, and says whether they agree with the index and with their checksum.
+    pub fn verify(&self, bytes: &mut impl BufRead) -> bool {
+        let Some(header) = Header::read(bytes) else { return false };
+        (header.id, header.body_len) == (self.id, self.body_len)
+            && (self.body_len == 0 || verify_body(bytes, self.body_len) == Some(true))
     }
 }
 
-fn next<const N: usize>(bytes: &mut impl BufRead) -> Option<[u8; N]> {
+#[derive(Default, PartialEq)]
+pub struct Header {
+    cookie: u32,
+    id: u64,
+    body_len: u32,
+}
+
+impl Header {
+    pub fn read(bytes: &mut impl Read) -> Option<Self> {
+        Some(Self {
+            cookie: u32::from_be_bytes(next(bytes)?),
+            id: u64::from_be_bytes(next(bytes)?),
+            body_len: u32::from_be_bytes(next(bytes)?),
+        })
+    }
+}
+
+/// Follows the needles from the one at `offset` to the zeros after the last. The index cannot say
+/// where that is, as it leaves out deleted needles.
+pub fn end_of_needles(
+    mut offset: u64,
+    version: u8,
+    mut header_at: impl FnMut(u64) -> Option<Header>,
+) -> Option<u64> {
+    let time_len = match version {
+        2 => 0,
+        3 => 8,
+        _ => return None,
+    };
+    for _ in 0..MAX_STEPS {
+        let header = header_at(offset)?;
+        if header == Header::default() {
+            return Some(offset);
+        }
+        let end =
+            Needle { id: header.id, offset, body_len: header.body_len }.bytes().end + time_len;
+        offset = (end + 1).next_multiple_of(ALIGNMENT);
+    }
+    None
+}
+
+/// `None` if it is cut short, or its lengths disagree.
+fn verify_body(bytes: &mut impl BufRead, body_len: u32) -> Option<bool> {
+    let data_len = u32::from_be_bytes(next(bytes)?);
+    let rest_len = body_len.checked_sub(4)?.checked_sub(data_len)?;
+    let mut checksum = 0;
+    consume(bytes, data_len, |data| checksum = crc32c::crc32c_append(checksum, data))?;
+    consume(bytes, rest_len, |_| ())?;
+
+    let stored = u32::from_be_bytes(next(bytes)?);
+    // Before version 3.09, SeaweedFS stored the checksum in this form.
+    let masked = checksum.rotate_right(15).wrapping_add(0xA282_EAD8);
+    Some(stored == checksum || stored == masked)
+}
+
+fn next<const N: usize>(bytes: &mut impl Read) -> Option<[u8; N]> {
     let mut array = [0; N];
     bytes.read_exact(&mut array).ok().map(|()| array)
 }
 
-/// Extends `crc` by the next `len` bytes.
-fn append(mut crc: u32, bytes: &mut impl BufRead, len: u32) -> Option<u32> {
+/// Shows the next `len` bytes to `visit`.
+fn consume(bytes: &mut impl BufRead, len: u32, mut visit: impl FnMut(&[u8])) -> Option<()> {
     let mut left = len as usize;
     while left > 0 {
         let buffer = bytes.fill_buf().ok().filter(|buffer| !buffer.is_empty())?;
         let count = left.min(buffer.len());
-        crc = crc32c_append(crc, &buffer[..count]);
+        visit(&buffer[..count]);
         bytes.consume(count);
         left -= count;
     }
-    Some(crc)
+    Some(())
 }

@@ -1,11 +1,13 @@
-//! Reads needles as they would be after a repair, without writing anything.
+//! Reads a volume as it would be after a repair, without writing anything.
 
+use super::claims::Claim;
 use super::layout::Layout;
-use super::needle::Needle;
 use crate::findings::Findings;
 use crate::ranges::{Ranges, intersection};
+use crate::rows::is_zero;
 use crate::stripe::Stripe;
 use crate::window::{Distrust, Window};
+use itertools::Itertools;
 use std::io::{self, BufReader, ErrorKind, Read};
 use std::ops::Range;
 
@@ -20,13 +22,21 @@ pub struct View<'a> {
     window: Window<'a>,
     /// The number of the window that is decoded, and what is beyond repair in it.
     decoded: Option<(u64, Ranges)>,
+    reads_lost_bytes: bool,
 }
 
 impl<'a> View<'a> {
     /// One for each thread.
     pub fn all(stripe: &'a Stripe, layout: Layout, findings: &'a Findings) -> Vec<Self> {
-        let view =
-            |window| Self { stripe, layout, findings, distrust: Vec::new(), window, decoded: None };
+        let view = |window| Self {
+            stripe,
+            layout,
+            findings,
+            distrust: Vec::new(),
+            window,
+            decoded: None,
+            reads_lost_bytes: false,
+        };
         stripe.windows().into_iter().map(view).collect()
     }
 
@@ -35,11 +45,58 @@ impl<'a> View<'a> {
         self.decoded = None;
     }
 
-    /// As [`Needle::verify`]. A needle fails too if any of it is beyond repair.
-    pub fn verify(&mut self, needle: &Needle) -> Option<u32> {
-        let bytes = needle.bytes();
-        let capacity = BUFFER_LEN.min(bytes.end - bytes.start) as usize;
-        needle.verify(&mut BufReader::with_capacity(capacity, Reader { view: self, bytes }))
+    /// Nothing holds that is beyond repair.
+    pub fn holds(&mut self, claim: &Claim) -> bool {
+        match claim {
+            Claim::Needle(needle) => {
+                let bytes = needle.bytes();
+                let capacity = BUFFER_LEN.min(bytes.end - bytes.start) as usize;
+                needle.verify(&mut BufReader::with_capacity(capacity, self.reader(bytes)))
+            }
+            Claim::Zeros { shard, range } => {
+                let mut buffer = vec![0; self.stripe.window_len()];
+                self.by_window(range).all(|part| {
+                    let buffer = &mut buffer[..(part.end - part.start) as usize];
+                    self.read(*shard, part.start, buffer) && is_zero(buffer)
+                })
+            }
+        }
+    }
+
+    /// Whether it holds if what is beyond repair stays as it is.
+    pub fn holds_as_stored(&mut self, claim: &Claim) -> bool {
+        self.reads_lost_bytes = true;
+        let holds = self.holds(claim);
+        self.reads_lost_bytes = false;
+        holds
+    }
+
+    /// A checksum of the windows that `ranges` touch.
+    pub fn fingerprint(&mut self, ranges: &Ranges) -> u64 {
+        let len = self.stripe.window_len() as u64;
+        let windows = ranges.iter().flat_map(|range| range.start / len..range.end.div_ceil(len));
+        windows.dedup().fold(0, |sum, index| {
+            self.decode(index);
+            sum + self.window.fingerprint()
+        })
+    }
+
+    /// Reads these bytes of the volume, as far as it has them.
+    pub fn reader(&mut self, bytes: Range<u64>) -> impl Read {
+        Reader { bytes: intersection(&bytes, &(0..self.layout.volume_len())), view: self }
+    }
+
+    fn by_window(&self, range: &Range<u64>) -> impl Iterator<Item = Range<u64>> + use<> {
+        let (range, len) = (range.clone(), self.stripe.window_len() as u64);
+        let windows = range.start / len..range.end.div_ceil(len);
+        windows.map(move |index| intersection(&range, &(index * len..(index + 1) * len)))
+    }
+
+    /// Returns what is beyond repair in the window.
+    fn decode(&mut self, index: u64) -> &Ranges {
+        self.decoded.take_if(|(decoded, _)| *decoded != index);
+        let decode = || (index, self.window.decode(index, &self.distrust).lost);
+        &self.decoded.get_or_insert_with(decode).1
     }
 
     /// Fills `buffer` with bytes of a shard that lie in one window, and returns whether it could.
@@ -48,14 +105,10 @@ impl<'a> View<'a> {
         if !self.may_change(shard, &range) {
             return self.stripe.files.shards[shard].read(buffer, offset).is_empty();
         }
-        let index = offset / self.stripe.window_len() as u64;
-        self.decoded.take_if(|(decoded, _)| *decoded != index);
-        let (_, lost) = self
-            .decoded
-            .get_or_insert_with(|| (index, self.window.decode(index, &self.distrust).lost));
+        let is_lost = self.decode(offset / self.stripe.window_len() as u64).overlaps(&range);
         let start = (offset - self.window.range.start) as usize;
         buffer.copy_from_slice(&self.window.shard(shard)[start..][..buffer.len()]);
-        !lost.overlaps(&range)
+        !is_lost || self.reads_lost_bytes
     }
 
     fn may_change(&self, shard: usize, range: &Range<u64>) -> bool {
@@ -78,8 +131,8 @@ impl Read for Reader<'_, '_> {
         let Some((shard, piece)) = self.view.layout.pieces(self.bytes.clone()).next() else {
             return Ok(0);
         };
-        let window_end = (piece.start + 1).next_multiple_of(self.view.stripe.window_len() as u64);
-        let len = buffer.len().min((piece.end.min(window_end) - piece.start) as usize);
+        let part = self.view.by_window(&piece).next().expect("a piece is not empty");
+        let len = buffer.len().min((part.end - part.start) as usize);
         if !self.view.read(shard, piece.start, &mut buffer[..len]) {
             return Err(ErrorKind::InvalidData.into());
         }

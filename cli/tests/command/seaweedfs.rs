@@ -110,7 +110,7 @@ fn the_needles_in_the_damaged_columns_are_verified() {
     stripe.stored[4] = None;
     assert_eq!(
         stripe.assert_repairs("")["needles"],
-        json!({"verified": volume.needles.len(), "failed": 0, "failed_ids": [], "changed_the_finding": false})
+        json!({"verified": volume.needles.len(), "failed": 0, "failed_ids": [], "changed_the_finding": false, "rival_sets": []})
     );
 }
 
@@ -193,6 +193,34 @@ fn a_doubt_about_bytes_that_no_checksum_covers_is_not_guessed_at() {
     let mut stripe = volume.encode();
     stripe.overwrite(&[0, 10, 11, 12], cookie..cookie + 4);
     assert_eq!(stripe.assert_beyond_repair("")["beyond_repair"], blocks(cookie, cookie + 4));
+}
+
+#[test]
+fn nor_is_one_about_a_deleted_needle() {
+    let mut volume = one_row();
+    let deleted = volume.needles.iter().rposition(|needle| needle.0 < MIB + 400_000).unwrap();
+    volume.needles[deleted].1 = -1;
+    let mut stripe = volume.encode();
+    stripe.overwrite(&[10, 11, 12, 13], 400_000..404_096);
+    let needles = &stripe.assert_beyond_repair("")["needles"];
+    assert_eq!(
+        (&needles["failed"], &needles["rival_sets"][0]),
+        (&json!(0), &json!([1, 10, 11, 12]))
+    );
+    stripe.assert_repairs("--distrust 10,11,12,13");
+}
+
+#[test]
+fn the_zeros_after_a_small_volume_count_as_a_checksum() {
+    let mut volume = Volume::new().filled(400_000);
+    volume.store(b"deleted before the index was made");
+    volume.needles.pop();
+    let mut stripe = volume.encode();
+    stripe.overwrite(&[10], 100_000..104_096);
+    stripe.rebuild(&[3, 4, 5]);
+    stripe.flip(0, volume.bytes.len() - 30);
+    stripe.overwrite(&[5, 6, 7, 8], 900_000..904_096);
+    stripe.assert_repairs("");
 }
 
 #[test]
