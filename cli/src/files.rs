@@ -41,6 +41,8 @@ impl Files {
             bail!("{} is listed twice; each shard needs a file of its own", path.display());
         }
 
+        #[cfg(unix)]
+        allow_open_files();
         let shards: Vec<Shard> = (paths.iter().enumerate())
             .map(|(index, path)| Shard::open(path, index, distrust.contains(&index)))
             .try_collect()?;
@@ -92,6 +94,17 @@ impl Shard {
         gaps.extend((stored.end < wanted.end).then_some(stored.end..wanted.end));
         gaps
     }
+}
+
+/// The usual soft limit is too low for a wide stripe and its repaired copies. If it cannot be
+/// raised, opening says so.
+#[cfg(unix)]
+fn allow_open_files() {
+    use rustix::process::{Resource, getrlimit, setrlimit};
+    let mut limit = getrlimit(Resource::Nofile);
+    let wanted = limit.maximum.unwrap_or(u64::MAX).min(3 * MAX_SHARDS as u64);
+    limit.current = limit.current.map(|current| current.max(wanted));
+    _ = setrlimit(Resource::Nofile, limit);
 }
 
 pub fn open_with_len(path: &Path) -> io::Result<(File, u64)> {

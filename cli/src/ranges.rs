@@ -1,5 +1,6 @@
 //! A set of byte ranges that takes bounded memory, however scattered they are.
 
+use itertools::Itertools;
 use serde::Serialize;
 use std::ops::Range;
 
@@ -85,6 +86,16 @@ pub fn intersection<T: Copy + Ord>(range: &Range<T>, bounds: &Range<T>) -> Range
 /// The shortest range that holds both.
 pub fn hull(a: &Range<u64>, b: &Range<u64>) -> Range<u64> {
     a.start.min(b.start)..a.end.max(b.end)
+}
+
+/// Joins neighbours that have the same label. Each range must start where the last ended.
+pub fn join_equal<L: PartialEq>(
+    ranges: impl Iterator<Item = (Range<usize>, L)>,
+) -> impl Iterator<Item = (Range<usize>, L)> {
+    ranges.coalesce(|left, right| match left.1 == right.1 {
+        true => Ok((left.0.start..right.0.end, left.1)),
+        false => Err((left, right)),
+    })
 }
 
 /// Widens `range` to multiples of `unit`.

@@ -3,7 +3,7 @@
 use crate::code::CUT;
 use crate::decode::{Decoder, Segment, block_len};
 use crate::findings::Findings;
-use crate::ranges::{Ranges, intersection, widened};
+use crate::ranges::{Ranges, intersection, join_equal, widened};
 use crate::rows::{Rows, is_zero};
 use crate::stripe::Stripe;
 use itertools::Itertools;
@@ -130,12 +130,7 @@ impl<'a> Window<'a> {
             let erased = erasures.iter().filter(|(_, range)| range.contains(&start));
             (start..end, erased.map(|(shard, _)| *shard).sorted().dedup().collect())
         });
-        segments
-            .coalesce(|left: (Range<usize>, Vec<u32>), right| match left.1 == right.1 {
-                true => Ok((left.0.start..right.0.end, left.1)),
-                false => Err((left, right)),
-            })
-            .collect()
+        join_equal(segments).collect()
     }
 
     fn repair(&mut self, columns: Range<usize>, missing: &[u32], findings: &mut Findings) {

@@ -8,7 +8,7 @@ mod likeliest;
 
 use crate::code::{CUT, NamedCode};
 use crate::files::SECTOR;
-use crate::ranges::intersection;
+use crate::ranges::{intersection, join_equal};
 use crate::rows::Rows;
 use rsfft::Error;
 use std::ops::Range;
@@ -65,7 +65,14 @@ impl<'a> Decoder<'a> {
     /// Repairs the segment in `repaired`, a copy of what was received. Returns what it could not.
     pub fn repair(&mut self, segment: &Segment, repaired: &mut Rows) -> Vec<Range<usize>> {
         let mut pieces = Pieces::default();
-        self.narrow(segment, segment.columns.clone(), repaired, &mut pieces);
+        if !self.repair_whole(segment, segment.columns.clone(), repaired, &mut pieces) {
+            for (range, is_hopeless) in self.set_apart_hopeless(segment) {
+                match is_hopeless {
+                    true => pieces.lost.push(range),
+                    false => self.narrow(segment, range, repaired, &mut pieces),
+                }
+            }
+        }
         for block in pieces.doubtful {
             let next = pieces.blamed.partition_point(|(start, _)| *start < block.start);
             let nearest =
@@ -83,24 +90,34 @@ impl<'a> Decoder<'a> {
         repaired: &mut Rows,
         pieces: &mut Pieces,
     ) {
+        if self.repair_whole(segment, range.clone(), repaired, pieces) {
+            return;
+        }
         let block = block_len(self.code);
-        if let Some(blamed) = self.blame(segment, range.clone()) {
-            let erased = [segment.missing, &blamed].concat();
-            let shards = repaired.cut_mut(range.clone());
-            (self.code.code.reconstruct_shards(shards, &erased, &mut self.scratch))
-                .expect("fewer shards are blamed than there is parity left");
-            pieces.blamed.extend((!blamed.is_empty()).then_some((range.start, blamed)));
-        } else if range.len() <= block {
+        if range.len() <= block {
             pieces.doubtful.push(range);
-        } else if self.is_hopeless(segment, range.clone()) {
-            pieces.lost.push(range);
         } else {
-            // Sectors tend to fail whole, so the cuts fall between them where they can.
-            let unit = if range.len() > SECTOR as usize { SECTOR as usize } else { block };
-            let middle = range.start + range.len().div_ceil(unit) / 2 * unit;
+            let middle = range.start + range.len().div_ceil(block) / 2 * block;
             self.narrow(segment, range.start..middle, repaired, pieces);
             self.narrow(segment, middle..range.end, repaired, pieces);
         }
+    }
+
+    /// Returns whether one set of shards was to blame.
+    fn repair_whole(
+        &mut self,
+        segment: &Segment,
+        range: Range<usize>,
+        repaired: &mut Rows,
+        pieces: &mut Pieces,
+    ) -> bool {
+        let Some(blamed) = self.blame(segment, range.clone()) else { return false };
+        let erased = [segment.missing, &blamed].concat();
+        let shards = repaired.cut_mut(range.clone());
+        (self.code.code.reconstruct_shards(shards, &erased, &mut self.scratch))
+            .expect("fewer shards are blamed than there is parity left");
+        pieces.blamed.extend((!blamed.is_empty()).then_some((range.start, blamed)));
+        true
     }
 
     /// The shards that explain all of `range`, if the evidence for them is strong.
@@ -120,16 +137,18 @@ impl<'a> Decoder<'a> {
         (is_light || recurs).then_some(blamed)
     }
 
-    /// Whether to give up on a sector, since both its ends and its middle are beyond repair.
-    /// Without this, a wrong format would have every column tried.
-    fn is_hopeless(&mut self, segment: &Segment, range: Range<usize>) -> bool {
+    /// Cuts the segment into runs of sectors, and says of each whether to give up on it. Without
+    /// this, a wrong format would have every column tried many times over.
+    fn set_apart_hopeless(&mut self, segment: &Segment) -> Vec<(Range<usize>, bool)> {
         let block = block_len(self.code);
-        let last = (range.len() - 1) / block;
-        range.len() == SECTOR as usize
-            && [0, last, last / 2].into_iter().all(|index| {
-                let start = range.start + index * block;
-                self.is_mostly_lost(segment, start..start + block)
-            })
+        let sectors = segment.columns.clone().step_by(SECTOR as usize).map(|start| {
+            let end = segment.columns.end.min(start + SECTOR as usize);
+            let probes = [start, end.saturating_sub(block), start.midpoint(end)];
+            let is_hopeless = end - start == SECTOR as usize
+                && probes.into_iter().all(|at| self.is_mostly_lost(segment, at..at + block));
+            (start..end, is_hopeless)
+        });
+        join_equal(sectors).collect()
     }
 
     fn wrong_in_at_least(&self, columns: usize) -> Vec<u32> {

@@ -11,6 +11,9 @@ use std::collections::BTreeSet;
 /// A code must explain one sample in this many. The others may be damaged beyond repair.
 const ONE_IN: usize = 4;
 
+/// A code is dropped once it falls this many samples behind that. Wrong codes are most of the work.
+const PATIENCE: usize = 8;
+
 /// The bytes that must have passed a check, so that chance is no explanation.
 pub const MIN_EVIDENCE: usize = 4;
 
@@ -38,7 +41,10 @@ impl Fit {
         let mut rows = Rows::new(data + parity, CUT);
         let mut wrong = vec![0; data + parity];
         let mut evidence = 0;
-        for Sample { rows: received, len, missing } in samples {
+        for (tried, Sample { rows: received, len, missing }) in samples.iter().enumerate() {
+            if tried >= PATIENCE + fit.samples * ONE_IN {
+                return None;
+            }
             rows.copy(0, received, 0..*len);
             let shards = rows.cut_mut(0..*len);
             if !succeeded(code.code.correct_shards(shards, missing, Some(&mut wrong), &mut scratch))

@@ -20,12 +20,14 @@ pub struct Sample {
     pub missing: Vec<u32>,
 }
 
-/// At most one from each stretch, and none that is all zeros, which every code fits.
+/// At most one from each stretch, and none that is all zeros, which every code fits. The first
+/// few already come from all over.
 pub fn take(files: &Files) -> Vec<Sample> {
     let stretch = files.len.div_ceil(STRETCHES).next_multiple_of(CUT as u64);
     let bar = progress("sampling", files.len.div_ceil(stretch));
     let mut rows = Rows::new(files.shards.len(), CHUNK);
-    let starts = (0..STRETCHES).map(|index| index * stretch).take_while(|&start| start < files.len);
+    let scattered = (0..STRETCHES).map(|index| index.reverse_bits() >> (64 - STRETCHES.ilog2()));
+    let starts = scattered.map(|index| index * stretch).filter(|&start| start < files.len);
     bar.wrap_iter(starts)
         .filter_map(|start| {
             let end = files.len.min(start + stretch);

@@ -99,7 +99,7 @@ impl Layout {
             (1..u64::MAX / MAX_SHARDS).contains(&shard_len)
                 && shard_len.is_multiple_of(small_block),
             "the longest shard has {shard_len} bytes, which are no whole number of blocks of {small_block}; \
-             if it is too long, list it in --distrust"
+             if it has grown, list its index in --distrust"
         );
         let large_rows = if config.block.is_some() { 0 } else { (shard_len - 1) / LARGE_BLOCK };
         Ok(Self {

@@ -195,6 +195,7 @@ fn a_doubt_about_bytes_that_no_checksum_covers_is_not_guessed_at() {
     assert_eq!(stripe.assert_beyond_repair("")["beyond_repair"], blocks(cookie, cookie + 4));
 }
 
+/// It has the damaged columns of shards 0 and 1, so any four of those and the parity fit.
 #[test]
 fn nor_is_one_about_a_deleted_needle() {
     let mut volume = one_row();
@@ -205,7 +206,7 @@ fn nor_is_one_about_a_deleted_needle() {
     let needles = &stripe.assert_beyond_repair("")["needles"];
     assert_eq!(
         (&needles["failed"], &needles["rival_sets"][0]),
-        (&json!(0), &json!([1, 10, 11, 12]))
+        (&json!(0), &json!([0, 1, 10, 11]))
     );
     stripe.assert_repairs("--distrust 10,11,12,13");
 }
