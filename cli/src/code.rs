@@ -32,6 +32,12 @@ pub struct Name {
     pub symbol_bits: u32,
 }
 
+impl Name {
+    pub fn shards(&self) -> usize {
+        self.data + self.parity
+    }
+}
+
 impl fmt::Display for Name {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         write!(out, "{} {} + {}", self.format, self.data, self.parity)?;
@@ -41,7 +47,7 @@ impl fmt::Display for Name {
 
 pub struct NamedCode {
     pub name: Name,
-    pub code: Code<'static>,
+    pub codec: Code<'static>,
 }
 
 impl NamedCode {
@@ -50,30 +56,38 @@ impl NamedCode {
         let mut params = Params::new(name.data, name.parity);
         params.format = format.context("no such format")?.1;
         params.symbol_bits = name.symbol_bits;
-        let code = Code::new(&params).map_err(|error| match error {
+        let codec = Code::new(&params).map_err(|error| match error {
             Error::Counts => {
                 anyhow!("there is no code {name}; check --parity and the list of files")
             }
             Error::Field => anyhow!("{} has no {}-bit symbols", name.format, name.symbol_bits),
             error => error.into(),
         })?;
-        name.symbol_bits = code.params().symbol_bits;
-        Ok(Self { name, code })
+        name.symbol_bits = codec.params().symbol_bits;
+        Ok(Self { name, codec })
     }
 
     pub fn symbol_len(&self) -> usize {
         self.name.symbol_bits as usize / 8
     }
 
+    /// Shards may be cut at multiples of this.
+    pub fn finest_cut(&self) -> usize {
+        if self.splits_symbols() { CUT } else { self.symbol_len() }
+    }
+
+    /// Whether each `CUT` bytes hold their symbols' low bytes and then their high ones.
+    fn splits_symbols(&self) -> bool {
+        self.symbol_len() == 2 && self.codec.params().format == Format::Leopard
+    }
+
     /// The column of the byte `at`, in a piece of `len` bytes that starts at a cut.
     pub fn column(&self, at: usize, len: usize) -> usize {
-        if self.symbol_len() == 1 {
-            at
-        } else if self.code.params().format == Format::Leopard {
-            let block = at / CUT * CUT;
-            block / 2 + (at - block) % ((len - block).min(CUT) / 2)
+        if self.splits_symbols() {
+            let start = at / CUT * CUT;
+            start / 2 + (at - start) % ((len - start).min(CUT) / 2)
         } else {
-            at / 2
+            at >> (self.symbol_len() - 1)
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The shards' files: which there are, how long a shard is, and what can be read of them.
 
-use crate::ranges::intersection;
+use crate::ranges::{intersection, split};
 use anyhow::{Context, Result, bail, ensure};
 use itertools::Itertools;
 use std::fs::{self, File, Metadata};
@@ -71,8 +71,9 @@ impl Shard {
             Err(error) if error.kind() == ErrorKind::NotFound || is_distrusted => (None, 0),
             Err(error) => {
                 let path = path.display();
-                Err(error)
-                    .context(format!("cannot open {path} (--distrust {index} does without)"))?
+                Err(error).context(format!(
+                    "cannot open {path} (to go on without it, pass --distrust {index})"
+                ))?
             }
         };
         Ok(Self { path: path.to_owned(), file, len, is_distrusted })
@@ -135,9 +136,7 @@ fn read_around_errors(
     if read(buffer, offset).is_ok() {
         return Vec::new();
     }
-    let whole = offset..offset + buffer.len() as u64;
-    (offset / SECTOR..whole.end.div_ceil(SECTOR))
-        .map(|sector| intersection(&(sector * SECTOR..(sector + 1) * SECTOR), &whole))
+    split(offset..offset + buffer.len() as u64, SECTOR)
         .filter(|part| {
             let place = (part.start - offset) as usize..(part.end - offset) as usize;
             read(&mut buffer[place], part.start).is_err()

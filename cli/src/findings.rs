@@ -15,9 +15,9 @@ pub struct Findings {
     pub inconsistent: Ranges,
     /// The most shards that are missing or wrong in any column that decodes.
     pub checks_used: usize,
-    /// The blocks of columns that hold anything but zeros, and those that are inconsistent.
-    pub used_blocks: u64,
-    pub inconsistent_blocks: u64,
+    /// Roughly, the bytes of a shard whose columns are not all zeros, and are inconsistent.
+    pub used_bytes: u64,
+    pub inconsistent_bytes: u64,
     /// A checksum of the repaired data, in the passes that take one.
     pub fingerprint: u64,
 }
@@ -47,8 +47,8 @@ impl Findings {
         self.lost.extend(other.lost.iter());
         self.inconsistent.extend(other.inconsistent.iter());
         self.checks_used = self.checks_used.max(other.checks_used);
-        self.used_blocks += other.used_blocks;
-        self.inconsistent_blocks += other.inconsistent_blocks;
+        self.used_bytes += other.used_bytes;
+        self.inconsistent_bytes += other.inconsistent_bytes;
         self.fingerprint = self.fingerprint.wrapping_add(other.fingerprint);
     }
 

@@ -83,6 +83,16 @@ pub fn intersection<T: Copy + Ord>(range: &Range<T>, bounds: &Range<T>) -> Range
     range.start.clamp(bounds.start, bounds.end)..range.end.clamp(bounds.start, bounds.end)
 }
 
+pub fn overlap(a: &Range<u64>, b: &Range<u64>) -> bool {
+    !intersection(a, b).is_empty()
+}
+
+/// Cuts `range` at the multiples of `unit`.
+pub fn split(range: Range<u64>, unit: u64) -> impl Iterator<Item = Range<u64>> {
+    let units = range.start / unit..range.end.div_ceil(unit);
+    units.map(move |index| intersection(&(index * unit..(index + 1) * unit), &range))
+}
+
 /// The shortest range that holds both.
 pub fn hull(a: &Range<u64>, b: &Range<u64>) -> Range<u64> {
     a.start.min(b.start)..a.end.max(b.end)

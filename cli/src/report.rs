@@ -64,11 +64,14 @@ impl<'a> Report<'a> {
         needles: Option<Needles>,
         written: &'a [PathBuf],
     ) -> Self {
-        let status = match () {
-            () if !findings.lost.is_empty() => Status::BeyondRepair,
-            () if findings.shards.is_empty() => Status::Intact,
-            () if written.is_empty() => Status::Repairable,
-            () => Status::Repaired,
+        let status = if !findings.lost.is_empty() {
+            Status::BeyondRepair
+        } else if findings.shards.is_empty() {
+            Status::Intact
+        } else if written.is_empty() {
+            Status::Repairable
+        } else {
+            Status::Repaired
         };
         let shards = findings.shards.iter().map(|(&index, damage)| {
             let shard = &stripe.files.shards[index];
@@ -91,9 +94,10 @@ impl<'a> Report<'a> {
             written: written.iter().map(|path| path.to_string_lossy()).collect(),
             warnings: Vec::new(),
         };
+        let has_repair = matches!(status, Status::Repairable | Status::Repaired);
         let warnings = [
             report.unconfirmed(),
-            report.no_needles(),
+            report.needles.as_ref().and_then(|needles| needles.warning(has_repair)),
             report.wrong_format(findings),
             report.too_few_files(&stripe.files),
             report.too_long(&stripe.files),
@@ -111,16 +115,8 @@ impl<'a> Report<'a> {
             .then(|| format!("no parity check is left to confirm this; {rest}"))
     }
 
-    fn no_needles(&self) -> Option<String> {
-        let is_unverified = self.needles.as_ref()?.verified == 0
-            && matches!(self.status, Status::Repairable | Status::Repaired);
-        is_unverified.then(|| {
-            "the index lists no needle in the damaged columns, so no checksum confirms this".into()
-        })
-    }
-
     fn wrong_format(&self, findings: &Findings) -> Option<String> {
-        let is_everywhere = findings.inconsistent_blocks > findings.used_blocks * 9 / 10;
+        let is_everywhere = findings.inconsistent_bytes > findings.used_bytes * 9 / 10;
         // One bad disk looks like that too, but a wrong format would not pass two more checks.
         let corrupt = self.shards.iter().filter(|shard| shard.damage.wrong_bytes > 0).count();
         let is_one_disk = corrupt == 1 && self.checks_left >= Some(2);

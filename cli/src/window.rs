@@ -50,7 +50,8 @@ impl<'a> Window<'a> {
 
     /// The most bytes that one takes. The decoder's own rows are no wider than a window's.
     pub fn memory(stripe: &Stripe) -> usize {
-        3 * stripe.files.shards.len() * Self::width(stripe) + stripe.code.code.shards_scratch_size()
+        3 * stripe.files.shards.len() * Self::width(stripe)
+            + stripe.code.codec.shards_scratch_size()
     }
 
     /// The repaired bytes of a shard.
@@ -104,7 +105,7 @@ impl<'a> Window<'a> {
                 );
             }
         }
-        self.count_blocks(&mut findings);
+        self.measure(&mut findings);
         findings
     }
 
@@ -120,8 +121,9 @@ impl<'a> Window<'a> {
 
     /// Cuts the rows wherever the set of missing shards changes.
     fn segments(&self, erasures: &[(u32, Range<u64>)]) -> Vec<(Range<usize>, Vec<u32>)> {
+        let cut = self.stripe.code.finest_cut() as u64;
         let erasures: Vec<(u32, Range<usize>)> = (erasures.iter())
-            .map(|(shard, range)| (*shard, self.place(&widened(range, CUT as u64))))
+            .map(|(shard, range)| (*shard, self.place(&widened(range, cut))))
             .collect();
         let ranges =
             erasures.iter().map(|(_, range)| range.clone()).chain([self.place(&self.held)]);
@@ -135,19 +137,19 @@ impl<'a> Window<'a> {
 
     fn repair(&mut self, columns: Range<usize>, missing: &[u32], findings: &mut Findings) {
         if missing.len() > self.stripe.code.name.parity {
-            findings.lost.insert(self.own_bytes(columns));
+            findings.lost.insert(intersection(&self.bytes(columns), &self.range));
             return;
         }
         let segment = Segment { received: &self.received, columns, missing };
         let lost = self.decoder.repair(&segment, &mut self.repaired);
-        let lost: Ranges = lost.into_iter().map(|columns| self.own_bytes(columns)).collect();
+        let lost: Ranges = lost.into_iter().map(|columns| self.bytes(columns)).collect();
         for range in lost.iter() {
             // Columns that decode among those that do not are miscorrected, most likely.
             let place = self.place(&range);
             self.repaired.copy(place.start, &self.received, place);
-            findings.lost.insert(range.clone());
-            findings.inconsistent.insert(range);
         }
+        findings.lost.extend(lost.within(self.range.clone()));
+        findings.inconsistent.extend(lost.within(self.range.clone()));
     }
 
     fn record_gap(&mut self, shard: usize, gap: &Range<u64>, findings: &mut Findings) {
@@ -171,26 +173,17 @@ impl<'a> Window<'a> {
 
         let mut most_errors = 0;
         for start in columns.clone().step_by(CUT) {
-            let block = start..columns.end.min(start + CUT);
+            let piece = start..columns.end.min(start + CUT);
             let mut errors = [0; CUT];
             for &shard in &changed {
-                let before = &self.received[shard][block.clone()];
-                let after = &self.repaired[shard][block.clone()];
-                if before == after {
-                    continue;
-                }
-                let wrong = || zip(before, after).positions(|(before, after)| before != after);
-                let first = wrong().next().expect("they differ");
-                let last = wrong().next_back().expect("they differ");
-                let range = self.own_bytes(start + first..start + last + 1);
+                let Some(change) = self.change(shard, piece.clone()) else { continue };
                 let damage = findings.shards.entry(shard).or_default();
-                damage.wrong_bytes += wrong().count() as u64;
-                damage.corrupt.insert(range.clone());
+                damage.wrong_bytes += change.wrong_bytes;
+                damage.corrupt.insert(change.range.clone());
                 if !missing.contains(&(shard as u32)) {
-                    findings.inconsistent.insert(range);
-                    let mut is_wrong = [false; CUT];
-                    wrong().for_each(|at| is_wrong[code.column(at, block.len())] = true);
-                    zip(&mut errors, is_wrong).for_each(|(count, is)| *count += usize::from(is));
+                    findings.inconsistent.insert(change.range);
+                    zip(&mut errors, change.columns)
+                        .for_each(|(count, is)| *count += usize::from(is));
                     most_errors = errors.into_iter().fold(most_errors, usize::max);
                 }
             }
@@ -198,15 +191,29 @@ impl<'a> Window<'a> {
         findings.checks_used = findings.checks_used.max(missing.len() + most_errors);
     }
 
-    fn count_blocks(&self, findings: &mut Findings) {
+    fn change(&self, shard: usize, piece: Range<usize>) -> Option<Change> {
+        let before = &self.received[shard][piece.clone()];
+        let after = &self.repaired[shard][piece.clone()];
+        if before == after {
+            return None;
+        }
+        let wrong = || zip(before, after).positions(|(before, after)| before != after);
+        let mut columns = [false; CUT];
+        wrong().for_each(|at| columns[self.stripe.code.column(at, piece.len())] = true);
+        let range =
+            self.bytes(piece.start + wrong().next()?..piece.start + wrong().next_back()? + 1);
+        Some(Change { range, wrong_bytes: wrong().count() as u64, columns })
+    }
+
+    /// Says how much of the window is in use, and how much is inconsistent, in units of `CUT`.
+    fn measure(&self, findings: &mut Findings) {
         let shards = || (0..self.stripe.files.shards.len()).map(|index| self.shard(index));
         let len = self.place(&self.range).len();
         let is_used =
             |&start: &usize| shards().any(|row| !is_zero(&row[start..len.min(start + CUT)]));
-        findings.used_blocks = (0..len).step_by(CUT).filter(is_used).count() as u64;
-        let blocks = findings.inconsistent.iter().map(|range| widened(&range, CUT as u64));
-        findings.inconsistent_blocks =
-            blocks.map(|range| (range.end - range.start) / CUT as u64).sum();
+        findings.used_bytes = (CUT * (0..len).step_by(CUT).filter(is_used).count()) as u64;
+        let ranges = findings.inconsistent.iter().map(|range| widened(&range, CUT as u64));
+        findings.inconsistent_bytes = ranges.map(|range| range.end - range.start).sum();
     }
 
     /// Where the rows hold these bytes of the shards, as far as they do.
@@ -215,9 +222,16 @@ impl<'a> Window<'a> {
         (range.start - self.held.start) as usize..(range.end - self.held.start) as usize
     }
 
-    /// The bytes of the shards at this place in the rows, less the margins.
-    fn own_bytes(&self, place: Range<usize>) -> Range<u64> {
-        let range = self.held.start + place.start as u64..self.held.start + place.end as u64;
-        intersection(&range, &self.range)
+    /// The bytes of the shards at this place in the rows.
+    fn bytes(&self, place: Range<usize>) -> Range<u64> {
+        self.held.start + place.start as u64..self.held.start + place.end as u64
     }
+}
+
+/// What the repair did to at most `CUT` bytes of a shard.
+struct Change {
+    /// From the first byte that differs to the last.
+    range: Range<u64>,
+    wrong_bytes: u64,
+    columns: [bool; CUT],
 }

@@ -91,6 +91,9 @@ fuzz_target!(|input: (&[u8], &[u8], &[u8], u64, u8)| {
         }
         assert_eq!(len, 20 + u64::from(needle.body_len));
         verify(&needle, from(needle.offset), capacity);
+        let unchecked = needle.unchecked(&mut from(needle.offset)).into_iter().flatten();
+        unchecked
+            .for_each(|bytes| assert!(bytes.start <= bytes.end && bytes.end <= needle.bytes().end));
         Ok(())
     };
     index.for_each(visit).expect("it was read once already");

@@ -4,7 +4,7 @@
 //! alone. It also overrules a column that would decode, wrongly, to damage in healthy shards.
 
 use super::likeliest::{self, Guess};
-use super::{Decoder, Segment, block_len, succeeded};
+use super::{Decoder, Segment, block_len, locate, succeeded, wrong_in_at_least};
 use crate::ranges::intersection;
 use crate::rows::Rows;
 use itertools::Itertools;
@@ -29,7 +29,7 @@ impl Decoder<'_> {
         hints: impl Iterator<Item = Vec<u32>>,
         repaired: &mut Rows,
     ) -> Vec<Range<usize>> {
-        let Verdict { guesses, choices } = self.judge(segment, block.clone(), hints);
+        let Verdict { guesses, choices } = self.weigh_guesses(segment, block.clone(), hints);
         let bytes_of = |choice| choices.iter().positions(move |&other| other == choice);
         for (index, guess) in guesses.into_iter().enumerate() {
             let bytes: Vec<usize> = bytes_of(Some(index)).collect();
@@ -48,11 +48,11 @@ impl Decoder<'_> {
     /// Far more columns fail than isolated errors would explain. With little parity most garbage
     /// decodes, so that need not be half of them.
     pub(super) fn is_mostly_lost(&mut self, segment: &Segment, block: Range<usize>) -> bool {
-        let choices = self.judge(segment, block, std::iter::empty()).choices;
+        let choices = self.weigh_guesses(segment, block, std::iter::empty()).choices;
         choices.iter().filter(|choice| choice.is_none()).count() * 8 > choices.len()
     }
 
-    fn judge(
+    fn weigh_guesses(
         &mut self,
         segment: &Segment,
         block: Range<usize>,
@@ -64,7 +64,7 @@ impl Decoder<'_> {
         let checks = self.code.name.parity - segment.missing.len();
 
         let plain = self.try_guess(segment, around.clone(), Vec::new());
-        let mut sets = vec![self.wrong_in_at_least(BURST)];
+        let mut sets = vec![wrong_in_at_least(BURST, &plain.wrong)];
         sets.extend(self.blame_failed_columns(segment, around.clone(), &plain));
         sets.extend(hints);
         let mut guesses = vec![plain];
@@ -73,27 +73,28 @@ impl Decoder<'_> {
             guesses.push(self.try_guess(segment, around.clone(), suspects));
         }
 
-        let by_column = likeliest::choose(&guesses, checks / 2);
+        let by_column = likeliest::choose(&guesses, checks);
         let choices = block.map(|at| by_column[self.code.column(at - around.start, around.len())]);
         Verdict { choices: choices.collect(), guesses }
     }
 
     /// Decodes a copy of `range` in `self.trial`, with `suspects` as missing too.
     fn try_guess(&mut self, segment: &Segment, range: Range<usize>, suspects: Vec<u32>) -> Guess {
-        let Self { code, scratch, wrong, trial } = self;
+        let Self { code, scratch, trial } = self;
         trial.copy(0, segment.received, range.clone());
         let shards = trial.cut_mut(0..range.len());
         let erased = [segment.missing, &suspects].concat();
+        let mut wrong = vec![0; code.name.shards()];
         let mut errors = vec![0; range.len() / code.symbol_len()];
-        succeeded(code.code.salvage_shards(
+        succeeded(code.codec.salvage_shards(
             shards,
             &erased,
-            Some(wrong),
+            Some(&mut wrong),
             Some(&mut errors),
             scratch,
         ));
         let errors = errors.into_iter().map(|count| usize::try_from(count).ok()).collect();
-        Guess { suspects, errors }
+        Guess { suspects, errors, wrong }
     }
 
     /// For each block of `range`, the shards that explain all the columns that `plain` failed on.
@@ -103,7 +104,8 @@ impl Decoder<'_> {
         range: Range<usize>,
         plain: &Guess,
     ) -> Vec<Vec<u32>> {
-        let (code, len) = (self.code, range.len());
+        let code = self.code;
+        let len = range.len();
         if plain.errors.iter().all(Option::is_some) {
             return Vec::new();
         }
@@ -115,14 +117,10 @@ impl Decoder<'_> {
             decoded.iter().for_each(|&at| row[at] = 0);
         }
 
-        let mut sets = Vec::new();
-        for start in (0..len).step_by(block_len(code)) {
+        let sets = (0..len).step_by(block_len(code)).filter_map(|start| {
             let shards = self.trial.cut(start..len.min(start + block_len(code)));
-            let (wrong, scratch) = (&mut self.wrong, &mut self.scratch);
-            if succeeded(code.code.locate_shards(shards, segment.missing, wrong, scratch)) {
-                sets.push(self.wrong_in_at_least(1));
-            }
-        }
-        sets
+            locate(code, shards, segment.missing, &mut self.scratch)
+        });
+        sets.map(|wrong| wrong_in_at_least(1, &wrong)).collect()
     }
 }

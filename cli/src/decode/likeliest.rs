@@ -3,6 +3,8 @@
 //! Each way to explain the columns has a cost, in bits of surprise, and Viterbi's algorithm finds
 //! the cheapest. Bursts are dear to start and to end, and cheap to continue. So a guess is used
 //! inside its burst and nowhere else, where it would only spend checks.
+//!
+//! A column that decodes alone is within the code's own promise, so it is overruled only rarely.
 
 use itertools::Itertools;
 
@@ -13,11 +15,16 @@ const STRAY_ERROR: usize = 32;
 /// The start or the end of a burst, in one shard.
 const EDGE: usize = 32;
 
+/// A burst is solid beside a column if all but one of this many columns are in it.
+const SOLID: usize = 8;
+
 /// The result of decoding some columns with `suspects` as missing.
 pub struct Guess {
     pub suspects: Vec<u32>,
     /// For each column, the errors that were found in other shards, or `None` if it failed.
     pub errors: Vec<Option<usize>>,
+    /// For each shard, the columns in which it had such an error.
+    pub wrong: Vec<usize>,
 }
 
 impl Guess {
@@ -27,9 +34,38 @@ impl Guess {
     }
 }
 
-/// For each column, the guess to decode it by, or `None` if it is beyond repair. A column alone can
-/// correct `max_errors`. The first guess wins a tie.
-pub fn choose(guesses: &[Guess], max_errors: usize) -> Vec<Option<usize>> {
+/// For each column, the guess to decode it by, or `None` if it is beyond repair. The first guess
+/// has no suspects, and `checks` is the parity that is left for it.
+pub fn choose(guesses: &[Guess], checks: usize) -> Vec<Option<usize>> {
+    let plain = &guesses[0];
+    let choose_for = |(column, index): (usize, usize)| {
+        let guess = &guesses[index];
+        if let Some(errors) = plain.errors[column] {
+            // A column that is miscorrected has used every check.
+            let is_suspect = 2 * errors == checks
+                && (guess.errors[column] == Some(0) || is_inside_burst(column, guess, plain));
+            return if is_suspect { guess.errors[column].map(|_| index) } else { Some(0) };
+        }
+        // Damage too sparse to be a burst still counts, if it fits a guess with no error beside.
+        let exact = || guesses.iter().position(|guess| guess.errors[column] == Some(0));
+        guess.errors[column].map(|_| index).or_else(exact)
+    };
+    cheapest_path(guesses, checks / 2).into_iter().enumerate().map(choose_for).collect()
+}
+
+/// Whether all the suspects are wrong in nearly every column on both sides.
+fn is_inside_burst(column: usize, guess: &Guess, plain: &Guess) -> bool {
+    let is_in_burst = |at: usize| match plain.errors[at] {
+        Some(errors) => guess.errors[at] == Some(0) && errors >= guess.suspects.len(),
+        None => guess.errors[at].is_some(),
+    };
+    let before = column.saturating_sub(SOLID)..column;
+    let after = column + 1..plain.errors.len().min(column + 1 + SOLID);
+    [before, after].into_iter().all(|side| side.filter(|&at| !is_in_burst(at)).count() <= 1)
+}
+
+/// The guess for each column. A column alone can correct `max_errors`. The first guess wins a tie.
+fn cheapest_path(guesses: &[Guess], max_errors: usize) -> Vec<usize> {
     let columns = guesses[0].errors.len();
     let change: Vec<Vec<usize>> = guesses
         .iter()
@@ -52,14 +88,10 @@ pub fn choose(guesses: &[Guess], max_errors: usize) -> Vec<Option<usize>> {
     }
 
     let mut index = totals.iter().position_min().expect("there is a guess");
-    let mut choices = vec![None; columns];
+    let mut path = vec![0; columns];
     for column in (0..columns).rev() {
-        choices[column] = match guesses[index].errors[column] {
-            Some(_) => Some(index),
-            // Damage too sparse to be a burst still counts, if it fits a guess with no error beside.
-            None => guesses.iter().position(|guess| guess.errors[column] == Some(0)),
-        };
+        path[column] = index;
         index = origins[column * guesses.len() + index];
     }
-    choices
+    path
 }

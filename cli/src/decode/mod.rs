@@ -25,8 +25,6 @@ pub fn block_len(code: &NamedCode) -> usize {
 pub struct Decoder<'a> {
     code: &'a NamedCode,
     scratch: Vec<u8>,
-    /// Each shard's number of wrong symbols, from the last call of the library.
-    wrong: Vec<usize>,
     /// A copy of one block and its two neighbours, to try things on.
     trial: Rows,
 }
@@ -49,17 +47,15 @@ struct Pieces {
 
 impl<'a> Decoder<'a> {
     pub fn new(code: &'a NamedCode) -> Self {
-        let count = code.name.data + code.name.parity;
         Self {
             code,
-            scratch: vec![0; code.code.shards_scratch_size()],
-            wrong: vec![0; count],
-            trial: Rows::new(count, 3 * block_len(code)),
+            scratch: vec![0; code.codec.shards_scratch_size()],
+            trial: Rows::new(code.name.shards(), 3 * block_len(code)),
         }
     }
 
     pub fn is_clean(&mut self, rows: &Rows, columns: Range<usize>) -> bool {
-        succeeded(self.code.code.check_shards(rows.cut(columns), &mut self.scratch))
+        succeeded(self.code.codec.check_shards(rows.cut(columns), &mut self.scratch))
     }
 
     /// Repairs the segment in `repaired`, a copy of what was received. Returns what it could not.
@@ -114,7 +110,7 @@ impl<'a> Decoder<'a> {
         let Some(blamed) = self.blame(segment, range.clone()) else { return false };
         let erased = [segment.missing, &blamed].concat();
         let shards = repaired.cut_mut(range.clone());
-        (self.code.code.reconstruct_shards(shards, &erased, &mut self.scratch))
+        (self.code.codec.reconstruct_shards(shards, &erased, &mut self.scratch))
             .expect("fewer shards are blamed than there is parity left");
         pieces.blamed.extend((!blamed.is_empty()).then_some((range.start, blamed)));
         true
@@ -125,15 +121,12 @@ impl<'a> Decoder<'a> {
     /// The library also succeeds when it has miscorrected a column. It then blames healthy shards
     /// for that one column, with the last of the parity, which is what this looks out for.
     fn blame(&mut self, segment: &Segment, range: Range<usize>) -> Option<Vec<u32>> {
-        let Self { code, scratch, wrong, .. } = self;
-        let shards = segment.received.cut(range);
-        if !succeeded(code.code.locate_shards(shards, segment.missing, wrong, scratch)) {
-            return None;
-        }
-        let blamed = self.wrong_in_at_least(1);
+        let wrong =
+            locate(self.code, segment.received.cut(range), segment.missing, &mut self.scratch)?;
+        let blamed = wrong_in_at_least(1, &wrong);
         let checks = self.code.name.parity - segment.missing.len();
         let is_light = blamed.is_empty() || 2 * blamed.len() < checks;
-        let recurs = blamed.len() < checks && blamed == self.wrong_in_at_least(2);
+        let recurs = blamed.len() < checks && blamed == wrong_in_at_least(2, &wrong);
         (is_light || recurs).then_some(blamed)
     }
 
@@ -150,10 +143,21 @@ impl<'a> Decoder<'a> {
         });
         join_equal(sectors).collect()
     }
+}
 
-    fn wrong_in_at_least(&self, columns: usize) -> Vec<u32> {
-        (0..).zip(&self.wrong).filter(|(_, count)| **count >= columns).map(|(at, _)| at).collect()
-    }
+/// Each shard's number of wrong symbols, if the library can tell.
+fn locate<'a>(
+    code: &NamedCode,
+    shards: impl Iterator<Item = &'a [u8]>,
+    missing: &[u32],
+    scratch: &mut [u8],
+) -> Option<Vec<usize>> {
+    let mut wrong = vec![0; code.name.shards()];
+    succeeded(code.codec.locate_shards(shards, missing, &mut wrong, scratch)).then_some(wrong)
+}
+
+fn wrong_in_at_least(columns: usize, wrong: &[usize]) -> Vec<u32> {
+    (0..).zip(wrong).filter(|(_, count)| **count >= columns).map(|(shard, _)| shard).collect()
 }
 
 /// Damage is an answer. Any other failure is a fault of this program.

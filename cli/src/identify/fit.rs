@@ -29,17 +29,16 @@ pub struct Fit {
     #[serde(skip)]
     checks: usize,
     #[serde(skip)]
-    errors: usize,
+    pub errors: usize,
 }
 
 impl Fit {
     pub fn measure(code: &NamedCode, samples: &[Sample]) -> Option<Self> {
-        let Name { data, parity, .. } = code.name;
         let mut fit =
             Self { code: code.name, samples: 0, corrupt: BTreeSet::new(), checks: 0, errors: 0 };
-        let mut scratch = vec![0; code.code.shards_scratch_size()];
-        let mut rows = Rows::new(data + parity, CUT);
-        let mut wrong = vec![0; data + parity];
+        let mut scratch = vec![0; code.codec.shards_scratch_size()];
+        let mut rows = Rows::new(code.name.shards(), CUT);
+        let mut wrong = vec![0; code.name.shards()];
         let mut evidence = 0;
         for (tried, Sample { rows: received, len, missing }) in samples.iter().enumerate() {
             if tried >= PATIENCE + fit.samples * ONE_IN {
@@ -47,19 +46,23 @@ impl Fit {
             }
             rows.copy(0, received, 0..*len);
             let shards = rows.cut_mut(0..*len);
-            if !succeeded(code.code.correct_shards(shards, missing, Some(&mut wrong), &mut scratch))
-            {
+            if !succeeded(code.codec.correct_shards(
+                shards,
+                missing,
+                Some(&mut wrong),
+                &mut scratch,
+            )) {
                 continue;
             }
             let blamed = || (0..wrong.len()).filter(|&shard| wrong[shard] > 0);
             let errors = blamed().count();
-            let checks = (parity - missing.len()).saturating_sub(errors);
+            let checks = (code.name.parity - missing.len()).saturating_sub(errors);
             // Any code with enough parity can explain sparse data as zeros with errors.
             let mut used = [0; CUT];
             rows.cut(0..*len)
                 .for_each(|row| used.iter_mut().zip(row).for_each(|(any, byte)| *any |= byte));
             let used = used.iter().filter(|&&any| any != 0).count();
-            // Naming a shard takes about a byte of freedom.
+            // The freedom to blame any shard is worth about one check of one byte.
             if let passed @ 1.. = (checks * used).saturating_sub(errors) {
                 evidence += passed;
                 fit.samples += 1;
@@ -71,7 +74,7 @@ impl Fit {
         (evidence >= MIN_EVIDENCE && fit.samples * ONE_IN >= samples.len()).then_some(fit)
     }
 
-    /// The better the fit, the less.
+    /// Sorts the best fit first.
     pub fn rank(&self) -> impl Ord + use<> {
         (Reverse(self.samples), Reverse(self.checks), self.errors)
     }

@@ -4,10 +4,10 @@ mod fit;
 mod samples;
 
 use crate::code::{CUT, FORMATS, Name, NamedCode};
+use crate::decode::succeeded;
 use crate::files::Files;
 use crate::parallel::{cores, in_order, progress};
 use crate::report::Outcome;
-use crate::rows::Rows;
 use anyhow::Result;
 use fit::{Fit, MIN_EVIDENCE};
 use itertools::{Itertools, iproduct};
@@ -25,10 +25,19 @@ pub struct Answer {
     samples: usize,
     /// The best first.
     fits: Vec<Fit>,
-    /// How many of them fit equally well, and best.
+    /// How many of them are in the running.
     best: usize,
     #[serde(skip)]
-    is_too_little: bool,
+    doubt: Option<Doubt>,
+}
+
+/// Why the data cannot tell, if it cannot.
+#[derive(Clone, Copy)]
+enum Doubt {
+    SeveralFit,
+    TooLittleData,
+    /// With so many missing, a code with no more parity than that has no check to fail.
+    Missing(usize),
 }
 
 #[derive(Clone, Copy, Serialize)]
@@ -64,28 +73,61 @@ pub fn identify(files: &Files) -> Result<Answer> {
     })?;
     fits.sort_by_key(Fit::rank);
 
-    let best = fits.iter().take_while(|fit| fit.rank() == fits[0].rank()).count();
-    let parities: Vec<_> = fits[..best].iter().map(|fit| some_parity(fit.code)).try_collect()?;
-    let is_too_little = samples.iter().map(|sample| sample.len).sum::<usize>() < MIN_EVIDENCE;
-    let status = match best {
-        0 if !is_too_little => Status::NothingFits,
-        1.. if parities.iter().all_equal() => Status::Identified,
-        _ => Status::CannotTell,
+    let (best, is_one_code) = shortlist(&mut fits)?;
+    let fewest_missing = samples.iter().map(|sample| sample.missing.len()).min().unwrap_or(0);
+    let doubt = if best > 0 {
+        (!is_one_code).then_some(Doubt::SeveralFit)
+    } else if samples.iter().map(|sample| sample.len).sum::<usize>() < MIN_EVIDENCE {
+        Some(Doubt::TooLittleData)
+    } else {
+        (fewest_missing > 0).then_some(Doubt::Missing(fewest_missing))
     };
-    Ok(Answer { status, samples: samples.len(), fits, best, is_too_little })
+    let status = match doubt {
+        Some(_) => Status::CannotTell,
+        None if best > 0 => Status::Identified,
+        None => Status::NothingFits,
+    };
+    Ok(Answer { status, samples: samples.len(), fits, best, doubt })
 }
 
-/// The parity of some fixed data, to see whether two names stand for one code. With one parity
-/// shard, for instance, several formats are a plain XOR.
-fn some_parity(name: Name) -> Result<Vec<Vec<u8>>> {
-    let code = NamedCode::new(name)?.code;
-    let mut data = Rows::new(name.data, CUT);
-    for (byte, number) in data.cut_mut(0..CUT).flatten().zip(0_u32..) {
+/// Moves the rivals of the first fit up behind it, and returns how many that makes with it, and
+/// whether they are all one code.
+///
+/// A rival explains as many samples with no more errors. A code with less parity that every stripe
+/// of the first one fits is none, as it says nothing new.
+fn shortlist(fits: &mut [Fit]) -> Result<(usize, bool)> {
+    let Some(first) = fits.first() else { return Ok((0, false)) };
+    let (name, samples, errors) = (first.code, first.samples, first.errors);
+    let stripe = some_stripe(name)?;
+    let mut count = 1;
+    let mut is_one_code = true;
+    for place in 1..fits.len() {
+        let other = &fits[place];
+        if other.samples < samples || other.errors > errors {
+            continue;
+        }
+        let codec = NamedCode::new(other.code)?.codec;
+        let is_implied =
+            succeeded(codec.check_shards(&stripe, &mut vec![0; codec.shards_scratch_size()]));
+        if !is_implied || other.code.parity == name.parity {
+            is_one_code &= is_implied;
+            fits[count..=place].rotate_right(1);
+            count += 1;
+        }
+    }
+    Ok((count, is_one_code))
+}
+
+/// A stripe of fixed data that is varied enough to tell any two codes apart.
+fn some_stripe(name: Name) -> Result<Vec<Vec<u8>>> {
+    let codec = NamedCode::new(name)?.codec;
+    let mut shards = vec![vec![0; CUT]; name.shards()];
+    let (data, parity) = shards.split_at_mut(name.data);
+    for (byte, number) in data.iter_mut().flatten().zip(0_u32..) {
         *byte = (number.wrapping_mul(number).wrapping_mul(0x9E37_79B9) >> 24) as u8;
     }
-    let mut parity = vec![vec![0; CUT]; name.parity];
-    code.encode_shards(data.cut(0..CUT), &mut parity, &mut vec![0; code.shards_scratch_size()])?;
-    Ok(parity)
+    codec.encode_shards(&*data, parity, &mut vec![0; codec.shards_scratch_size()])?;
+    Ok(shards)
 }
 
 impl Outcome for Answer {
@@ -108,31 +150,34 @@ impl fmt::Display for Answer {
                 _ => writeln!(out, ", if shards {} are corrupt", fit.corrupt.iter().format(", "))?,
             }
         }
-        match self.status {
-            Status::Identified => {
-                let Name { format, parity, symbol_bits, .. } = self.fits[0].code;
-                if self.best > 1 {
-                    writeln!(
-                        out,
-                        "the best are one code under several names, so any of them will do"
-                    )?;
-                }
-                let width = if symbol_bits == 16 { " --symbol-bits 16" } else { "" };
-                writeln!(out, "use --format {format} --parity {parity}{width}")
-            }
-            Status::CannotTell if self.is_too_little => {
-                writeln!(out, "the data cannot tell: it is all zeros, or nearly")
-            }
-            Status::CannotTell => {
-                writeln!(
-                    out,
-                    "the data cannot tell which of the best is right; try a stripe with more varied data"
-                )
-            }
-            Status::NothingFits => writeln!(
+        if let Some(doubt) = self.doubt {
+            return writeln!(out, "the data cannot tell{doubt}");
+        }
+        let Some(fit) = self.fits.first() else {
+            return writeln!(
                 out,
-                "nothing fits; check that every shard is listed, in order and without a header, \
-                 and that fewer are missing than there is parity"
+                "nothing fits; check that every shard is listed, in order and without a header"
+            );
+        };
+        if self.best > 1 {
+            writeln!(out, "the best are one code under several names, so any of them will do")?;
+        }
+        let Name { format, parity, symbol_bits, .. } = fit.code;
+        let width = if symbol_bits == 16 { " --symbol-bits 16" } else { "" };
+        writeln!(out, "use --format {format} --parity {parity}{width}")
+    }
+}
+
+impl fmt::Display for Doubt {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::SeveralFit => {
+                write!(out, " which of the best is right; try a stripe with more varied data")
+            }
+            Self::TooLittleData => write!(out, ": it is all zeros, or nearly"),
+            Self::Missing(count) => write!(
+                out,
+                ": no code with more parity than {count} fits, and too many shards are missing to test the others"
             ),
         }
     }

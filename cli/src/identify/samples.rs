@@ -3,6 +3,7 @@
 use crate::code::CUT;
 use crate::files::Files;
 use crate::parallel::progress;
+use crate::ranges::overlap;
 use crate::rows::{Rows, is_zero};
 use itertools::Itertools;
 use std::iter::zip;
@@ -50,7 +51,7 @@ fn best_block(files: &Files, chunk: Range<u64>, rows: &mut Rows) -> Option<Sampl
     }
     let is_missing = |shard: usize, block: &Range<usize>| {
         let bytes = chunk.start + block.start as u64..chunk.start + block.end as u64;
-        gaps[shard].iter().any(|gap| gap.start < bytes.end && bytes.start < gap.end)
+        gaps[shard].iter().any(|gap| overlap(gap, &bytes))
     };
     let filled = |block: &Range<usize>| {
         let rows = rows.cut(block.clone()).enumerate();

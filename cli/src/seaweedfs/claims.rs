@@ -2,7 +2,7 @@
 
 use super::layout::Layout;
 use super::needle::{ALIGNMENT, HEADER_LEN, Header, Needle, end_of_needles};
-use super::view::View;
+use super::view::{IfLost, View};
 use super::{Volume, unusable};
 use crate::ranges::{Ranges, hull};
 use anyhow::{Context, Result};
@@ -61,8 +61,8 @@ impl<'a> Claims<'a> {
             Ok(())
         })?;
         let mut version = [0];
-        let is_read = view.reader(0..1).read_exact(&mut version).is_ok();
-        let header_at = |at| Header::read(&mut view.reader(at..at + HEADER_LEN));
+        let is_read = view.reader(0..1, IfLost::Fail).read_exact(&mut version).is_ok();
+        let header_at = |at| Header::read(&mut view.reader(at..at + HEADER_LEN, IfLost::Fail));
         let end = is_read.then(|| end_of_needles(last, version[0], header_at)).flatten();
         if let Some(end) = end.filter(|&end| end > last && volume.layout.may_end_at(end)) {
             claims.padding = end..volume.layout.volume_len();

@@ -13,7 +13,7 @@ const SMALL_BLOCK: u64 = 1 << 20;
 const LARGE_BLOCK: u64 = 1 << 30;
 
 /// SeaweedFS keeps sets of shards in 32 bits.
-const MAX_SHARDS: u64 = 32;
+const MOST_SHARDS_IN_VOLUME: u64 = 32;
 
 /// Far more than any real `.vif` has.
 const MAX_INFO_LEN: u64 = 1 << 20;
@@ -66,7 +66,7 @@ impl Config {
             counts => counts,
         };
         ensure!(
-            data > 0 && parity > 0 && data + parity <= MAX_SHARDS,
+            data > 0 && parity > 0 && data + parity <= MOST_SHARDS_IN_VOLUME,
             "no volume has {data} + {parity} shards"
         );
         let block = match config.block_size {
@@ -96,7 +96,7 @@ impl Layout {
     pub fn new(config: Config, shard_len: u64) -> Result<Self> {
         let small_block = config.block.unwrap_or(SMALL_BLOCK);
         ensure!(
-            (1..u64::MAX / MAX_SHARDS).contains(&shard_len)
+            (1..u64::MAX / MOST_SHARDS_IN_VOLUME).contains(&shard_len)
                 && shard_len.is_multiple_of(small_block),
             "the longest shard has {shard_len} bytes, which are no whole number of blocks of {small_block}; \
              if it has grown, list its index in --distrust"

@@ -6,9 +6,11 @@ mod index;
 mod layout;
 mod needle;
 mod search;
+mod verify;
 mod view;
 
-pub use confirm::{Needles, confirm};
+pub use confirm::confirm;
+pub use verify::Needles;
 
 use crate::code::{Name, NamedCode};
 use crate::files::{Files, open_with_len};
@@ -62,7 +64,7 @@ impl Volume {
 fn without_extension(path: &Path) -> PathBuf {
     let extension = path.extension().and_then(|extension| extension.to_str()).unwrap_or_default();
     let is_shard = extension.strip_prefix("ec").is_some_and(|index| index.parse::<u8>().is_ok());
-    match is_shard || ["ecx", "ecj", "vif"].contains(&extension) {
+    match is_shard || ["ecx", "ecj", "vif", "dat", "idx"].contains(&extension) {
         true => path.with_extension(""),
         false => path.to_owned(),
     }

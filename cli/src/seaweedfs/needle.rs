@@ -31,6 +31,16 @@ impl Needle {
         self.offset..self.offset + HEADER_LEN + u64::from(self.body_len) + CHECKSUM_LEN
     }
 
+    /// Its bytes that the checksum leaves out, given the start of them: the cookie, and the end of
+    /// the body.
+    pub fn unchecked(&self, start: &mut impl Read) -> Option<[Range<u64>; 2]> {
+        Header::read(start)?;
+        let body = self.offset + HEADER_LEN;
+        let data_end = body + 4 + u64::from(u32::from_be_bytes(next(start)?));
+        let body_end = body + u64::from(self.body_len);
+        Some([self.offset..self.offset + 4, data_end.min(body_end)..body_end])
+    }
+
     /// Reads the needle's bytes, and says whether they agree with the index and with their checksum.
     pub fn verify(&self, bytes: &mut impl BufRead) -> bool {
         let Some(header) = Header::read(bytes) else { return false };

@@ -5,10 +5,10 @@
 
 use super::claims::{Claim, Claims};
 use super::layout::Layout;
-use super::view::View;
+use super::view::{IfLost, View};
 use crate::findings::Findings;
 use crate::parallel::{in_order, progress};
-use crate::ranges::{Ranges, intersection};
+use crate::ranges::{Ranges, overlap};
 use crate::stripe::Stripe;
 use crate::window::Distrust;
 use anyhow::Result;
@@ -46,7 +46,7 @@ pub fn search(
     let mut search = Search {
         stripe,
         layout,
-        judges: views.into_iter().map(|view| Judge { view, sternest: 0 }).collect(),
+        testers: views.into_iter().map(|view| Tester { view, sternest: 0 }).collect(),
         settled: Vec::new(),
         rivals: Vec::new(),
         searches_left: MAX_SEARCHES,
@@ -57,7 +57,7 @@ pub fn search(
         let ranges = findings.inconsistent.touching(&failure).iter().cloned();
         let groups = ranges.into_group_map_by(|range| blamed(findings, range)).into_values();
         let groups = groups.sorted_by_key(|group| group[0].start).collect_vec();
-        let nearby = sample(claims, &findings.inconsistent.within(failure).collect())?;
+        let nearby = some_claims(claims, &findings.inconsistent.within(failure).collect())?;
         for group in &groups {
             search.settle(group, &nearby)?;
         }
@@ -74,7 +74,7 @@ fn blamed(findings: &Findings, range: &Range<u64>) -> Vec<usize> {
 }
 
 /// Claims about `columns` from every shard, since each rules out other sets.
-fn sample(claims: &Claims, columns: &Ranges) -> Result<Vec<Claim>> {
+fn some_claims(claims: &Claims, columns: &Ranges) -> Result<Vec<Claim>> {
     let mut by_shard = BTreeMap::<usize, Vec<Claim>>::new();
     claims.for_each_in(columns, |claim| {
         let first = claim.pieces(&claims.volume.layout).next().expect("no claim is empty");
@@ -89,7 +89,7 @@ struct Search<'a> {
     stripe: &'a Stripe,
     layout: Layout,
     /// One for each thread.
-    judges: Vec<Judge<'a>>,
+    testers: Vec<Tester<'a>>,
     settled: Vec<Distrust>,
     rivals: Vec<Vec<u32>>,
     searches_left: usize,
@@ -98,13 +98,12 @@ struct Search<'a> {
 impl Search<'_> {
     /// Finds one set of shards to distrust in all of `ranges`, if the claims about them need it.
     fn settle(&mut self, ranges: &[Range<u64>], nearby: &[Claim]) -> Result<()> {
-        let is_open = |range: &&Range<u64>| {
-            self.settled.iter().all(|done| intersection(&done.range, range).is_empty())
-        };
+        let is_open =
+            |range: &&Range<u64>| self.settled.iter().all(|done| !overlap(&done.range, range));
         let ranges: Ranges = ranges.iter().filter(is_open).cloned().collect();
         let claims = nearby.iter().filter(|claim| claim.lies_in(&ranges, &self.layout));
         let claims = claims.cloned().collect_vec();
-        if self.judges[0].accepts(self.settled.clone(), &claims) {
+        if self.testers[0].accepts(self.settled.clone(), &claims) {
             return Ok(());
         }
 
@@ -115,21 +114,23 @@ impl Search<'_> {
             passed = self.smallest_passing(&ranges, &claims)?;
         }
 
-        // Sets may differ where no claim reaches, as in a cookie or a deleted needle. There is then
-        // no telling which is right.
-        let view = &mut self.judges[0].view;
-        let mut results = passed.iter().map(|shards| {
-            view.set_distrust(extended(&self.settled, &ranges, shards));
-            view.fingerprint(&ranges)
-        });
-        if let [shards, others @ ..] = &passed[..]
-            && (others.is_empty() || results.all_equal())
-        {
-            self.settled = extended(&self.settled, &ranges, shards);
+        if self.agree(&passed, &ranges) {
+            self.settled = extended(&self.settled, &ranges, &passed[0]);
         } else if self.rivals.is_empty() {
             self.rivals = passed.into_iter().take(MAX_RIVALS).collect();
         }
         Ok(())
+    }
+
+    /// Whether there are sets, and all give the same bytes. They may differ where no claim reaches,
+    /// as in a cookie or a deleted needle, and there is then no telling which is right.
+    fn agree(&mut self, sets: &[Vec<u32>], ranges: &Ranges) -> bool {
+        let view = &mut self.testers[0].view;
+        let result_of = |shards: &Vec<u32>| {
+            view.set_distrust(extended(&self.settled, ranges, shards));
+            view.fingerprint(ranges)
+        };
+        sets.len() == 1 || sets.iter().map(result_of).all_equal_value().is_ok()
     }
 
     /// Smaller sets come first, because they leave parity checks that also had to pass.
@@ -157,12 +158,12 @@ impl Search<'_> {
         claims: &[Claim],
     ) -> Result<Vec<Vec<u32>>> {
         let bar = progress("trying sets of shards", sets.len() as u64);
-        let try_set = |judge: &mut Judge, index: u64| {
+        let try_set = |tester: &mut Tester, index: u64| {
             let shards = &sets[index as usize];
-            Ok(judge.accepts(extended(&self.settled, ranges, shards), claims).then_some(shards))
+            Ok(tester.accepts(extended(&self.settled, ranges, shards), claims).then_some(shards))
         };
         let mut passed = Vec::new();
-        in_order(&mut self.judges, sets.len() as u64, try_set, |shards| {
+        in_order(&mut self.testers, sets.len() as u64, try_set, |shards| {
             passed.extend(shards.cloned());
             bar.inc(1);
         })?;
@@ -176,19 +177,19 @@ fn extended(settled: &[Distrust], ranges: &Ranges, shards: &[u32]) -> Vec<Distru
     settled.iter().cloned().chain(more).collect()
 }
 
-struct Judge<'a> {
+struct Tester<'a> {
     view: View<'a>,
     /// The claim that failed last. It is likely to fail the next set too, so it goes first.
     sternest: usize,
 }
 
-impl Judge<'_> {
+impl Tester<'_> {
     fn accepts(&mut self, distrust: Vec<Distrust>, claims: &[Claim]) -> bool {
         self.view.set_distrust(distrust);
         let first = self.sternest.min(claims.len());
         (first..claims.len()).chain(0..first).all(|index| {
             self.sternest = index;
-            self.view.holds(&claims[index])
+            self.view.holds(&claims[index], IfLost::Fail)
         })
     }
 }

@@ -3,7 +3,7 @@
 use super::claims::Claim;
 use super::layout::Layout;
 use crate::findings::Findings;
-use crate::ranges::{Ranges, intersection};
+use crate::ranges::{Ranges, intersection, overlap, split};
 use crate::rows::is_zero;
 use crate::stripe::Stripe;
 use crate::window::{Distrust, Window};
@@ -12,6 +12,13 @@ use std::io::{self, BufReader, ErrorKind, Read};
 use std::ops::Range;
 
 const BUFFER_LEN: u64 = 64 << 10;
+
+/// What to do on meeting bytes that are beyond repair.
+#[derive(Clone, Copy, PartialEq)]
+pub enum IfLost {
+    Fail,
+    ReadAsStored,
+}
 
 pub struct View<'a> {
     stripe: &'a Stripe,
@@ -22,21 +29,13 @@ pub struct View<'a> {
     window: Window<'a>,
     /// The number of the window that is decoded, and what is beyond repair in it.
     decoded: Option<(u64, Ranges)>,
-    reads_lost_bytes: bool,
 }
 
 impl<'a> View<'a> {
     /// One for each thread.
     pub fn all(stripe: &'a Stripe, layout: Layout, findings: &'a Findings) -> Vec<Self> {
-        let view = |window| Self {
-            stripe,
-            layout,
-            findings,
-            distrust: Vec::new(),
-            window,
-            decoded: None,
-            reads_lost_bytes: false,
-        };
+        let view =
+            |window| Self { stripe, layout, findings, distrust: Vec::new(), window, decoded: None };
         stripe.windows().into_iter().map(view).collect()
     }
 
@@ -45,51 +44,37 @@ impl<'a> View<'a> {
         self.decoded = None;
     }
 
-    /// Nothing holds that is beyond repair.
-    pub fn holds(&mut self, claim: &Claim) -> bool {
+    pub fn holds(&mut self, claim: &Claim, if_lost: IfLost) -> bool {
         match claim {
             Claim::Needle(needle) => {
                 let bytes = needle.bytes();
                 let capacity = BUFFER_LEN.min(bytes.end - bytes.start) as usize;
-                needle.verify(&mut BufReader::with_capacity(capacity, self.reader(bytes)))
+                needle.verify(&mut BufReader::with_capacity(capacity, self.reader(bytes, if_lost)))
             }
-            Claim::Zeros { shard, range } => {
-                let mut buffer = vec![0; self.stripe.window_len()];
-                self.by_window(range).all(|part| {
-                    let buffer = &mut buffer[..(part.end - part.start) as usize];
-                    self.read(*shard, part.start, buffer) && is_zero(buffer)
-                })
-            }
+            Claim::Zeros { shard, range } => split(range.clone(), self.window_len()).all(|part| {
+                let mut buffer = vec![0; (part.end - part.start) as usize];
+                self.read(*shard, part.start, &mut buffer, if_lost) && is_zero(&buffer)
+            }),
         }
-    }
-
-    /// Whether it holds if what is beyond repair stays as it is.
-    pub fn holds_as_stored(&mut self, claim: &Claim) -> bool {
-        self.reads_lost_bytes = true;
-        let holds = self.holds(claim);
-        self.reads_lost_bytes = false;
-        holds
     }
 
     /// A checksum of the windows that `ranges` touch.
     pub fn fingerprint(&mut self, ranges: &Ranges) -> u64 {
-        let len = self.stripe.window_len() as u64;
-        let windows = ranges.iter().flat_map(|range| range.start / len..range.end.div_ceil(len));
-        windows.dedup().fold(0, |sum, index| {
+        let len = self.window_len();
+        let parts = ranges.iter().flat_map(|range| split(range, len));
+        parts.map(|part| part.start / len).dedup().fold(0, |sum, index| {
             self.decode(index);
             sum + self.window.fingerprint()
         })
     }
 
     /// Reads these bytes of the volume, as far as it has them.
-    pub fn reader(&mut self, bytes: Range<u64>) -> impl Read {
-        Reader { bytes: intersection(&bytes, &(0..self.layout.volume_len())), view: self }
+    pub fn reader(&mut self, bytes: Range<u64>, if_lost: IfLost) -> impl Read {
+        Reader { bytes: intersection(&bytes, &(0..self.layout.volume_len())), if_lost, view: self }
     }
 
-    fn by_window(&self, range: &Range<u64>) -> impl Iterator<Item = Range<u64>> + use<> {
-        let (range, len) = (range.clone(), self.stripe.window_len() as u64);
-        let windows = range.start / len..range.end.div_ceil(len);
-        windows.map(move |index| intersection(&range, &(index * len..(index + 1) * len)))
+    fn window_len(&self) -> u64 {
+        self.stripe.window_len() as u64
     }
 
     /// Returns what is beyond repair in the window.
@@ -100,15 +85,15 @@ impl<'a> View<'a> {
     }
 
     /// Fills `buffer` with bytes of a shard that lie in one window, and returns whether it could.
-    fn read(&mut self, shard: usize, offset: u64, buffer: &mut [u8]) -> bool {
+    fn read(&mut self, shard: usize, offset: u64, buffer: &mut [u8], if_lost: IfLost) -> bool {
         let range = offset..offset + buffer.len() as u64;
         if !self.may_change(shard, &range) {
             return self.stripe.files.shards[shard].read(buffer, offset).is_empty();
         }
-        let is_lost = self.decode(offset / self.stripe.window_len() as u64).overlaps(&range);
+        let is_lost = self.decode(offset / self.window_len()).overlaps(&range);
         let start = (offset - self.window.range.start) as usize;
         buffer.copy_from_slice(&self.window.shard(shard)[start..][..buffer.len()]);
-        !is_lost || self.reads_lost_bytes
+        !is_lost || if_lost == IfLost::ReadAsStored
     }
 
     fn may_change(&self, shard: usize, range: &Range<u64>) -> bool {
@@ -116,7 +101,7 @@ impl<'a> View<'a> {
         damage
             .is_some_and(|damage| damage.missing.overlaps(range) || damage.corrupt.overlaps(range))
             || self.findings.lost.overlaps(range)
-            || self.distrust.iter().any(|other| !intersection(&other.range, range).is_empty())
+            || self.distrust.iter().any(|other| overlap(&other.range, range))
     }
 }
 
@@ -124,6 +109,7 @@ impl<'a> View<'a> {
 struct Reader<'v, 'a> {
     view: &'v mut View<'a>,
     bytes: Range<u64>,
+    if_lost: IfLost,
 }
 
 impl Read for Reader<'_, '_> {
@@ -131,9 +117,9 @@ impl Read for Reader<'_, '_> {
         let Some((shard, piece)) = self.view.layout.pieces(self.bytes.clone()).next() else {
             return Ok(0);
         };
-        let part = self.view.by_window(&piece).next().expect("a piece is not empty");
+        let part = split(piece, self.view.window_len()).next().expect("a piece is not empty");
         let len = buffer.len().min((part.end - part.start) as usize);
-        if !self.view.read(shard, piece.start, &mut buffer[..len]) {
+        if !self.view.read(shard, part.start, &mut buffer[..len], self.if_lost) {
             return Err(ErrorKind::InvalidData.into());
         }
         self.bytes.start += len as u64;

@@ -71,6 +71,19 @@ fn zeros_cannot_tell() {
     assert!(stripe.run("identify FILES").stdout.starts_with("the data cannot tell"));
 }
 
+#[test]
+fn nor_can_data_without_variety() {
+    let stripe = Stripe::of("isal_cauchy", vec![vec![0xFF; 5000]; 10], 4, 8);
+    assert!(best(&stripe, "cannot_tell").contains(&json!(["isal_cauchy", 4, 8, []])));
+}
+
+#[test]
+fn nor_can_a_stripe_with_no_check_left() {
+    let mut stripe = Stripe::backblaze(5000, 7);
+    stripe.stored[..4].fill(None);
+    assert!(best(&stripe, "cannot_tell").is_empty());
+}
+
 /// Both have the XOR of the data as their first parity.
 #[test]
 fn raid6_and_jerasure_cannot_be_told_apart_without_their_second_parity() {

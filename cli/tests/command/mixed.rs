@@ -151,6 +151,44 @@ fn a_lost_shard_a_cut_tail_and_bursts() {
     stripe.assert_repairs("");
 }
 
+#[test]
+fn two_errors_a_column_are_repaired_in_short_bursts_too() {
+    for (format, r) in [("backblaze", 4), ("zfec", 3), ("raid6", 2)] {
+        let mut stripe = Stripe::random(format, 10, r, 8, 60_000, 10);
+        let mut shards = Vec::from_iter(0..10 + r);
+        let mut start = 0;
+        while start < 59_000 {
+            // No shard is in two bursts running, or in two that have one between them.
+            shards.rotate_left(r / 2);
+            let end = start + [1, 8, 40, 300][stripe.rng.usize(..4)];
+            stripe.overwrite(&shards[..r / 2], start..end);
+            start = end;
+        }
+        stripe.assert_repairs("");
+    }
+}
+
+#[test]
+fn a_stray_error_in_a_gap_of_thin_damage_is_repaired() {
+    let mut stripe = Stripe::backblaze(2000, 11);
+    (1000..1200).for_each(|at| stripe.flip(if at == 1100 { 7 } else { at % 3 }, at));
+    stripe.assert_repairs("");
+
+    let mut stripe = Stripe::random("raid6", 10, 2, 8, 2000, 12);
+    (0..2000).step_by(2).for_each(|at| stripe.flip(0, at));
+    stripe.flip(5, 1001);
+    stripe.assert_repairs("");
+}
+
+#[test]
+fn a_cut_off_tail_costs_no_parity_before_it() {
+    let mut stripe = Stripe::backblaze(1000, 13);
+    stripe.stored[..2].fill(None);
+    stripe.shard(9).truncate(151);
+    stripe.flip(13, 150);
+    stripe.assert_repairs("");
+}
+
 /// The guesses at bursts must never lose what each column could do alone.
 #[test]
 fn any_two_errors_a_column_are_repaired() {

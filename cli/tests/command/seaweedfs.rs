@@ -83,11 +83,6 @@ fn put(stripe: &Stripe, name: &str, bytes: impl AsRef<[u8]>) {
     fs::write(stripe.folder.path().join(name), bytes).unwrap();
 }
 
-/// Columns that needles fail in are given up in whole blocks of 64.
-fn blocks(start: usize, end: usize) -> serde_json::Value {
-    ranges(&[(start / 64 * 64, end.next_multiple_of(64))])
-}
-
 fn one_row() -> Volume {
     Volume::new().filled(10 * MIB)
 }
@@ -157,7 +152,7 @@ fn checksums_reach_where_the_parity_only_detects() {
 fn a_repair_that_no_checksum_confirms_is_refused() {
     let mut stripe = one_row().encode();
     stripe.overwrite(&[1, 3, 5, 7, 12], 300_000..304_096);
-    assert_eq!(stripe.assert_beyond_repair("")["beyond_repair"], blocks(300_000, 304_096));
+    assert_eq!(stripe.assert_beyond_repair("")["beyond_repair"], ranges(&[(300_000, 304_096)]));
 
     // No parity is left to notice the flip, which is in needle 3.
     let mut stripe = one_row().encode();
@@ -177,7 +172,7 @@ fn a_needle_that_was_corrupt_before_encoding_blocks_only_its_columns() {
 
     stripe.flip(6, 2000);
     let report = stripe.assert_beyond_repair("");
-    assert_eq!(report["beyond_repair"], blocks(2000, 2001));
+    assert_eq!(report["beyond_repair"], ranges(&[(2000, 2001)]));
     assert_eq!(report["shards"][0]["corrupt"], ranges(&[(900_000, 900_001)]));
 
     volume.needles[2].1 = -1;
@@ -192,7 +187,25 @@ fn a_doubt_about_bytes_that_no_checksum_covers_is_not_guessed_at() {
     let cookie = volume.needles[2].0;
     let mut stripe = volume.encode();
     stripe.overwrite(&[0, 10, 11, 12], cookie..cookie + 4);
-    assert_eq!(stripe.assert_beyond_repair("")["beyond_repair"], blocks(cookie, cookie + 4));
+    assert_eq!(stripe.assert_beyond_repair("")["beyond_repair"], ranges(&[(cookie, cookie + 4)]));
+}
+
+#[test]
+fn a_finding_in_bytes_that_no_checksum_covers_is_a_warning() {
+    let volume = one_row();
+    let (offset, size) = volume.needles[2];
+    for (at, is_unchecked) in
+        [(offset, true), (offset + 100, false), (offset + 15 + size as usize, true)]
+    {
+        let mut stripe = volume.encode();
+        stripe.flip(13, at);
+        let run = stripe.run("check SOURCE");
+        assert_eq!(
+            (run.code, run.stderr.contains("no checksum confirms")),
+            (1, is_unchecked),
+            "{at}"
+        );
+    }
 }
 
 /// It has the damaged columns of shards 0 and 1, so any four of those and the parity fit.
