@@ -7,6 +7,7 @@
 //! A column that decodes alone is within the code's own promise, so it is overruled only rarely.
 
 use itertools::Itertools;
+use std::iter::zip;
 
 /// A column of a shard that is in a burst.
 const IN_BURST: usize = 8;
@@ -15,8 +16,8 @@ const STRAY_ERROR: usize = 32;
 /// The start or the end of a burst, in one shard.
 const EDGE: usize = 32;
 
-/// A burst is solid beside a column if all but one of this many columns are in it.
-const SOLID: usize = 8;
+/// The columns on each side that decide whether a column is inside a burst.
+const NEAR: usize = 8;
 
 /// The result of decoding some columns with `suspects` as missing.
 pub struct Guess {
@@ -38,17 +39,21 @@ impl Guess {
 /// has no suspects, and `checks` is the parity that is left for it.
 pub fn choose(guesses: &[Guess], checks: usize) -> Vec<Option<usize>> {
     let plain = &guesses[0];
-    let choose_for = |(column, index): (usize, usize)| {
-        let guess = &guesses[index];
-        if let Some(errors) = plain.errors[column] {
-            // A column that is miscorrected has used every check.
-            let is_suspect = 2 * errors == checks
-                && (guess.errors[column] == Some(0) || is_inside_burst(column, guess, plain));
-            return if is_suspect { guess.errors[column].map(|_| index) } else { Some(0) };
+    // A guess is proven by a column that its suspects alone explain, and that fails without them.
+    let is_proven =
+        |guess: &Guess| zip(&guess.errors, &plain.errors).any(|errors| errors == (&Some(0), &None));
+    let proven: Vec<usize> = guesses.iter().positions(is_proven).collect();
+
+    let choose_for = |(column, likeliest): (usize, usize)| {
+        let by_likeliest = guesses[likeliest].errors[column].map(|_| likeliest);
+        let by_proven = || proven.iter().copied().find(|&at| guesses[at].errors[column] == Some(0));
+        match plain.errors[column] {
+            None => by_likeliest.or_else(by_proven),
+            // A miscorrection uses every check, or is very rare.
+            Some(errors) if 2 * errors < checks => Some(0),
+            Some(_) if is_inside_burst(column, &guesses[likeliest], plain) => by_likeliest,
+            Some(_) => by_proven().or(Some(0)),
         }
-        // Damage too sparse to be a burst still counts, if it fits a guess with no error beside.
-        let exact = || guesses.iter().position(|guess| guess.errors[column] == Some(0));
-        guess.errors[column].map(|_| index).or_else(exact)
     };
     cheapest_path(guesses, checks / 2).into_iter().enumerate().map(choose_for).collect()
 }
@@ -59,8 +64,8 @@ fn is_inside_burst(column: usize, guess: &Guess, plain: &Guess) -> bool {
         Some(errors) => guess.errors[at] == Some(0) && errors >= guess.suspects.len(),
         None => guess.errors[at].is_some(),
     };
-    let before = column.saturating_sub(SOLID)..column;
-    let after = column + 1..plain.errors.len().min(column + 1 + SOLID);
+    let before = column.saturating_sub(NEAR)..column;
+    let after = column + 1..plain.errors.len().min(column + 1 + NEAR);
     [before, after].into_iter().all(|side| side.filter(|&at| !is_in_burst(at)).count() <= 1)
 }
 

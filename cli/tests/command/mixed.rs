@@ -168,6 +168,20 @@ fn two_errors_a_column_are_repaired_in_short_bursts_too() {
     }
 }
 
+/// Three shards are suspects here, though no column has three errors. With one check left for
+/// them, one column in 256 that has two other errors would pass for theirs.
+#[test]
+fn suspects_that_no_column_needs_overrule_nothing() {
+    let mut stripe = Stripe::backblaze(400_000, 14);
+    for start in (0..400_000).step_by(200) {
+        stripe.overwrite(&[0, 1], start..start + 50);
+        stripe.overwrite(&[1, 2], start + 50..start + 100);
+        stripe.overwrite(&[7, 8], start + 100..start + 101);
+        stripe.overwrite(&[0, 2], start + 101..start + 200);
+    }
+    stripe.assert_repairs("");
+}
+
 #[test]
 fn a_stray_error_in_a_gap_of_thin_damage_is_repaired() {
     let mut stripe = Stripe::backblaze(2000, 11);
