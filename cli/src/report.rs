@@ -12,6 +12,9 @@ use std::borrow::Cow;
 use std::fmt;
 use std::path::PathBuf;
 
+/// So few inconsistent bytes, if they can be repaired, do not suggest a wrong format.
+const SLIGHT: u64 = 256;
+
 /// What a subcommand found.
 pub trait Outcome: fmt::Display + Serialize {
     fn exit_code(&self) -> u8;
@@ -122,7 +125,9 @@ impl<'a> Report<'a> {
         let is_one_disk = corrupt == 1 && self.checks_left >= Some(2);
         let is_confirmed = self.status != Status::BeyondRepair
             && self.needles.as_ref().is_some_and(|needles| needles.verified > 0);
-        (is_everywhere && !is_one_disk && !is_confirmed).then(|| {
+        // In a stripe that is blank or tiny, a few flipped bits are everywhere too.
+        let is_slight = self.checks_left.is_some() && findings.inconsistent_bytes <= SLIGHT;
+        (is_everywhere && !is_one_disk && !is_confirmed && !is_slight).then(|| {
             "nearly every column looks corrupt, as it does when the format, the parity count or \
              the order of the files is wrong; try `rsfft identify` on them"
                 .into()

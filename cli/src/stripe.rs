@@ -11,7 +11,7 @@ use anyhow::{Result, ensure};
 /// What all the threads' windows may take together.
 const MEMORY: usize = 40 << 20;
 
-/// The bytes of a window over all shards. Larger ones leave the cache, and smaller ones need more reads.
+/// The bytes of a window over all shards. Smaller ones need more reads, and measure slower.
 const WINDOW_BYTES: usize = 2 << 20;
 
 pub struct Stripe {

@@ -13,7 +13,7 @@ use std::ops::Range;
 const STRETCHES: u64 = 64;
 
 /// The bytes of each shard that are read at a time.
-const CHUNK: usize = 256 * CUT;
+const CHUNK: usize = 64 * CUT;
 
 pub struct Sample {
     pub rows: Rows,

@@ -11,7 +11,7 @@ use std::path::Path;
 use std::process::Command;
 use tempfile::TempDir;
 
-pub const FORMATS: [(&str, Format); 10] = [
+const FORMATS: [(&str, Format); 10] = [
     ("native", Format::Native),
     ("cyclic", Format::Cyclic),
     ("ccsds", Format::Ccsds),
@@ -42,6 +42,20 @@ pub struct Run {
     pub code: i32,
     pub stdout: String,
     pub stderr: String,
+}
+
+/// Each format in each width that it has, and a parity count that it takes.
+pub fn every_code() -> impl Iterator<Item = (&'static str, u32, usize)> {
+    FORMATS.into_iter().flat_map(|(format, _)| {
+        let r = match format {
+            "ccsds" => 16,
+            "raid6" => 2,
+            _ => 3,
+        };
+        let has_only_bytes = ["ccsds", "isal_cauchy", "backblaze", "zfec"].contains(&format);
+        let widths: &[u32] = if has_only_bytes { &[8] } else { &[8, 16] };
+        widths.iter().map(move |&bits| (format, bits, r))
+    })
 }
 
 pub fn name(shard: usize) -> String {

@@ -1,6 +1,6 @@
 //! `identify` must name the code that a stripe was made with, or say that it cannot.
 
-use crate::harness::{FORMATS, Stripe};
+use crate::harness::{Stripe, every_code};
 use serde_json::{Value, json};
 
 fn best(stripe: &Stripe, status: &str) -> Vec<Value> {
@@ -14,20 +14,9 @@ fn best(stripe: &Stripe, status: &str) -> Vec<Value> {
 
 #[test]
 fn every_format_and_width_is_named() {
-    for (format, _) in FORMATS {
-        let has_16_bits = !["ccsds", "isal_cauchy", "backblaze", "zfec"].contains(&format);
-        let r = match format {
-            "ccsds" => 16,
-            "raid6" => 2,
-            _ => 3,
-        };
-        for bits in [8, 16].into_iter().take(1 + usize::from(has_16_bits)) {
-            let best = best(&Stripe::random(format, 6, r, bits, 3000, 1), "identified");
-            assert!(
-                best.contains(&json!([format, r, bits, []])),
-                "{format}, {bits} bits: {best:?}"
-            );
-        }
+    for (format, bits, r) in every_code() {
+        let best = best(&Stripe::random(format, 6, r, bits, 3000, 1), "identified");
+        assert!(best.contains(&json!([format, r, bits, []])), "{format}, {bits} bits: {best:?}");
     }
 }
 

@@ -1,6 +1,6 @@
 //! One kind of damage at a time, and how it is reported.
 
-use crate::harness::{FORMATS, Stripe, WINDOW, ranges};
+use crate::harness::{Stripe, WINDOW, every_code, ranges};
 use serde_json::json;
 
 #[test]
@@ -50,20 +50,12 @@ damaged, and `rsfft repair` can repair it
 
 #[test]
 fn every_format_and_width_is_repaired() {
-    for (format, _) in FORMATS {
-        let has_16_bits = !["ccsds", "isal_cauchy", "backblaze", "zfec"].contains(&format);
-        let r = match format {
-            "ccsds" => 16,
-            "raid6" => 2,
-            _ => 3,
-        };
-        for (bits, len) in [(8, 9001), (16, 9002)].into_iter().take(1 + usize::from(has_16_bits)) {
-            let mut stripe = Stripe::random(format, 5, r, bits, len, 3);
-            stripe.flip(0, 0);
-            stripe.overwrite(&[6], 1000..5000);
-            stripe.shard(2).truncate(8001);
-            assert_eq!(stripe.assert_repairs("")["checks_left"], r - 1, "{format}, {bits} bits");
-        }
+    for (format, bits, r) in every_code() {
+        let mut stripe = Stripe::random(format, 5, r, bits, 9000 + bits as usize / 8, 3);
+        stripe.flip(0, 0);
+        stripe.overwrite(&[6], 1000..5000);
+        stripe.shard(2).truncate(8001);
+        assert_eq!(stripe.assert_repairs("")["checks_left"], r - 1, "{format}, {bits} bits");
     }
 }
 
@@ -156,6 +148,9 @@ fn a_wrong_format_or_order_is_suggested_but_not_for_one_bad_disk() {
     assert!(!suggests(&stripe, "check SOURCE"));
 
     let mut data = vec![vec![0; 100_000]; 10];
+    let mut blank = Stripe::of("raid6", data.clone(), 2, 8);
+    blank.flip(4, 500);
+    assert!(!suggests(&blank, "check SOURCE"));
     data.iter_mut().for_each(|shard| stripe.rng.fill(&mut shard[5000..5300]));
     assert!(suggests(&Stripe::of("zfec", data, 4, 8), "check --format backblaze --parity 4 FILES"));
 }
