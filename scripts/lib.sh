@@ -28,6 +28,10 @@ need_packages() {
     fi
 }
 
+has_debian_12_packages() {
+    command -v apt-get >/dev/null && grep -qx VERSION_CODENAME=bookworm /etc/os-release
+}
+
 # unpack_packages FOLDER PACKAGE...
 # Unpacks Debian packages into FOLDER, unless an earlier run did. Unlike installing, it adds no users or services.
 unpack_packages() {
