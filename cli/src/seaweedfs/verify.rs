@@ -63,10 +63,13 @@ pub fn verify(
     let mut views = View::all(stripe, *layout, findings);
     views.iter_mut().for_each(|view| view.set_distrust(distrust.to_vec()));
     let bar = progress("verifying needles", 0);
-    claims.for_each_in(damaged, |_| {
-        bar.inc_length(1);
-        Ok(())
-    })?;
+    // Counting them reads the whole index.
+    if !bar.is_hidden() {
+        claims.for_each_in(damaged, |_| {
+            bar.inc_length(1);
+            Ok(())
+        })?;
+    }
 
     let mut needles = Needles::default();
     let mut verify_batch = |mut batch: Vec<Claim>| {
