@@ -10,12 +10,13 @@ fn main() {
 }
 
 /// Sets `x86_vectors` and `vectors`. Kernels and soft-float firmware may not touch the registers.
+/// A `microcontroller` has none, and so little flash that it leaves out what only long codes need.
 fn name_vector_targets() {
     let x86 = has_x86_vectors();
     let neon = target("ARCH") == "aarch64" && target("ENDIAN") == "little" && has_feature("neon");
-    for (name, holds) in [("x86_vectors", x86), ("vectors", x86 || neon)] {
-        set_cfg(name, holds);
-    }
+    set_cfg("x86_vectors", x86);
+    set_cfg("vectors", x86 || neon);
+    set_cfg("microcontroller", !x86 && target("OS") == "none" && target("POINTER_WIDTH") != "64");
 }
 
 /// Sets `unrolled` in a build for speed. Unoptimised, each copy of a loop's body has its own stack.

@@ -395,6 +395,7 @@ size_t rsfft_frames_scratch_size(const struct rsfft_code *code);
 
 /**
  * The bytes of scratch that every shard call needs with this code, at any length; 0 for NULL.
+ * Without vectors, that is under 4 KiB for up to 10 + 4 shards of 8-bit symbols.
  */
 size_t rsfft_shards_scratch_size(const struct rsfft_code *code);
 
@@ -584,6 +585,9 @@ rsfft_status rsfft_shards_encode(const struct rsfft_code *code,
  * `after`, without reading the other data shards. A parity shard whose pointer is NULL is skipped.
  *
  * `before` is optional. NULL stands for zeros, so `after` can also be the XOR of old and new.
+ *
+ * To encode packets as they come, clear the parity and add each with a NULL `before`. With 8-bit
+ * symbols, `len` may then be each packet's own, as if zeros padded it.
  */
 rsfft_status rsfft_shards_update(const struct rsfft_code *code,
                                  uint32_t index,
@@ -722,12 +726,12 @@ rsfft_status rsfft_plan_run(const struct rsfft_plan *plan,
 #endif  // __cplusplus
 
 /* For static arrays: constant expressions that are at least what rsfft_code_size,
- * rsfft_word_scratch_size and rsfft_frames_scratch_size give for exactly these m, k and r, in any
- * format, with any solver and backend. They hold for the static library of the same release as this
- * header. */
+ * rsfft_word_scratch_size, rsfft_frames_scratch_size and rsfft_shards_scratch_size give for exactly
+ * these m, k and r, in any format, with any solver and backend. They hold for the static library of
+ * the same release as this header. */
 #define RSFFT_CODE_SIZE_MAX(m, k, r)                                                           \
-    (RSFFT_WIDTH_(m) * (4 * RSFFT_FIELD_(m) + 2UL * ((k) + (r)) + ((m) < 6 ? 64UL : 0)) +      \
-     RSFFT_FIELD_(m) / 8 + 72 * sizeof(void *) + RSFFT_VECTORS_ * RSFFT_VECTOR_TABLES_(m, k, r))
+    (RSFFT_WIDTH_(m) * (4 * RSFFT_FIELD_(m) + 2UL * ((k) + (r)) + ((m) < 8 ? 576UL : 0)) +     \
+     RSFFT_FIELD_(m) / 8 + 56 * sizeof(void *) + RSFFT_VECTORS_ * RSFFT_VECTOR_TABLES_(m, k, r))
 #define RSFFT_WORD_SCRATCH_MAX(m, k, r)                                                        \
     (RSFFT_WIDTH_(m) * (RSFFT_FIELD_(m) + ((m) < 8 || (r) > 32 ? 21 : 7) * RSFFT_BLOCK_(r) +   \
                         (RSFFT_VECTORS_ ? 4096 : 64)) +                                        \
@@ -736,6 +740,9 @@ rsfft_status rsfft_plan_run(const struct rsfft_plan *plan,
 #define RSFFT_FRAMES_SCRATCH_MAX(m, k, r)                                                      \
     (RSFFT_WORD_SCRATCH_MAX(m, k, r) + RSFFT_WIDTH_(m) * ((k) + (r) + 1UL) +                   \
      RSFFT_VECTORS_ * RSFFT_BATCH_(k, r))
+#define RSFFT_SHARDS_SCRATCH_MAX(m, k, r)                                                      \
+    (RSFFT_SHARD_LISTS_(m, 0UL + (k) + (r)) +                                                  \
+     RSFFT_MAX_(RSFFT_PACKED_(m, k, r), RSFFT_TILES_(m, k, r) + RSFFT_SCAN_(m, k, r)))
 
 /* Their parts. Names that end in an underscore are no part of the API. */
 #if defined(__x86_64__) || defined(__i386__) || defined(__aarch64__) || defined(_M_X64) || \
@@ -745,6 +752,7 @@ rsfft_status rsfft_plan_run(const struct rsfft_plan *plan,
 #define RSFFT_VECTORS_ 0UL
 #endif
 #define RSFFT_MIN_(a, b) ((a) < (b) ? (a) : (b))
+#define RSFFT_MAX_(a, b) ((a) > (b) ? (a) : (b))
 #define RSFFT_WIDTH_(m) ((m) > 8 ? 2UL : 1UL)
 #define RSFFT_FIELD_(m) (1UL << (m))
 #define RSFFT_SMEAR_(x, bits) ((x) | (x) >> (bits) | (x) >> 2 * (bits) | (x) >> 3 * (bits))
@@ -761,6 +769,25 @@ rsfft_status rsfft_plan_run(const struct rsfft_plan *plan,
      ((m) > 8 ? 130UL : 33UL) * RSFFT_MIN_(k, 32) * RSFFT_MIN_(r, 8))
 #define RSFFT_BATCH_(k, r)                                                                     \
     ((k) + (r) > 1024 || (r) > 128 ? 0 : 200UL * 1024 + 340UL * ((k) + (r)) + 1536 * RSFFT_BLOCK_(r))
+#define RSFFT_SHARD_LISTS_(m, n) (2 * ((n) + 1) * sizeof(void *) + (n) / 2 + 48)
+#define RSFFT_PACKED_(m, k, r)                                                                 \
+    (RSFFT_WIDTH_(m) * (32 * sizeof(void *) * RSFFT_MIN_((k) + 1UL, 16) + 2UL * (k) + 4UL * (r)) + \
+     256UL * RSFFT_MIN_(r, 8) + 80)
+#define RSFFT_PITCH_(m, n)                                                                     \
+    (RSFFT_VECTORS_ ? 4096UL : RSFFT_WIDTH_(m) * ((n) <= 64 ? 64 : (n) <= 128 ? 128 : 256))
+#define RSFFT_TILES_(m, k, r)                                                                  \
+    (3 * RSFFT_MIN_(RSFFT_BLOCK_(r) * RSFFT_PITCH_(m, (k) + (r)),                              \
+                    (k) + (r) > 256 ? 8UL << 20 : 128UL << 10) +                               \
+     (RSFFT_MIN_(k, 32) + 3UL) * RSFFT_PITCH_(m, (k) + (r)) + 128 * RSFFT_WIDTH_(m) +          \
+     RSFFT_VECTORS_ * 320 * 1024)
+#define RSFFT_SCAN_(m, k, r)                                                                   \
+    (RSFFT_WORD_SCRATCH_MAX(m, k, r) + 5 * RSFFT_FIELD_(m) / 8 + 160 +                         \
+     (sizeof(void *) + 4 * RSFFT_WIDTH_(m) + 1) * ((k) + (r)) +                                \
+     RSFFT_WIDTH_(m) * (6 * RSFFT_BLOCK_(r) + RSFFT_MATRIX_(0UL + (k) + (r), RSFFT_BLOCK_(r))) + \
+     (4 + RSFFT_PITCH_(m, (k) + (r)) / 8) * (RSFFT_MIN_(r, 256) + (r) / 512 * 256UL + 1) +     \
+     RSFFT_SPECTRA_(m, (k) + (r), RSFFT_BLOCK_(r) > 16 ? 4UL << (m) : 0))
+#define RSFFT_MATRIX_(n, block)                                                                \
+    ((block) > 256 || (n) * (block) > 16384 + 8 * (n) ? 16384 + 8 * (n) : (n) * (block))
 #define RSFFT_SPECTRA_(m, n, size) ((size) > 0UL + (n) ? 8 * RSFFT_MIN_(RSFFT_FIELD_(m), size) : 0)
 
 #endif /* RSFFT_H */

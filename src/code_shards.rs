@@ -186,8 +186,18 @@ impl Code<'_> {
 
     #[inline]
     pub(crate) fn begin_shards<'s>(&self, scratch: &'s mut [u8]) -> Result<Arena<'s>, Error> {
+        self.begin_measured(scratch, self.shards_scratch_size())
+    }
+
+    /// For a caller that has the scratch's size already. Firmware works it out anew each time.
+    #[inline]
+    pub(crate) fn begin_measured<'s>(
+        &self,
+        scratch: &'s mut [u8],
+        needed: usize,
+    ) -> Result<Arena<'s>, Error> {
         self.require_whole_bytes()?;
-        require(scratch.len() >= self.shards_scratch_size(), Error::BufferSize)?;
+        require(scratch.len() >= needed, Error::BufferSize)?;
         Ok(Arena::new(scratch))
     }
 

@@ -1,12 +1,17 @@
-/* RSFFT_CODE_SIZE_MAX, RSFFT_WORD_SCRATCH_MAX and RSFFT_FRAMES_SCRATCH_MAX cover the size queries, for
- * every format, solver and backend of this target. */
+/* The macros for static arrays cover the size queries, for every format, solver and backend of this
+ * target. */
 #include "check.h"
 
 /* All are constant expressions, whatever the form of their arguments. */
 static uint8_t memory[RSFFT_CODE_SIZE_MAX(8 + 8, 1 << 16, 1 << 16)];
 _Static_assert(RSFFT_WORD_SCRATCH_MAX(4 | 8, 1 << 7, 1 ? 32 : 0) == RSFFT_WORD_SCRATCH_MAX(12, 128, 32), "");
 _Static_assert(RSFFT_FRAMES_SCRATCH_MAX(4 | 8, 1 << 7, 1 ? 32 : 0) == RSFFT_FRAMES_SCRATCH_MAX(12, 128, 32), "");
+_Static_assert(RSFFT_SHARDS_SCRATCH_MAX(4 | 8, 1 << 7, 1 ? 32 : 0) == RSFFT_SHARDS_SCRATCH_MAX(12, 128, 32), "");
 _Static_assert(RSFFT_CODE_SIZE_MAX(4 | 8, 1 << 7, 1 ? 32 : 0) == RSFFT_CODE_SIZE_MAX(12, 128, 32), "");
+
+#if !RSFFT_VECTORS_ && UINTPTR_MAX == UINT32_MAX
+_Static_assert(RSFFT_SHARDS_SCRATCH_MAX(8, 10, 4) <= 4096 && RSFFT_SHARDS_SCRATCH_MAX(8, 32, 16) <= 16384, "");
+#endif
 
 static unsigned long codes_checked[RSFFT_FORMAT_CAUCHY_ORIGINAL + 1];
 
@@ -22,6 +27,7 @@ static void check_code(const rsfft_params *params) {
     CHECK(rsfft_code_init(params, memory, size, &code) == RSFFT_OK);
     CHECK(rsfft_word_scratch_size(code) <= RSFFT_WORD_SCRATCH_MAX(m, k, r));
     CHECK(rsfft_frames_scratch_size(code) <= RSFFT_FRAMES_SCRATCH_MAX(m, k, r));
+    CHECK(rsfft_shards_scratch_size(code) <= RSFFT_SHARDS_SCRATCH_MAX(m, k, r));
     if (params->backend == RSFFT_BACKEND_PORTABLE) {
         /* Without vectors, frames cost one word more than words do, and perhaps a byte to align it. */
         size_t unaligned = rsfft_word_scratch_size(code) + (k + r) * (m > 8 ? 2 : 1);
@@ -73,6 +79,8 @@ int main(void) {
     check_shape(10, 1024 - 128, 128);
     check_shape(12, 1024 - 65, 65);
     check_shape(16, 1024 - 128, 128);
+    check_shape(8, 10, 4);
+    check_shape(8, 32, 16);
     unsigned long total = 0;
     for (size_t format = 0; format < COUNT(codes_checked); format++) {
         CHECK(codes_checked[format] > 0);

@@ -5,6 +5,9 @@
 
 extern crate codec;
 
+#[cfg(all(target_arch = "arm", target_os = "none"))]
+mod small_memory;
+
 #[cfg(target_os = "none")]
 #[panic_handler]
 fn panic(_: &core::panic::PanicInfo) -> ! {

@@ -180,6 +180,7 @@ pub unsafe extern "C" fn rsfft_frames_scratch_size(code: *const Handle) -> usize
 }
 
 /// The bytes of scratch that every shard call needs with this code, at any length; 0 for NULL.
+/// Without vectors, that is under 4 KiB for up to 10 + 4 shards of 8-bit symbols.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsfft_shards_scratch_size(code: *const Handle) -> usize {
     // SAFETY: the header asks for a live code or NULL.

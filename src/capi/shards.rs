@@ -45,6 +45,9 @@ pub unsafe extern "C" fn rsfft_shards_encode(
 /// `after`, without reading the other data shards. A parity shard whose pointer is NULL is skipped.
 ///
 /// `before` is optional. NULL stands for zeros, so `after` can also be the XOR of old and new.
+///
+/// To encode packets as they come, clear the parity and add each with a NULL `before`. With 8-bit
+/// symbols, `len` may then be each packet's own, as if zeros padded it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsfft_shards_update(
     code: *const Handle,
@@ -214,6 +217,7 @@ pub(super) struct Call<'a> {
     code: &'a Code<'a>,
     len: usize,
     scratch: &'a mut [u8],
+    scratch_needed: usize,
 }
 
 impl<'a> Call<'a> {
@@ -224,9 +228,11 @@ impl<'a> Call<'a> {
         scratch: *mut c_void,
         scratch_size: usize,
     ) -> Result<Self, Error> {
-        let used = scratch_size.min(code.shards_scratch_size());
+        let scratch_needed = code.shards_scratch_size();
         // SAFETY: the scratch overlaps no other argument.
-        Ok(Self { code, len, scratch: unsafe { pointers::output(scratch.cast(), used) }? })
+        let scratch =
+            unsafe { pointers::output(scratch.cast(), scratch_size.min(scratch_needed)) }?;
+        Ok(Self { code, len, scratch, scratch_needed })
     }
 
     #[inline(always)]
@@ -263,6 +269,6 @@ impl<'a> Call<'a> {
         self,
         work: impl FnOnce(&Code, &mut Arena) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        work(self.code, &mut self.code.begin_shards(self.scratch)?)
+        work(self.code, &mut self.code.begin_measured(self.scratch, self.scratch_needed)?)
     }
 }

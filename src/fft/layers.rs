@@ -33,12 +33,19 @@ pub fn across_vectors<L: Lanes, const FORWARD: bool>(
     let layers = size.ilog2().saturating_sub(L::LANES.ilog2());
     for layer in 0..layers {
         let half = 1 << if FORWARD { layers - 1 - layer } else { layer };
-        let mut block = 0;
-        while block < row.count::<L::Vector>() {
-            let twiddle = lanes.field().twiddle(half * L::LANES, beta + block * L::LANES);
+        let bytes = half * size_of::<L::Vector>();
+        let mut point = beta;
+        let mut rest = row;
+        while rest.len() != 0 {
+            let twiddle = lanes.field().twiddle(half * L::LANES, point);
             let factor = lanes.factor(twiddle);
-            for i in block..block + half {
-                let (mut low, mut high) = (row.load(i), row.load(i + half));
+            let lows = rest.slice(0, bytes);
+            rest = rest.skip(bytes);
+            let highs = rest.slice(0, bytes);
+            rest = rest.skip(bytes);
+            point += 2 * half * L::LANES;
+            for i in 0..lows.count::<L::Vector>() {
+                let (mut low, mut high) = (lows.load(i), highs.load(i));
                 if !FORWARD {
                     high = lanes.add(high, low);
                 }
@@ -48,10 +55,9 @@ pub fn across_vectors<L: Lanes, const FORWARD: bool>(
                 if FORWARD {
                     high = lanes.add(high, low);
                 }
-                row.store(i, low);
-                row.store(i + half, high);
+                lows.store(i, low);
+                highs.store(i, high);
             }
-            block += 2 * half;
         }
     }
 }

@@ -86,8 +86,9 @@ impl<'a, L: Lanes> Strip<'a, L> {
         let lanes = self.lanes();
         vectorized!(lanes, {
             let (row, mut zeros) = (self.vectors(count), 0);
-            for i in 0..row.count::<L::Vector>() {
-                zeros |= lanes.zero_lanes(row.load(i)) << (i * L::LANES);
+            // A shift of 64 bits by a variable is a call on a microcontroller.
+            for i in (0..row.count::<L::Vector>()).rev() {
+                zeros = u64::unbounded_shl(zeros, L::LANES as u32) | lanes.zero_lanes(row.load(i));
             }
             zeros & (u64::MAX >> (64 - count))
         })

@@ -7,16 +7,19 @@
 //! derivative is a constant. The paper's basis polynomial X̄_i is the product of s_j / s_j(v_j) over
 //! the bits j of i, and the values of those quotients are the FFT's twiddles.
 
+mod logarithms;
 mod quadratic;
 mod symbol;
 mod vanishing;
 
+pub use logarithms::Logarithms;
 pub use quadratic::Quadratics;
 pub use symbol::Symbol;
 pub use vanishing::{Vanishing, VanishingMemory};
 
 use crate::count::{self, Operation};
 use crate::memory::{Arena, Grid, Row};
+use logarithms::{MIN_ENTRIES, ROUNDS};
 
 /// An element of the field, or a point of a code.
 pub type Element = usize;
@@ -26,14 +29,6 @@ pub type Log = usize;
 pub const MAX_BITS: usize = 16;
 /// The lanes of the widest vector.
 pub const MAX_LANES: usize = 64;
-/// A table of powers that goes twice round spares a sum of logarithms its reduction. Targets
-/// without vectors are mostly microcontrollers, which need the RAM more.
-const DOUBLE_EXPS: bool = cfg!(vectors);
-
-/// Whether any symbol may index the logarithms, which spares each look-up its check.
-const fn has_every_log<S>() -> bool {
-    cfg!(vectors) && size_of::<S>() == 1
-}
 
 /// Which field, and how its elements are written.
 #[derive(Clone, Copy)]
@@ -48,6 +43,12 @@ impl FieldSpec {
     /// x times a polynomial.
     fn times_x(self, value: usize) -> usize {
         (value << 1).min((value << 1) ^ self.poly)
+    }
+
+    /// The basis vector that a Gray code adds at this step.
+    #[cfg_attr(microcontroller, inline(never))] // one copy for both widths
+    fn gray_step(&self, step: usize) -> usize {
+        self.basis[step.trailing_zeros() as usize].into()
     }
 
     /// Whether x generates the whole field.
@@ -68,59 +69,55 @@ pub struct Field<'m, S> {
     /// Whether the point 1 is the unit, as it is in all bases but one.
     #[cfg(vectors)]
     pub starts_with_unit: bool,
-    /// The entry for 0 is 0, so that a sum of logarithms skips a factor that vanishes.
-    logs: &'m [S],
-    /// Twice round if [`DOUBLE_EXPS`].
-    exps: &'m [S],
+    pub logarithms: Logarithms<'m, S>,
     /// s_j(β) / s_j(v_j) at index β + 2^j, for each multiple β of 2^(j+1).
     twiddles: &'m [S],
     /// Of s_j(v_j).
-    norm_logs: [S; MAX_BITS],
+    norm_logs: &'m [S],
     /// Of the derivative of s_j.
-    slope_logs: [S; MAX_BITS + 1],
+    slope_logs: &'m [S],
 }
 
 /// A field's tables, not yet filled.
 pub struct FieldMemory<'m, S> {
     logs: &'m mut [S],
     exps: &'m mut [S],
-    twiddles: &'m mut [S],
+    /// The logarithms of the slopes and of the norms, and then the twiddles.
+    subspaces: &'m mut [S],
 }
 
 impl<'m, S: Symbol> FieldMemory<'m, S> {
     pub fn take(arena: &mut Arena<'m>, bits: usize) -> Self {
         Self {
-            logs: arena.take(if has_every_log::<S>() { 256 } else { 1 << bits }),
-            exps: arena.take((1 + usize::from(DOUBLE_EXPS)) << bits),
+            logs: arena.take(MIN_ENTRIES.max(1 << bits)),
+            exps: arena.take(ROUNDS * MIN_ENTRIES.max(1 << bits)),
             // A vector may be wider than a small field, and its spare lanes read twiddles too.
-            twiddles: arena.take(MAX_LANES.max(1 << bits)),
+            subspaces: arena.take(MAX_LANES.max(1 << bits) + 2 * bits + 1),
         }
     }
 }
 
 impl<'m, S: Symbol> Field<'m, S> {
     pub fn new(spec: FieldSpec, memory: FieldMemory<'m, S>) -> Self {
-        let FieldMemory { logs, exps, twiddles } = memory;
+        let FieldMemory { logs, exps, subspaces } = memory;
         let order = (1 << spec.bits) - 1;
 
-        // In another basis, `twiddles` first holds the coordinates of each polynomial.
+        // In another basis, `subspaces` first holds the coordinates of each polynomial.
         let has_basis = !spec.basis.is_empty();
         let mut polynomial = 0;
         for step in 1..usize::from(has_basis) << spec.bits {
-            let bit = step.trailing_zeros() as usize;
-            polynomial ^= usize::from(spec.basis[bit]);
-            twiddles[polynomial] = S::new(step ^ step >> 1);
+            polynomial ^= spec.gray_step(step);
+            subspaces[polynomial] = S::new(step ^ step >> 1);
         }
         let mut power = 1;
-        logs[0] = S::new(0);
-        logs[order + 1..].fill(S::new(0));
+        logs[..MIN_ENTRIES].fill(S::new(0));
         for (log, element) in exps[..order].iter_mut().enumerate() {
-            *element = if has_basis { twiddles[power] } else { S::new(power) };
+            *element = if has_basis { subspaces[power] } else { S::new(power) };
             logs[element.get()] = S::new(log);
             power = spec.times_x(power);
         }
         exps[order] = exps[0];
-        if DOUBLE_EXPS {
+        if ROUNDS == 2 {
             exps.copy_within(1..=order, order + 1);
             exps[2 * order + 1] = exps[1];
         }
@@ -132,25 +129,30 @@ impl<'m, S: Symbol> Field<'m, S> {
             poly: spec.poly,
             #[cfg(vectors)]
             starts_with_unit: exps[0].get() == 1,
-            logs,
-            exps,
+            logarithms: Logarithms::new(order, logs, exps),
             twiddles: &[],
-            norm_logs: [S::new(0); MAX_BITS],
-            slope_logs: [S::new(0); MAX_BITS + 1],
+            norm_logs: &[],
+            slope_logs: &[],
         };
-        field.fill_subspaces(twiddles);
-        Self { twiddles, ..field }
+        field.fill_subspaces(subspaces);
+        field
     }
 
-    fn fill_subspaces(&mut self, twiddles: &mut [S]) {
-        twiddles.fill(S::new(0));
-        // s_j at each basis vector, by s_(j+1)(x) = s_j(x) (s_j(x) + s_j(v_j)).
-        let mut images: [S; MAX_BITS] = core::array::from_fn(|bit| S::new(1 << bit));
-        for j in 0..self.bits {
+    fn fill_subspaces(&mut self, memory: &'m mut [S]) {
+        memory.fill(S::new(0));
+        let (slope_logs, rest) = memory.split_at_mut(self.bits + 1);
+        // s_j at each basis vector, by s_(j+1)(x) = s_j(x) (s_j(x) + s_j(v_j)). From j up, that is;
+        // those below have become the logarithms of the norms.
+        let (images, twiddles) = rest.split_at_mut(self.bits);
+        for (bit, image) in images.iter_mut().enumerate() {
+            *image = S::new(1 << bit);
+        }
+        for j in 0..images.len() {
             let (half, norm) = (1 << j, images[j].get());
-            self.norm_logs[j] = S::new(self.log(norm));
-            self.slope_logs[j + 1] = S::new(self.log_mul(self.slope_logs[j].get(), self.log(norm)));
-            for (bit, image) in images.iter_mut().enumerate().take(self.bits).skip(j + 1) {
+            images[j] = S::new(self.log(norm));
+            slope_logs[j + 1] = S::new(self.log_mul(slope_logs[j].get(), images[j].get()));
+            for bit in j + 1..images.len() {
+                let image = &mut images[bit];
                 let step = self.div(image.get(), norm);
                 // `step_by` would link a division into firmware.
                 for index in (0..1 << (bit - j - 1)).map(|block| (2 * block + 1) * half) {
@@ -159,36 +161,29 @@ impl<'m, S: Symbol> Field<'m, S> {
                 *image = S::new(self.mul(image.get(), image.get() ^ norm));
             }
         }
+        self.twiddles = twiddles;
+        self.norm_logs = images;
+        self.slope_logs = slope_logs;
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(microcontroller), inline(always))]
     pub fn one(&self) -> Element {
         self.exp(0)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(microcontroller), inline(always))]
     pub fn log(&self, element: Element) -> Log {
-        if has_every_log::<S>() {
-            return self.every_log()[S::new(element).get()].get();
-        }
-        self.logs[element].get()
-    }
-
-    /// An entry for every symbol, so that no index can be out of bounds. The field must fill its
-    /// symbols, unless it [`has_every_log`].
-    #[inline(always)]
-    pub fn every_log(&self) -> &'m [S] {
-        &self.logs[..1 << (8 * size_of::<S>())]
+        self.logarithms.log(element)
     }
 
     /// Takes a logarithm, or the sum of two.
-    #[inline(always)]
+    #[cfg_attr(not(microcontroller), inline(always))]
     pub fn exp(&self, log: usize) -> Element {
-        self.exps[if DOUBLE_EXPS { log } else { self.add_logs(log, 0) }].get()
+        self.logarithms.exp(log)
     }
 
     /// Any exponent as a [`Log`]. 2^m is 1 modulo the order, so this needs no division.
-    #[inline(always)]
+    #[cfg_attr(not(microcontroller), inline(always))]
     pub fn reduce(&self, exponent: usize) -> Log {
         let fold = |exponent: usize| (exponent & self.order) + (exponent >> self.bits);
         // Two folds are nearly always enough, and cheaper than finding out.
@@ -199,60 +194,59 @@ impl<'m, S: Symbol> Field<'m, S> {
         exponent
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(microcontroller), inline(always))]
     fn add_logs(&self, a: Log, b: Log) -> Log {
         (a + b).min((a + b).wrapping_sub(self.order))
     }
 
     /// The logarithm of a product.
-    #[inline(always)]
+    #[cfg_attr(not(microcontroller), inline(always))]
     pub fn log_mul(&self, a: Log, b: Log) -> Log {
         count::one(Operation::Multiply);
         self.add_logs(a, b)
     }
 
     /// The logarithm of a quotient.
-    #[inline(always)]
+    #[cfg_attr(not(microcontroller), inline(always))]
     pub fn log_div(&self, a: Log, b: Log) -> Log {
         count::one(Operation::Divide);
         self.add_logs(a, self.order - b)
     }
 
     /// `a` times the element whose logarithm is `log`.
-    #[inline(always)]
+    #[cfg_attr(not(microcontroller), inline(always))]
     pub fn mul_log(&self, a: Element, log: Log) -> Element {
-        count::one(Operation::Multiply);
-        if a == 0 { 0 } else { self.exp(self.log(a) + log) }
+        self.logarithms.mul_log(a, log)
     }
 
     /// `a` over the element whose logarithm is `log`.
-    #[inline(always)]
+    #[cfg_attr(not(microcontroller), inline(always))]
     pub fn div_log(&self, a: Element, log: Log) -> Element {
         count::one(Operation::Divide);
         if a == 0 { 0 } else { self.exp(self.log(a) + self.order - log) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(microcontroller), inline(always))]
     pub fn mul(&self, a: Element, b: Element) -> Element {
         let product = self.mul_log(a, self.log(b));
         if b == 0 { 0 } else { product }
     }
 
     /// `b` must not be zero.
-    #[inline(always)]
+    #[cfg_attr(not(microcontroller), inline(always))]
     pub fn div(&self, a: Element, b: Element) -> Element {
         self.div_log(a, self.log(b))
     }
 
     /// exp(`top`) / `bottom`, which must not be zero.
-    #[inline(always)]
+    #[cfg_attr(not(microcontroller), inline(always))]
     pub fn quotient(&self, top: Log, bottom: Element) -> Element {
         count::one(Operation::Divide);
         self.exp(top + self.order - self.log(bottom))
     }
 
     /// An entry of a scaled Cauchy matrix: exp(`top`) / (exp(`bottom`) · `difference`).
-    #[inline(always)]
+    #[cfg_attr(not(microcontroller), inline(always))]
     pub fn cauchy(&self, top: Log, bottom: Log, difference: Element) -> Element {
         self.quotient(self.log_div(top, bottom), difference)
     }
@@ -264,13 +258,13 @@ impl<'m, S: Symbol> Field<'m, S> {
     }
 
     /// The twiddles that join `count` rows from `beta`, which lie `stride` points apart.
-    #[inline(always)]
+    #[cfg_attr(not(microcontroller), inline(always))]
     pub fn twiddles(&self, beta: Element, stride: usize, count: usize) -> Grid<'m, S> {
         Grid::new(Row::new(&self.twiddles[beta..]), count, stride * size_of::<S>(), 1)
     }
 
     /// X̄_half(x), for a power of two `half`.
-    #[inline(always)]
+    #[cfg_attr(not(microcontroller), inline(always))]
     pub fn basis_at(&self, half: usize, x: Element) -> Element {
         let unit = if x & half == 0 { 0 } else { self.one() };
         self.twiddle(half, x & !(2 * half - 1)) ^ unit
@@ -288,7 +282,7 @@ impl<'m, S: Symbol> Field<'m, S> {
     }
 
     /// The logarithm of s_j(x), or of its derivative where that is zero.
-    #[inline(always)]
+    #[cfg_attr(not(microcontroller), inline(always))]
     pub fn subspace_log(&self, j: usize, x: Element) -> Log {
         let half = 1 << j;
         if x < half {

@@ -14,18 +14,18 @@ pub struct VanishingMemory<'a, S> {
     spectra: &'a mut [u32],
 }
 
-/// The cost of the three transforms, in table look-ups.
-fn transform_cost(span: usize) -> usize {
+/// Whether the three transforms take less than a look-up for each root and query. Both sides are
+/// halved, so that they fit 32 bits.
+fn transforms_pay(roots: usize, queries: usize, span: usize) -> bool {
     let size = span.next_power_of_two();
-    2 * size * (size.ilog2() as usize + 8)
+    roots * (queries / 2) > size * (size.ilog2() as usize + 8)
 }
 
 impl<'a, S: Symbol> VanishingMemory<'a, S> {
     /// For at most `roots` roots and `queries` evaluations, all at points below `span`.
     #[cfg_attr(vectors, inline(always))]
     pub fn take(arena: &mut Arena<'a>, roots: usize, queries: usize, span: usize) -> Self {
-        let pays = roots.saturating_mul(queries) > transform_cost(span);
-        let size = if pays { span.next_power_of_two() } else { 0 };
+        let size = if transforms_pay(roots, queries, span) { span.next_power_of_two() } else { 0 };
         Self { roots: arena.take(roots), spectra: arena.take(2 * size) }
     }
 }
@@ -63,7 +63,7 @@ impl<'a, S: Symbol> Vanishing<'a, S> {
 
         let size = memory.spectra.len() / 2;
         let mut table: &[u32] = &[];
-        if size != 0 && listed.saturating_mul(queries) > transform_cost(size) {
+        if size != 0 && transforms_pay(listed, queries, size) {
             table = convolve(field, roots, memory.spectra);
         }
         Self { field, prefix, gaps, others, table }

@@ -95,6 +95,12 @@ impl<'m, S: Symbol> Points<'m, S> {
         }
     }
 
+    /// By position, unless they are native.
+    #[inline]
+    pub fn all(&self) -> &[S] {
+        self.points
+    }
+
     /// `point` must be stored.
     #[inline(always)]
     pub fn position(&self, point: Element) -> usize {
@@ -167,11 +173,12 @@ fn weight_log<S: Symbol>(shape: &Shape, field: &Field<S>, points: &[S], position
     let inverse = match shape.params.format {
         Format::Cyclic | Format::Ccsds => return field.reduce(field.log(x) * roots(shape).0),
         Format::Jerasure => return jerasure_weight_log(shape, field, points, position),
-        Format::IsalCauchy => range_log(field, shape.k(), shape.n(), x),
-        Format::Backblaze => field.prefix_log(shape.n(), x),
         Format::CauchyOriginal => field.prefix_log(shape.r(), x),
         // The point 0 has the logarithm 0, and so the weight 1.
         Format::Raid6 => field.log(x),
+        _ if size_of::<S>() != 1 => unreachable!("the other formats have only bytes"),
+        Format::IsalCauchy => range_log(field, shape.k(), shape.n(), x),
+        Format::Backblaze => field.prefix_log(shape.n(), x),
         _ => field.vanishing_log(points, x),
     };
     field.log_div(0, inverse)

@@ -302,13 +302,13 @@ impl<'a> Arena<'a> {
     }
 
     /// `count` values of any contents.
-    #[inline(always)]
+    #[cfg_attr(vectors, inline(always))]
     pub fn take<T: Plain>(&mut self, count: usize) -> &'a mut [T] {
         cast_mut(self.bytes(count * size_of::<T>(), align_of::<T>()))
     }
 
     /// `count` values of any contents, rounded up to whole vectors of `lanes` and aligned for them.
-    #[inline(always)]
+    #[cfg_attr(vectors, inline(always))]
     pub fn take_vectors<T: Plain>(&mut self, count: usize, lanes: usize) -> &'a mut [T] {
         let count = (count + lanes - 1) & !(lanes - 1);
         cast_mut(self.bytes(count * size_of::<T>(), lanes.max(align_of::<T>())))

@@ -4,7 +4,11 @@ use crate::bitset::{self, BitSet};
 use crate::error::require;
 use crate::format::Shape;
 use crate::memory::{Arena, List, Row, RowMut};
-use crate::{Error, Format, simd::Packing};
+use crate::simd::{MAX_TARGETS, Packing};
+use crate::{Error, Format};
+
+/// The bytes of each source that stay in cache from one group of targets to the next.
+pub const PIECE: usize = 4096;
 
 /// Shards that may be absent.
 pub type Inputs<'a> = List<'a, Option<Row<'a>>>;
@@ -83,6 +87,18 @@ pub fn validate_len<S>(len: usize) -> Result<(), Error> {
 #[inline(always)]
 pub fn packing(shape: &Shape) -> Packing {
     if shape.params.format == Format::Leopard { Packing::Blocks } else { Packing::LittleEndian }
+}
+
+/// The bytes of each parity shard that a check without tiles works out at a time.
+#[inline(always)]
+pub fn piece_len(shape: &Shape) -> usize {
+    if shape.lanes() == 1 { 256 } else { PIECE }
+}
+
+/// Room for those pieces, of as many shards as any kernel writes.
+#[inline]
+pub fn take_pieces<'a>(arena: &mut Arena<'a>, shape: &Shape) -> RowMut<'a> {
+    RowMut::new(arena.bytes(shape.r().min(MAX_TARGETS) * piece_len(shape), 64))
 }
 
 /// The shards that are not to be read, and those among them that are to be worked out. Both sets

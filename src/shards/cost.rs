@@ -9,7 +9,7 @@ use super::tiled::{LowRate, Matrix, Method};
 use crate::Backend;
 use crate::bitset::BitSet;
 use crate::format::Shape;
-use crate::simd::{GRANULE, MAX_SOURCES, SUM_BLOCK, Width};
+use crate::simd::{GRANULE, MAX_SOURCES, SUM_BLOCK, Width, packed};
 use crate::word::Codec;
 
 /// What the tiled runner costs beside its kernels: for a call, and for each row of a window.
@@ -18,13 +18,15 @@ const TILED_ROW: u64 = 30;
 /// What it costs to plan for that runner, and for each entry of a matrix.
 const TILED_PLAN: u64 = 1500;
 const ENTRY: u64 = 20;
+/// What the packed kernel takes for a granule of bytes of one source.
+const PACKED_BYTES: u64 = 450;
 /// The granules in a typical window. A plan that is kept gets the method that is best for these.
 const WINDOW: u64 = 32;
 
 pub struct Choice {
     /// The best for tiles.
     pub method: Method,
-    /// The number of columns from which that beats a direct pass, where there is one.
+    /// The number of columns from which that beats the direct or the packed runner, if one serves.
     pub tiled_from: usize,
 }
 
@@ -52,20 +54,24 @@ pub fn choose<S: Width>(codec: &Codec<S>, losses: &Losses, columns: Option<usize
     }
 
     let (method, tiled, _) = best;
-    let direct = by_sums.unwrap_or(u64::MAX).min(job.by_matrix());
+    let untiled = match job.shape.lanes() {
+        1 => job.by_packing::<S>(),
+        _ => by_sums.unwrap_or(u64::MAX).min(job.by_matrix()),
+    };
     let rows = job.shape.n() as u64 * TILED_ROW;
-    let tiled_from = match direct.saturating_sub(tiled + (TILED_CALL + rows) / WINDOW) {
+    let tiled_from = match untiled.saturating_sub(tiled + (TILED_CALL + rows) / WINDOW) {
         0 => usize::MAX,
         gain => ((TILED_CALL + rows + planning * TILED_PLAN) / gain) as usize * GRANULE,
     };
     Choice { method, tiled_from }
 }
 
-/// Whether to run directly without an estimate, which takes as long as a short pass does. Nothing
-/// beats one pass on bytes, and nothing repays its planning on so few columns.
-#[inline]
-pub fn is_plainly_direct<S: Width>(shape: &Shape, wanted: usize, columns: usize) -> bool {
-    (size_of::<S>() == 1 && wanted <= shape.cpu.limits::<S>().targets) || columns <= 2 * GRANULE
+/// Whether to do without tiles and without an estimate, which takes as long as a short pass does.
+/// Nothing beats one pass on bytes, and nothing repays its planning on so few columns.
+#[inline(always)]
+pub fn is_plainly_untiled<S: Width>(shape: &Shape, wanted: usize, columns: usize) -> bool {
+    let is_one_pass = size_of::<S>() == 1 && wanted <= shape.cpu.limits::<S>().targets;
+    cfg!(microcontroller) || is_one_pass || columns <= 2 * GRANULE
 }
 
 /// Whether a direct pass should take the sums.
@@ -197,6 +203,11 @@ impl<'a> Job<'a> {
         // A wide code reads more shards at once than the hardware prefetches.
         let stalls = if k > MAX_SOURCES { k as u64 * self.prices.read / 2 } else { 0 };
         self.prices.matrix(k, self.wanted) + stalls
+    }
+
+    fn by_packing<S>(&self) -> u64 {
+        let groups = self.wanted.div_ceil(packed::targets::<S>());
+        (groups * self.shape.k() * size_of::<S>()) as u64 * PACKED_BYTES
     }
 
     #[inline(always)]

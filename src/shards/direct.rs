@@ -1,9 +1,9 @@
-//! Small stripes: one pass over the caller's buffers, with the sums in registers and no scratch.
+//! Small stripes on vectors: one pass over the caller's buffers, with the sums in registers and no scratch.
 
-use super::buffers::{Inputs, Losses, Shards};
+use super::buffers::{self, Inputs, Losses, PIECE, Shards};
 use super::cauchy::{self, Weighed};
 use super::cost;
-use super::passes::{PIECE, Passes};
+use super::passes::Passes;
 use super::sums::{self, SumPlan};
 use crate::bitset::ones;
 use crate::format::Shape;
@@ -18,7 +18,7 @@ const MAX_POINTS: usize = u64::BITS as usize;
 #[inline]
 pub fn serves(shape: &Shape, targets: usize) -> bool {
     let is_small = shape.k() <= MAX_SOURCES && shape.k() + shape.checks <= MAX_POINTS;
-    is_small && targets <= MAX_TARGETS && shape.has_whole_bytes()
+    shape.lanes() > 1 && is_small && targets <= MAX_TARGETS && shape.has_whole_bytes()
 }
 
 /// Room for the tables of a plan for up to `targets` shards, or none if the code is too large.
@@ -30,12 +30,6 @@ pub fn take_tables<'a, S: Width>(
 ) -> &'a mut [u8] {
     let count = sums::table_count::<S>(shape).max(shape.k() * targets);
     shape.cpu.limits::<S>().take_tables(arena, if serves(shape, targets) { count } else { 0 })
-}
-
-/// The scratch of [`Direct::matches`].
-#[inline]
-pub fn take_pieces<'a>(arena: &mut Arena<'a>, shape: &Shape) -> RowMut<'a> {
-    RowMut::new(arena.bytes(shape.r().min(MAX_TARGETS) * PIECE, 64))
 }
 
 pub struct Direct<'a> {
@@ -124,7 +118,7 @@ impl<'a> Direct<'a> {
     /// For a plan to encode: whether the parity already holds what [`Direct::run`] would write.
     pub fn matches<S: Width>(&self, codec: &Codec<S>, stripe: Inputs, arena: &mut Arena) -> bool {
         let shape = &codec.shape;
-        let spare = take_pieces(arena, shape);
+        let spare = buffers::take_pieces(arena, shape);
         let mut piece_room = ListRoom::<MAX_POINTS>::new();
         let mut parity_room = ListRoom::<MAX_TARGETS>::new();
         (0..stripe.row_len()).step_by(PIECE).all(|start| {
@@ -168,7 +162,7 @@ fn fill_matrix<S: Width>(codec: &Codec<S>, losses: &Losses, entries: &mut [S]) -
     }
 
     let used = &used[..k + positions.targets.len];
-    let field_logs = field.every_log();
+    let field_logs = field.logarithms.every_log();
     for root in ones(unread).map(|position| points.point(position)).chain(shape.r()..shape.checks) {
         let root = S::new(root);
         for (sum, point) in sums.iter_mut().zip(used) {

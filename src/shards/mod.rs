@@ -1,8 +1,10 @@
 //! Stripes of shards, in which every column is a codeword.
 //!
 //! Encoding, checking and rebuilding are one job: to work out some shards from the others. A [`Plan`]
-//! says how, and one of two runners does it. `direct` makes one pass over the caller's buffers, and
-//! suits small stripes. `tiled` runs FFTs on windows of columns in scratch, and suits wide ones.
+//! says how, and one of three runners does it. `direct` makes one pass over the caller's buffers, and
+//! suits small stripes; `packed` takes its place without vectors. `tiled` runs FFTs on windows of
+//! columns in scratch, and suits wide stripes.
+//!
 //! RAID 6 has an encoder of its own in `raid6`. `errors` finds the shards that are wrong.
 //!
 //! This file has each call, from the checks on its arguments to its plan.
@@ -15,6 +17,7 @@ mod direct;
 mod errors;
 mod kept;
 pub mod lists;
+mod packed;
 mod passes;
 mod plan;
 pub mod raid6;
@@ -27,18 +30,19 @@ pub use buffers::{Inputs, Losses, Outputs, Shards, positions};
 pub use errors::{COLUMNS, Flags, Mode, Report};
 pub use kept::KeptMemory;
 pub use passes::Passes;
-#[cfg(feature = "unstable")]
-pub use passes::{PIECE, groups};
 pub use stored::StoredPlan;
+#[cfg(feature = "unstable")]
+pub use {buffers::PIECE, passes::groups};
 
 use crate::Error;
 use crate::bitset::BitSet;
 use crate::error::require;
-use crate::memory::{Arena, ListBuilder, Row, RowMut};
+use crate::memory::{Arena, ListBuilder, ListRoom, Row, RowMut};
 use crate::simd::{MAX_TARGETS, Width};
 use crate::word::Codec;
 use buffers::validate_len;
 use kept::Kept;
+use packed::Packed;
 use plan::{Runner, with_runner};
 use tiled::{Buffers, Tiled};
 
@@ -62,17 +66,20 @@ impl<'m, S: Width> ShardCodec<'m, S> {
             [(); 2]
                 .map(|()| (ListBuilder::<Row>::take(arena, shape.n()), Losses::take(arena, shape)))
         });
-        let direct = Arena::measure(|arena| {
-            (
-                direct::take_tables::<S>(arena, shape, shape.r().min(MAX_TARGETS)),
-                direct::take_pieces(arena, shape),
-            )
+        let untiled = Arena::measure(|arena| {
+            if shape.lanes() == 1 {
+                Packed::<S>::take(arena, shape);
+                packed::take_tables::<S>(arena, shape);
+            } else {
+                direct::take_tables::<S>(arena, shape, shape.r().min(MAX_TARGETS));
+            }
+            buffers::take_pieces(arena, shape)
         });
         let tiled = Arena::measure(|arena| {
             Buffers::take::<S>(arena, shape);
             errors::Memory::take(arena, &self.words)
         });
-        lists + direct.max(tiled)
+        lists + untiled.max(tiled)
     }
 
     #[inline(always)]
@@ -138,6 +145,12 @@ impl<'m, S: Width> ShardCodec<'m, S> {
             Shards { inputs: Inputs::EMPTY, outputs: parity, first_output: codec.shape.k() };
         let mut losses = Losses::take(arena, &codec.shape);
         losses.lose_surplus(&codec.shape, |position| shards.has_output(position));
+        if packed::serves(&codec.shape) {
+            let mut room = ListRoom::<2>::new();
+            let change = [after, before].into_iter().filter(|row| row.len() != 0);
+            let change = room.list(after.len(), change);
+            return Packed::update(codec, &losses, index, change, &shards, arena);
+        }
         let mut tiled = Tiled::take(arena, &codec.shape);
         let (points, constants) = tiled.plan_column(codec, &losses, index);
         let targets = points.iter().map(|point| shards.output(codec.points.position(point.get())));

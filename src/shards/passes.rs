@@ -6,14 +6,12 @@
 use core::mem::MaybeUninit;
 use core::ops::Range;
 
-use super::buffers::{self, Inputs, Outputs};
+use super::buffers::{self, Inputs, Outputs, PIECE};
 use crate::memory::{List, ListRoom, Row, RowMut};
 use crate::simd::{GRANULE, MAX_SUM_POINTS, MAX_TARGETS, Packing};
 use crate::simd::{Kernels, Product, Sums, Update, Width};
 use crate::word::Codec;
 
-/// The bytes of each source that stay in cache from one group of targets to the next.
-pub const PIECE: usize = 4096;
 const MAX_ROWS: usize = MAX_SUM_POINTS;
 
 /// A backend's kernels, and the packing of the buffers.

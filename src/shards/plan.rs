@@ -1,8 +1,9 @@
 //! A plan is how to work out some shards from the others, as data. Running it decides nothing but
-//! which of its two parts suits the length.
+//! which of its parts suits the length.
 
 use super::buffers::{Losses, Shards};
 use super::direct::{self, Direct};
+use super::packed::{self, Packed};
 use super::tiled::{Method, Stripe, Tiled};
 use super::{cost, raid6};
 use crate::format::Shape;
@@ -12,7 +13,8 @@ use crate::word::Codec;
 
 pub struct PlanMemory<'a, S> {
     direct: &'a mut [u8],
-    tiled: Tiled<'a, S>,
+    packed: Packed<'a, S>,
+    tiled: Option<Tiled<'a, S>>,
 }
 
 impl<'a, S: Width> PlanMemory<'a, S> {
@@ -20,7 +22,8 @@ impl<'a, S: Width> PlanMemory<'a, S> {
     pub fn take(arena: &mut Arena<'a>, shape: &Shape) -> Self {
         Self {
             direct: direct::take_tables::<S>(arena, shape, shape.r().min(MAX_TARGETS)),
-            tiled: Tiled::take(arena, shape),
+            packed: Packed::take(arena, shape),
+            tiled: if cfg!(microcontroller) { None } else { Some(Tiled::take(arena, shape)) },
         }
     }
 
@@ -28,15 +31,18 @@ impl<'a, S: Width> PlanMemory<'a, S> {
     pub fn take_to_encode(arena: &mut Arena<'a>, shape: &Shape) -> Self {
         Self {
             direct: direct::take_tables::<S>(arena, shape, shape.r()),
-            tiled: Tiled::take_to_encode(arena, shape),
+            packed: Packed::take(arena, shape),
+            tiled: Some(Tiled::take_to_encode(arena, shape)),
         }
     }
 }
 
 pub struct Plan<'a, S> {
-    /// If so, it has neither part.
+    /// If so, it has no other part.
     is_raid6: bool,
+    /// At most one of these two.
     direct: Option<Direct<'a>>,
+    packed: Option<Packed<'a, S>>,
     tiled: Option<Tiled<'a, S>>,
     /// The length from which the tiled part is the faster.
     tiled_from: usize,
@@ -47,40 +53,51 @@ pub struct Plan<'a, S> {
 pub enum Runner<'p, 'a, S> {
     Raid6,
     Direct(&'p Direct<'a>),
+    Packed(&'p Packed<'a, S>),
     Tiled(&'p Tiled<'a, S>),
 }
 
 impl<'a, S: Width> Plan<'a, S> {
     /// For shards of any length. It lacks a tiled part that `memory` has no room for.
     pub fn new(codec: &Codec<S>, losses: &Losses, memory: PlanMemory<'a, S>) -> Self {
-        let PlanMemory { direct, mut tiled } = memory;
-        let empty = Self { is_raid6: false, direct: None, tiled: None, tiled_from: 0 };
-        if raid6::serves::<S>(&codec.shape, losses) {
-            return Self { is_raid6: true, ..empty };
+        let shape = &codec.shape;
+        let mut plan =
+            Self { is_raid6: false, direct: None, packed: None, tiled: None, tiled_from: 0 };
+        if raid6::serves::<S>(shape, losses) {
+            return Self { is_raid6: true, ..plan };
         }
-        let direct = direct::serves(&codec.shape, losses.wanted_count)
-            .then(|| Direct::plan(codec, losses, direct));
-        if direct.is_none() && !tiled.has_room_for(Method::Encode) {
-            return empty;
+        if packed::serves(shape) {
+            plan.packed = Some(memory.packed.plan(codec, losses));
+        } else if direct::serves(shape, losses.wanted_count) {
+            plan.direct = Some(Direct::plan(codec, losses, memory.direct));
         }
-        let choice = cost::choose(codec, losses, None);
-        let tiled_from = match direct {
-            Some(_) => choice.tiled_from.saturating_mul(size_of::<S>()),
-            None => 0,
-        };
-        let has_tiled = tiled_from != usize::MAX && tiled.has_room_for(choice.method);
-        if has_tiled {
-            tiled.plan(codec, losses, choice.method);
+        let has_untiled = plan.direct.is_some() || plan.packed.is_some();
+        if has_untiled {
+            plan.tiled_from = usize::MAX;
         }
-        Self { is_raid6: false, direct, tiled: has_tiled.then_some(tiled), tiled_from }
+        if !cfg!(microcontroller)
+            && let Some(mut tiled) = memory.tiled
+            && (has_untiled || tiled.has_room_for(Method::Encode))
+        {
+            let choice = cost::choose(codec, losses, None);
+            if has_untiled {
+                plan.tiled_from = choice.tiled_from.saturating_mul(size_of::<S>());
+            }
+            if plan.tiled_from != usize::MAX && tiled.has_room_for(choice.method) {
+                tiled.plan(codec, losses, choice.method);
+                plan.tiled = Some(tiled);
+            }
+        }
+        plan
     }
 
     #[inline(always)]
     pub fn runner(&self, len: usize) -> Option<Runner<'_, 'a, S>> {
-        match len < self.tiled_from {
-            true => self.direct.as_ref().map(Runner::Direct),
-            false if self.is_raid6 => Some(Runner::Raid6),
-            false => self.tiled.as_ref().map(Runner::Tiled),
+        match (cfg!(microcontroller) || len < self.tiled_from, &self.direct) {
+            (true, Some(direct)) if cfg!(vectors) => Some(Runner::Direct(direct)),
+            (true, _) => self.packed.as_ref().map(Runner::Packed),
+            (false, _) if self.is_raid6 => Some(Runner::Raid6),
+            (false, _) => self.tiled.as_ref().map(Runner::Tiled),
         }
     }
 }
@@ -100,14 +117,18 @@ pub fn with_runner<S: Width, R>(
     }
     let columns = len / size_of::<S>();
     let targets = losses.wanted_count;
-    let may_be_direct = direct::serves(shape, targets);
-    if !may_be_direct || !cost::is_plainly_direct::<S>(shape, targets, columns) {
+    let may_be_untiled = direct::serves(shape, targets) || packed::serves(shape);
+    if !may_be_untiled || !cost::is_plainly_untiled::<S>(shape, targets, columns) {
         let choice = cost::choose(codec, losses, Some(columns));
-        if !may_be_direct || columns >= choice.tiled_from {
+        if !may_be_untiled || columns >= choice.tiled_from {
             let mut tiled = Tiled::take(arena, shape);
             tiled.plan(codec, losses, choice.method);
             return work(Runner::Tiled(&tiled), arena);
         }
+    }
+    if shape.lanes() == 1 {
+        let packed = Packed::take(arena, shape).plan(codec, losses);
+        return work(Runner::Packed(&packed), arena);
     }
     let direct = Direct::plan(codec, losses, direct::take_tables::<S>(arena, shape, targets));
     work(Runner::Direct(&direct), arena)
@@ -120,15 +141,18 @@ impl<S: Width> Runner<'_, '_, S> {
         match self {
             Self::Raid6 => raid6::encode(codec, shards),
             Self::Direct(direct) => direct.run(codec, shards),
+            Self::Packed(packed) => packed.rebuild(codec, shards, arena),
             Self::Tiled(tiled) => tiled.rebuild_all(codec, shards, arena),
         }
     }
 
     /// For a plan to encode: whether the parity already holds what [`Runner::rebuild`] would write.
+    #[inline(always)]
     pub fn matches(self, codec: &Codec<S>, shards: &Shards, arena: &mut Arena) -> bool {
         match self {
             Self::Raid6 => raid6::matches(codec, shards.inputs, arena),
             Self::Direct(direct) => direct.matches(codec, shards.inputs, arena),
+            Self::Packed(packed) => packed.matches(codec, shards.inputs, arena),
             Self::Tiled(tiled) => tiled.matches(&Stripe::new(codec, shards, arena)),
         }
     }

@@ -1,17 +1,19 @@
 //! Encodes and checks RAID 6 stripes of bytes by Horner's rule, at any k and without a plan.
 
-use super::buffers::{Inputs, Losses, Shards};
-use super::direct;
+use super::buffers::{self, Inputs, Losses, Shards};
 use crate::Format;
 use crate::format::Shape;
 use crate::memory::{Arena, List, ListRoom, Row, RowMut};
 use crate::simd::{Horner, Kernels, Width};
 use crate::word::Codec;
 
-#[inline]
+#[inline(always)]
 pub fn serves<S>(shape: &Shape, losses: &Losses) -> bool {
     let is_raid6 = size_of::<S>() == 1 && shape.params.format == Format::Raid6;
-    is_raid6 && losses.wanted_count == shape.r() && losses.is_parity(shape)
+    !cfg!(microcontroller)
+        && is_raid6
+        && losses.wanted_count == shape.r()
+        && losses.is_parity(shape)
 }
 
 #[inline(never)]
@@ -30,7 +32,7 @@ pub fn matches<S: Width>(codec: &Codec<S>, stripe: Inputs, arena: &mut Arena) ->
         return true;
     }
     let stripe = stripe.complete().expect("the call checked for buffers");
-    let spare = direct::take_pieces(arena, &codec.shape);
+    let spare = buffers::take_pieces(arena, &codec.shape);
     first_mismatch(Kernels(&codec.arithmetic), stripe, 2, spare).is_none()
 }
 

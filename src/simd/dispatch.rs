@@ -227,7 +227,7 @@ impl<'m, S: Width> Arithmetic<'m, S> {
         with_mapper!(
             self.cpu,
             |mapper| S::run(mapper, self, task),
-            task.run(Portable(&self.field), None)
+            task.run(Portable::new(&self.field), None)
         )
     }
 }

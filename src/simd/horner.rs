@@ -26,7 +26,7 @@ pub fn run<L: Lanes>(lanes: L, pass: &Horner<'_>) {
 /// With sixteen lanes in a step, the compiler can use whatever vectors the target has.
 #[inline(never)]
 fn on_single_lanes<S: Symbol>(field: &Field<S>, pass: &Horner<'_>) {
-    by_shape::<_, 16>(Portable(field), pass);
+    by_shape::<_, 16>(Portable::new(field), pass);
 }
 
 /// Takes `STEP` vectors at a time, if the rows are that long.

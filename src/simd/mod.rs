@@ -8,6 +8,7 @@ mod butterflies;
 mod dispatch;
 mod horner;
 mod kernels;
+pub mod packed;
 mod packing;
 mod passes;
 mod portable;

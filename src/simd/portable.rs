@@ -1,12 +1,24 @@
 //! The backend for any CPU: one lane, by tables of logarithms.
+//!
+//! Firmware is built for size, where a closure stays a call. So nothing here takes one.
 
-use super::{Lanes, Packing, Ramp, horner};
+use super::{Lanes, Packing, Ramp, each, horner};
 use crate::count::{self, Operation};
-use crate::field::{Element, Field, Log, Symbol};
+use crate::field::{Element, Field, Log, Logarithms, Symbol};
 use crate::memory::{Row, RowMut};
 
 #[derive(Clone, Copy)]
-pub struct Portable<'a, S>(pub &'a Field<'a, S>);
+pub struct Portable<'a, S> {
+    field: &'a Field<'a, S>,
+    logarithms: Logarithms<'a, S>,
+}
+
+impl<'a, S: Symbol> Portable<'a, S> {
+    #[inline(always)]
+    pub fn new(field: &'a Field<'a, S>) -> Self {
+        Self { field, logarithms: field.logarithms }
+    }
+}
 
 impl<S: Symbol> Lanes for Portable<'_, S> {
     type Symbol = S;
@@ -24,7 +36,7 @@ impl<S: Symbol> Lanes for Portable<'_, S> {
 
     #[inline(always)]
     fn field(&self) -> &Field<'_, S> {
-        self.0
+        self.field
     }
 
     #[inline(always)]
@@ -45,17 +57,17 @@ impl<S: Symbol> Lanes for Portable<'_, S> {
 
     #[inline(always)]
     fn factor(self, constant: Element) -> Option<Log> {
-        (constant != 0).then(|| self.0.log(constant))
+        if constant == 0 { None } else { Some(self.logarithms.log(constant)) }
     }
 
     #[inline(always)]
     fn table(self, constant: Element) -> S {
-        S::new(self.factor(constant).unwrap_or(self.0.order))
+        S::new(self.factor(constant).unwrap_or(self.field.order))
     }
 
     #[inline(always)]
     fn load_factor(self, table: &S) -> Option<Log> {
-        Some(table.get()).filter(|&log| log != self.0.order)
+        if table.get() == self.field.order { None } else { Some(table.get()) }
     }
 
     #[inline(always)]
@@ -65,7 +77,8 @@ impl<S: Symbol> Lanes for Portable<'_, S> {
 
     #[inline(always)]
     fn scale_operand(self, vector: S, factor: &Option<Log>) -> S {
-        S::new(factor.map_or(0, |log| self.0.mul_log(vector.get(), log)))
+        let Some(log) = *factor else { return self.zero() };
+        S::new(self.logarithms.mul_log(vector.get(), log))
     }
 
     #[inline(always)]
@@ -107,9 +120,10 @@ impl<S: Symbol> Lanes for Portable<'_, S> {
         _: Ramp,
         offset: Element,
     ) -> [S; COUNT] {
-        for vector in &mut vectors {
-            *vector = self.scale(*vector, &self.factor(offset));
-        }
+        let factor = self.factor(offset);
+        each!(i in ..COUNT, at most 8 => {
+            vectors[i] = self.scale(vectors[i], &factor);
+        });
         vectors
     }
 

@@ -117,8 +117,10 @@ impl<L: Lanes> Step<L> {
         let other = other.slice(0, pivot.len());
         for i in first_vector..pivot.count::<L::Vector>() {
             let values = pivot.load(i);
-            other.store(i, lanes.add(other.load(i), lanes.scale(values, &self.ratio)));
-            pivot.store(i, lanes.scale_by_ramp(values, Ramp::Points, (i * L::LANES) ^ self.point));
+            let cancelled = lanes.add(other.load(i), lanes.scale(values, &self.ratio));
+            let raised = lanes.scale_by_ramp(values, Ramp::Points, (i * L::LANES) ^ self.point);
+            other.store(i, cancelled);
+            pivot.store(i, raised);
         }
     }
 }

@@ -20,9 +20,14 @@ use crate::simd::Lanes;
 
 const MAX_ERRATA: usize = 32;
 
-/// Up to so many errata, this beats the transforms, which cost more on two planes.
+/// Up to so many errata, this beats the transforms, which cost more on one lane or two planes.
 pub const fn most_errata<L: Lanes>() -> usize {
-    if L::LANES > 1 && size_of::<L::Symbol>() == 2 { MAX_ERRATA } else { 10 }
+    match (L::LANES, size_of::<L::Symbol>()) {
+        // The counts are for the paper's own steps.
+        (1, _) if cfg!(feature = "count-operations") => 0,
+        (1, _) | (_, 2) => MAX_ERRATA,
+        _ => 10,
+    }
 }
 
 #[inline(always)]

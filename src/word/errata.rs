@@ -138,12 +138,14 @@ enum Valuation<'a, S> {
 impl<'a, S: Width> Valuation<'a, S> {
     #[inline(always)]
     fn choose<L: Lanes>(codec: &'a Codec<S>, errata: usize) -> Self {
-        // Targets without vectors are short of flash for a second method.
-        let Some(Shortcuts { inverses, .. }) = codec.shortcuts() else { return Self::Transforms };
         let suits_cauchy = errata <= cauchy::most_errata::<L>();
         // The barycentric sum prepares three products for each vector of checks.
         let is_few = errata <= 4 * size_of::<S>() * codec.shape.checks.div_ceil(L::LANES);
-        if L::LANES > 1 && inverses.serve(errata) && !(suits_cauchy && is_few) {
+        if let Some(Shortcuts { inverses, .. }) = codec.shortcuts()
+            && L::LANES > 1
+            && inverses.serve(errata)
+            && !(suits_cauchy && is_few)
+        {
             Self::Barycentric(inverses)
         } else if suits_cauchy {
             Self::Cauchy

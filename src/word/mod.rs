@@ -3,13 +3,16 @@
 //! This file checks the caller's symbols. `syndrome` finds how far they are from a
 //! codeword, which is all that encoding and checking need. `errata` turns that into repairs, by way
 //! of the solver, `roots`, and one of `cauchy`, `barycentric` and `forney`. `changes` applies them.
+//! Without vectors, `register` and `lagrange` encode the formats that would need the decoder.
 
 mod barycentric;
 mod cauchy;
 mod changes;
 mod errata;
 mod forney;
+mod lagrange;
 mod polynomial;
+mod register;
 mod roots;
 mod rows;
 mod shortening;
@@ -43,15 +46,15 @@ pub struct Codec<'m, S> {
     pub arithmetic: Arithmetic<'m, S>,
     pub points: Points<'m, S>,
     method: Method,
-    /// Empty but for [`Method::Rows`].
-    rows: Rows<&'m [S]>,
     shortcuts: [Shortcuts<'m, S>; ON_VECTORS],
     /// The symbols that hold the word's copy, and in which the solver then works.
     working_symbols: usize,
 }
 
-/// What finds a few errata without transforms.
+/// What spares a short word, or one with few errata, the transforms.
 struct Shortcuts<'m, S> {
+    /// Empty but for [`Method::Rows`].
+    rows: Rows<&'m [S]>,
     quadratics: Quadratics<S>,
     inverses: Inverses<&'m [S]>,
 }
@@ -59,17 +62,22 @@ struct Shortcuts<'m, S> {
 /// The memory for those tables, but for the arithmetic's.
 pub struct CodecMemory<'m, S> {
     points: PointsMemory<'m, S>,
+    shortcuts: [ShortcutsMemory<'m, S>; ON_VECTORS],
+}
+
+struct ShortcutsMemory<'m, S> {
     rows: Rows<&'m mut [S]>,
-    inverses: [Inverses<&'m mut [S]>; ON_VECTORS],
+    inverses: Inverses<&'m mut [S]>,
 }
 
 impl<'m, S: Width> CodecMemory<'m, S> {
     pub fn take(arena: &mut Arena<'m>, shape: &Shape) -> Self {
-        let has_rows = rows::suit(shape, shape.lanes());
         Self {
             points: PointsMemory::take(arena, shape),
-            rows: Rows::take(arena, shape),
-            inverses: [(); ON_VECTORS].map(|()| Inverses::take(arena, shape, has_rows)),
+            shortcuts: [(); ON_VECTORS].map(|()| ShortcutsMemory {
+                rows: Rows::take(arena, shape),
+                inverses: Inverses::take(arena, shape, rows::suit(shape, shape.lanes())),
+            }),
         }
     }
 }
@@ -78,21 +86,26 @@ impl<'m, S: Width> Codec<'m, S> {
     #[inline(never)] // or its temporaries deepen the stack of firmware
     pub fn new(shape: &Shape, arithmetic: Arithmetic<'m, S>, memory: CodecMemory<'m, S>) -> Self {
         let points = Points::new(shape, &arithmetic.field, memory.points);
-        let rows = memory.rows.fill(shape, &arithmetic, &points);
         let lanes = shape.lanes();
         let method = Method::choose(shape, lanes);
         let working_symbols = Syndrome::<S>::symbol_count(shape, method)
             .max(KeySolver::new(shape.params.solver, shape.checks, lanes).memory(lanes));
-        let shortcuts = memory.inverses.map(|inverses| Shortcuts {
+        let shortcuts = memory.shortcuts.map(|ShortcutsMemory { rows, inverses }| Shortcuts {
+            rows: rows.fill(shape, &arithmetic, &points),
             quadratics: Quadratics::new(&arithmetic.field),
             inverses: inverses.fill(shape, &arithmetic, &points),
         });
-        Self { shape: *shape, arithmetic, points, method, rows, shortcuts, working_symbols }
+        Self { shape: *shape, arithmetic, points, method, shortcuts, working_symbols }
     }
 
     #[inline(always)]
     fn shortcuts(&self) -> Option<&Shortcuts<'m, S>> {
         self.shortcuts.first()
+    }
+
+    #[inline(always)]
+    fn rows(&self) -> &Rows<&'m [S]> {
+        &self.shortcuts().expect("only vectors use rows").rows
     }
 
     pub fn scratch_size(&self) -> usize {
@@ -125,12 +138,26 @@ impl<'m, S: Width> Codec<'m, S> {
 
     /// The data is known to be in the field.
     pub fn encode_valid<T: Symbol>(&self, data: &[T], parity: &mut [T], scratch: &mut [u8]) {
+        if register::suits::<S>(&self.shape) {
+            register::encode(self, data, parity, scratch);
+        } else {
+            self.encode_by_syndrome(data, parity, scratch);
+        }
+    }
+
+    #[cfg_attr(vectors, inline(always))]
+    #[cfg_attr(not(vectors), inline(never))] // or its frame lies under the register's table
+    fn encode_by_syndrome<T: Symbol>(&self, data: &[T], parity: &mut [T], scratch: &mut [u8]) {
         let arena = &mut Arena::new(scratch);
         let set = self.take_set(arena);
         let syndrome = &mut Syndrome::take(arena, self);
         let word = syndrome.load(self, data, &[]);
-        if self.method == Method::Rows || self.shape.has_native_points() {
+        let leaves_parity = self.method == Method::Rows || self.shape.has_native_points();
+        if leaves_parity || lagrange::suits(&self.shape) {
             self.arithmetic.dispatch(Compare { codec: self, word, syndrome });
+            if !leaves_parity {
+                return lagrange::encode(self, syndrome.values, parity);
+            }
             for (symbol, value) in parity.iter_mut().zip(&*syndrome.values) {
                 *symbol = T::new(value.get());
             }

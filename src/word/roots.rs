@@ -27,14 +27,14 @@ impl<'a, S: Width> Roots<'a, S> {
     #[inline]
     pub fn find<L: Lanes<Symbol = S>>(&mut self, locator: &mut Locator<L>, cell: Strip<L>) {
         let degree = locator.degree();
-        let Codec { shape, rows, .. } = self.codec;
+        let shape = &self.codec.shape;
         match self.codec.shortcuts() {
             _ if degree == 0 => {}
             Some(Shortcuts { quadratics, .. }) if degree <= 2 => {
                 let values = locator.values(2);
                 self.solve(quadratics, degree, [values.get(0), values.get(1)]);
             }
-            _ if L::LANES > 1 && degree < rows.nodes => {
+            Some(Shortcuts { rows, .. }) if L::LANES > 1 && degree < rows.nodes => {
                 self.by_rows(locator.values(rows.nodes), cell);
             }
             Some(Shortcuts { inverses, .. }) if barycentric::finds_roots::<L>(degree) => {
@@ -73,7 +73,8 @@ impl<'a, S: Width> Roots<'a, S> {
     /// From the locator's values at the nodes of the stored rows.
     #[inline]
     fn by_rows<L: Lanes<Symbol = S>>(&mut self, values: Strip<L>, cell: Strip<L>) {
-        let Codec { shape, points, rows, .. } = self.codec;
+        let Codec { shape, points, .. } = self.codec;
+        let rows = self.codec.rows();
         values.repack::<false>(rows.nodes);
         let symbols = values.vectors(rows.nodes).slice(0, rows.nodes * size_of::<S>());
         rows.lagrange.combine(cell, 0, *symbols, false);

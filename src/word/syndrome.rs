@@ -52,7 +52,7 @@ pub struct Syndrome<'a, S> {
 }
 
 impl<'a, S: Width> Syndrome<'a, S> {
-    #[inline(always)]
+    #[cfg_attr(vectors, inline(always))]
     pub fn take(arena: &mut Arena<'a>, codec: &Codec<S>) -> Self {
         let (shape, lanes) = (&codec.shape, codec.shape.lanes());
         Self {
@@ -100,6 +100,7 @@ impl<'a, S: Width> Syndrome<'a, S> {
             return word;
         }
         self.symbols[..Self::symbol_count(shape, codec.method)].fill(S::new(0));
+        let logarithms = field.logarithms;
         for (first, part) in [(word.first, data), (shape.k(), parity)] {
             if shape.has_native_points() {
                 copy(&mut self.symbols[points.point(first)..], part);
@@ -109,7 +110,7 @@ impl<'a, S: Width> Syndrome<'a, S> {
                 let slot =
                     if codec.method == Method::Direct { position } else { points.point(position) };
                 self.symbols[slot] =
-                    S::new(field.mul_log(symbol.get() & mask, points.weight_log(position)));
+                    S::new(logarithms.mul_log(symbol.get() & mask, points.weight_log(position)));
             }
         }
         word
@@ -132,7 +133,7 @@ impl<'a, S: Width> Syndrome<'a, S> {
                 let values = Strip::new(lanes, self.values);
                 values.repack::<true>(r);
                 let data = self.data.unwrap_or(Row::new(&self.symbols[..word.len]));
-                codec.rows.generator.combine(values, word.first, data, true);
+                codec.rows().generator.combine(values, word.first, data, true);
             }
             _ => {
                 self.sum_terms(codec);
@@ -154,7 +155,7 @@ impl<'a, S: Width> Syndrome<'a, S> {
             let syndrome = Strip::new(lanes, self.spare);
             Strip::new(lanes, self.values).repack::<false>(shape.r());
             let residual = Row::new(&self.values[..shape.r()]);
-            codec.rows.generator.combine(syndrome, shape.k(), residual, false);
+            codec.rows().generator.combine(syndrome, shape.k(), residual, false);
             return syndrome;
         }
         let values = Strip::new(lanes, self.values);

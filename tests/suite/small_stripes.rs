@@ -155,6 +155,15 @@ fn every_length() {
     });
 }
 
+/// Without vectors, sources go in groups of 16, targets in machine words, and a check in pieces.
+#[test]
+fn groups_and_pieces_of_the_packed_kernel() {
+    let counts = [(16, 2), (17, 3), (16, 5), (33, 9), (3, 17)];
+    for_each_shape(&[8, 16].map(|m| codes_that_fit(m, counts)).concat(), |params, rng| {
+        assert_every_call(&reference(&params), &[3, 6, 256, 258, 2 * 256 + 70], rng);
+    });
+}
+
 #[test]
 fn counts_just_past_a_power_of_two() {
     let counts = [(33, 33), (65, 17), (223, 33), (11, 5), (200, 100)];

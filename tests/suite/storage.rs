@@ -1,7 +1,7 @@
 //! What a storage system relies on, case by case. The judge is the stripe that was written.
 
 use fastrand::Rng;
-use rsfft::{Code, Format};
+use rsfft::{Backend, Code, Format};
 
 use crate::harness::{FORMATS, Guarded, assert_same, for_each_seed, params, reference, variants};
 use crate::random;
@@ -205,4 +205,24 @@ fn scratch_is_at_most_512_kib_up_to_256_shards() {
 #[test]
 fn scratch_is_at_most_32_mib_for_any_code() {
     assert_scratch_bound(16, 65_536, 32 * KIB * KIB);
+}
+
+#[test]
+fn portable_scratch_fits_the_code() {
+    let fits = |format, m, k, r, bound| {
+        let params = params!(format, k, r, symbol_bits = m, backend = Backend::Portable);
+        let Ok(code) = Code::new(&params) else { return false };
+        let size = code.shards_scratch_size();
+        assert!(size <= bound, "{size} bytes for {params:?}");
+        true
+    };
+    // The other formats scatter their points, and a set of those takes 8 KiB in the larger field.
+    let wide = [Format::Native, Format::Leopard, Format::CauchyOriginal].map(|format| (format, 16));
+    for (format, m) in FORMATS.map(|format| (format, 8)).into_iter().chain(wide) {
+        // Tables have an entry of a machine word.
+        let scale = if m == 16 { size_of::<usize>() / 4 } else { 1 };
+        let small = (1..=4).flat_map(|r| [1, 2, 9, 10].map(|k| (k, r, 4 * KIB * scale)));
+        let codes = small.chain([(32, 16, 16 * KIB)]);
+        assert_ne!(codes.filter(|&(k, r, bound)| fits(format, m, k, r, bound)).count(), 0);
+    }
 }

@@ -32,7 +32,8 @@ pub struct ColumnDecoder<'a, S> {
 
 impl<'a, S: Width> ColumnDecoder<'a, S> {
     pub fn serves(shape: &Shape) -> bool {
-        size_of::<S>() == 1 && shape.has_whole_bytes() && shape.checks <= MAX_COLUMN_CHECKS
+        let has_kernels = size_of::<S>() == 1 && shape.lanes() > 1;
+        has_kernels && shape.has_whole_bytes() && shape.checks <= MAX_COLUMN_CHECKS
     }
 
     pub fn take(arena: &mut Arena<'a>, shape: &Shape) -> Self {

@@ -42,6 +42,18 @@ impl Window {
     }
 }
 
+/// The bytes in the longest row of a code's tiles.
+#[inline(always)]
+fn max_pitch(shape: &Shape) -> usize {
+    if shape.lanes() > 1 {
+        return MAX_PITCH;
+    }
+    // One lane takes long over a granule, so short rows cost it little. But to locate shards jointly,
+    // a row must hold a symbol for each check.
+    let symbols = shape.n().next_power_of_two().clamp(GRANULE, 4 * GRANULE);
+    symbols * shape.params.symbol_bits.div_ceil(8) as usize
+}
+
 /// The bytes in a row of tiles of so many rows.
 #[inline]
 fn pitch(shape: &Shape, rows: usize) -> usize {
@@ -56,7 +68,7 @@ fn pitch(shape: &Shape, rows: usize) -> usize {
         (..=256, _) => 128 << 10,
         _ => 8 << 20,
     };
-    longest.min(tile >> rows.ilog2())
+    longest.min(tile >> rows.ilog2()).min(max_pitch(shape))
 }
 
 /// The same for transforms of the code's whole block.
@@ -85,7 +97,7 @@ pub struct Buffers<'a> {
 impl<'a> Buffers<'a> {
     #[inline(always)]
     pub fn take<S: Width>(arena: &mut Arena<'a>, shape: &Shape) -> Self {
-        Self::take_for_rows::<S>(arena, shape, MAX_PITCH)
+        Self::take_for_rows::<S>(arena, shape, max_pitch(shape))
     }
 
     /// For shards of at most `len` bytes, which are whole granules.
@@ -94,11 +106,17 @@ impl<'a> Buffers<'a> {
         let limits = shape.cpu.limits::<S>();
         // Scratch and shards tend to start at one place in their pages. A load from a shard would then
         // wait for each store to a tile just before it, whose address it shares modulo 4 KiB.
-        arena.bytes(MAX_PITCH / 4, 1);
-        // The extra line keeps the same row of each tile out of the same cache set.
-        let mut take = |len: usize| RowMut::new(arena.bytes(len + 64, 64));
+        // An extra line keeps the same row of each tile out of the same cache set. One lane is too
+        // slow to notice either.
+        let line = if shape.lanes() == 1 { 0 } else { 64 };
+        arena.bytes(16 * line, 1);
+        let mut take = |len: usize| RowMut::new(arena.bytes(len + line, line.max(1)));
         let tile = shape.block * block_pitch(shape).min(len);
-        let sources = if size_of::<S>() == 1 { MAX_SUM_POINTS } else { MAX_SOURCES };
+        let sources = match size_of::<S>() {
+            _ if shape.lanes() == 1 => shape.k().min(MAX_SOURCES),
+            1 => MAX_SUM_POINTS,
+            _ => MAX_SOURCES,
+        };
         Self {
             sum: take(tile),
             work: take(tile.max(sources * len)),
@@ -155,10 +173,8 @@ impl<'a, S: Width> Stripe<'a, S> {
         buffers: Buffers<'a>,
     ) -> Self {
         let len = shards.len();
-        buffers
-            .zeros
-            .slice(0, len.min(MAX_PITCH).next_multiple_of(size_of::<[S; GRANULE]>()))
-            .clear();
+        let longest = len.min(max_pitch(&codec.shape)).next_multiple_of(size_of::<[S; GRANULE]>());
+        buffers.zeros.slice(0, longest).clear();
         let kernels = Kernels(&codec.arithmetic);
         Self {
             codec,
