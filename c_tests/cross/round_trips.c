@@ -1,10 +1,10 @@
 /* Encodes, damages and repairs words, frames and shards of every format, on each backend and solver of
  * this target, at odd addresses. It prints a digest of each code's parity, for comparison with the host's.
- * With SMALL_WORDS, it keeps to what fits in 16 KiB: small fields, and no shards. */
+ * With SMALL_CODES, it keeps to what fits in 16 KiB. */
 #include "check.h"
 
-#ifndef SMALL_WORDS
-#define SMALL_WORDS 0
+#ifndef SMALL_CODES
+#define SMALL_CODES 0
 #endif
 #ifndef RAM_KIB
 #define RAM_KIB 16384
@@ -18,10 +18,10 @@ static const rsfft_params shapes[] = {
     SHAPE(CYCLIC, 9, 30, 10),    SHAPE(CCSDS, 8, 5, 16),      SHAPE(LEOPARD, 8, 10, 5),
     SHAPE(ISAL_CAUCHY, 8, 8, 3), SHAPE(BACKBLAZE, 8, 12, 4),  SHAPE(JERASURE, 8, 6, 3),
     SHAPE(ZFEC, 8, 7, 5),        SHAPE(RAID6, 8, 9, 2),       SHAPE(CAUCHY_ORIGINAL, 8, 5, 3),
-#if !SMALL_WORDS
+#if !SMALL_CODES
     SHAPE(NATIVE, 8, 128, 128),  SHAPE(CYCLIC, 8, 223, 32),   SHAPE(NATIVE, 12, 700, 300),
     SHAPE(NATIVE, 16, 300, 40),  SHAPE(CYCLIC, 16, 100, 20),  SHAPE(LEOPARD, 16, 260, 33),
-    SHAPE(JERASURE, 16, 10, 4),
+    SHAPE(JERASURE, 16, 10, 4),  SHAPE(CYCLIC, 10, 100, 70),
 #endif
 };
 
@@ -75,7 +75,7 @@ DEFINE_WORD_TRIP(byte_word_trip, uint8_t, rsfft_encode_u8, rsfft_decode_u8)
 DEFINE_WORD_TRIP(wide_word_trip, uint16_t, rsfft_encode_u16, rsfft_decode_u16)
 
 /* Enough words to run one a lane, where memory and an emulator's time allow. */
-static size_t frame_words(const rsfft_params *params) { return SMALL_WORDS || params->parity_count > 32 ? 6 : 162; }
+static size_t frame_words(const rsfft_params *params) { return SMALL_CODES || params->parity_count > 32 ? 6 : 162; }
 
 /* Frames lie one element apart. Of four words, one is intact and one has its erasure flagged. */
 #define DEFINE_FRAMES_TRIP(name, type, encode, decode)                                                    \
@@ -115,12 +115,26 @@ static void rebuild_by_plan(const rsfft_code *code, const rsfft_params *params, 
     uint32_t *missing = take(r * sizeof *missing, sizeof *missing);
     for (size_t i = 0; i < r; i++) missing[i] = (uint32_t)(n - 1 - i * n / r);
     for (size_t i = 0; i < (r - 1) * SHARD_LEN; i++) shards[missing[i / SHARD_LEN]][i % SHARD_LEN] ^= 0x5A;
+    uint8_t *unwanted = shards[missing[r - 1]];
     shards[missing[r - 1]] = NULL;
 
     size_t size = rsfft_plan_size(code);
     rsfft_plan *plan;
     CHECK(rsfft_plan_init(code, missing, r, r - 1, take(size, 1), size, &plan) == RSFFT_OK);
     CHECK(rsfft_plan_run(plan, shards, SHARD_LEN, scratch, rsfft_shards_scratch_size(code)) == RSFFT_OK);
+    shards[missing[r - 1]] = unwanted;
+}
+
+/* Takes the last data shard out of the parity by an update, and so must rebuild it as zeros. */
+static void update_and_rebuild(const rsfft_code *code, const rsfft_params *params, uint8_t **shards, void *scratch) {
+    const uint32_t last = params->data_count - 1;
+    const uint8_t *const *stripe = (const uint8_t *const *)shards;
+    size_t size = rsfft_shards_scratch_size(code);
+    CHECK(rsfft_shards_check(code, stripe, SHARD_LEN, scratch, size) == RSFFT_OK);
+    CHECK(rsfft_shards_update(code, last, NULL, shards[last], shards + last + 1, SHARD_LEN, scratch, size) == RSFFT_OK);
+    CHECK(rsfft_shards_check(code, stripe, SHARD_LEN, scratch, size) == RSFFT_ERR_CORRUPT);
+    CHECK(rsfft_shards_reconstruct(code, shards, SHARD_LEN, &last, 1, scratch, size) == RSFFT_OK);
+    for (size_t i = 0; i < SHARD_LEN; i++) CHECK(shards[last][i] == 0);
 }
 
 static uint32_t shard_trip(const rsfft_code *code, const rsfft_params *params) {
@@ -141,6 +155,7 @@ static uint32_t shard_trip(const rsfft_code *code, const rsfft_params *params) {
     CHECK(digest_of(bytes, n * SHARD_LEN, 1) == digest);
     rebuild_by_plan(code, params, shards, scratch);
     CHECK(digest_of(bytes, n * SHARD_LEN, 1) == digest);
+    update_and_rebuild(code, params, shards, scratch);
     return digest;
 }
 
@@ -161,7 +176,7 @@ static uint32_t round_trips(const rsfft_params *params, size_t code_size) {
         if (params->symbol_bits <= 8) digest = mix(digest, byte_frames_trip(code, params, depth));
         arena_used = code_end;
     }
-    if (params->symbol_bits % 8 == 0 && !SMALL_WORDS) digest = mix(digest, shard_trip(code, params));
+    if (params->symbol_bits % 8 == 0) digest = mix(digest, shard_trip(code, params));
     return digest;
 }
 

@@ -1,10 +1,13 @@
 # A firmware project that builds rsfft from source. Configure it with --toolchain cortex-m0.cmake.
 cmake_minimum_required(VERSION 3.21...3.31)
-project(frame LANGUAGES C)
+project(firmware LANGUAGES C)
 
 add_subdirectory(../.. rsfft)
 
-add_executable(frame.elf frame.c cortex_m.c)
-target_link_libraries(frame.elf PRIVATE rsfft::static)
-target_link_options(frame.elf PRIVATE
-    -nostartfiles "-T${PROJECT_SOURCE_DIR}/cortex_m.ld" LINKER:--gc-sections)
+foreach(program frame packets)
+    add_executable(${program}.elf ${program}.c cortex_m.c)
+    target_compile_options(${program}.elf PRIVATE -ffreestanding)
+    target_link_libraries(${program}.elf PRIVATE rsfft::static gcc)
+    target_link_options(${program}.elf PRIVATE
+        -nostdlib "-T${PROJECT_SOURCE_DIR}/cortex_m.ld" LINKER:--gc-sections)
+endforeach()

@@ -1,4 +1,4 @@
-/* All that frame.c needs from a board. */
+/* All that the examples need from a board. */
 #ifndef BOARD_H
 #define BOARD_H
 

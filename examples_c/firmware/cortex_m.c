@@ -1,6 +1,5 @@
 /* Start-up code for any Cortex-M. Output goes to QEMU or a debugger, through semihosting. */
 #include <stdint.h>
-#include <string.h>
 
 #include "board.h"
 
@@ -29,8 +28,8 @@ void reset(void) {
     *(volatile uint32_t *)0xE000ED88 |= 0xFu << 20; /* CPACR: switch the FPU on */
     __asm__ volatile("dsb; isb" ::: "memory");
 #endif
-    memcpy(data_start, data_image, (uintptr_t)data_end - (uintptr_t)data_start);
-    memset(bss_start, 0, (uintptr_t)bss_end - (uintptr_t)bss_start);
+    for (uintptr_t i = 0; i < (uintptr_t)data_end - (uintptr_t)data_start; i++) data_start[i] = data_image[i];
+    for (uintptr_t i = 0; i < (uintptr_t)bss_end - (uintptr_t)bss_start; i++) bss_start[i] = 0;
     board_exit(main());
 }
 

@@ -2,8 +2,15 @@
 # The steps of scripts/test-cross for bare metal.
 source scripts/cross/harness.sh
 
-flash_budget=24576
-repaired='repaired 20 bytes: Telemetry: all systems nominal'
+# readme_blocks LANGUAGE
+readme_blocks() {
+    sed -n "/^\`\`\`$1\$/,/^\`\`\`\$/{/^\`/!p}" $example/README.md
+}
+
+# run_examples SUFFIX
+run_examples() {
+    run "frame$1" && run "packets$1"
+}
 
 # on_bare_metal TARGET: makes the SDK, and links against that folder.
 on_bare_metal() {
@@ -53,41 +60,104 @@ check_sdk() {
     cmp LICENSE-MIT "$prefix/LICENSE-MIT"
     check_archive
     link frame "$prefix/example/frame.c"
-    expect "$repaired" run frame
-    echo "$1: $repaired"
+    link packets "$prefix/example/packets.c"
+    expect "$(readme_blocks text)" run_examples ''
+    echo "$1: the examples repair their frame and their packets"
+}
+
+# as_new_user COMMANDS: runs them in the SDK's example folder, with no programs but those of the packages that
+# its README names. Fails if the compiler reads a file of any other, which a new machine would lack.
+as_new_user() {
+    local bin=$prefix/new-user packages file
+    read -ra packages <<<"$(readme_blocks sh | sed -n 's/^sudo apt-get install //p')"
+    need_packages "${packages[@]}"
+    rm -rf "$bin" && mkdir "$bin"
+    dpkg -L "${packages[@]}" | grep '^/usr/bin/' | grep -vx "/usr/bin/$tools-gcc" | xargs ln -s -t "$bin"
+    printf '#!/bin/bash\nSUNPRO_DEPENDENCIES=%q/read exec /usr/bin/%s "$@" -Wl,--trace >>%q/read\n' \
+        "$bin" "$tools-gcc" "$bin" >"$bin/$tools-gcc"
+    chmod +x "$bin/$tools-gcc"
+
+    (cd "$prefix/example" && timeout 60 env -i PATH="$bin" /bin/bash -ec "$1" </dev/null 2>&1) || return
+    for file in $(grep -oE '/usr/[^ ]+' "$bin/read" | xargs realpath | sort -u); do
+        [[ " ${packages[*]} " == *" $(dpkg -S "$file" | cut -d: -f1) "* ]] || fail "the README installs no $file" || return
+    done
+}
+
+# check_readme [SED_SCRIPT]: its commands, changed only as it says for the target.
+check_readme() {
+    local printed
+    printed=$(as_new_user "$(readme_blocks sh | sed -e '/^sudo apt-get/d' -e "${1-}")") || fail "after: $printed"
+    # QEMU warns that an MPS2 board's network chip is not connected.
+    expect "$(readme_blocks text)" grep -v 'has no peer' <<<"$printed"
 }
 
 cortex_m0() {
     use_debian_rust
     check_sdk thumbv6m-none-eabi
-    check_round_trips -DSMALL_WORDS
+    check_readme
+    # That check must see the mistake that it is there for.
+    [[ $(as_new_user "echo '#include <string.h>' >t.c && $tools-gcc -c t.c" 2>&1) == *'installs no'*newlib* ]] ||
+        fail "a header of newlib went unseen"
+    rm "$prefix"/example/t.[co]
+    check_round_trips -DSMALL_CODES
     # The same archive, on a board with room for 16-bit codes.
     on_cortex_m mps2-an385 4096
     check_round_trips
     check_static_memory
 }
 
-cortex_m0_budgets() {
-    use_debian_rust
-    on_bare_metal thumbv6m-none-eabi
-    link_test budget "-Wl,-Map=$prefix/budget.map"
-    run budget
-    local flash
+# check_budget NAME FLASH_KIB [OPTION...]: the program holds its own RAM to a budget.
+check_budget() {
+    local flash map=$prefix/$1.map
+    echo "$1" "${@:3}"
+    link_test "$1" "$tests"/{ram,plain}.c "-Wl,-Map=$map" "${@:3}"
+    run "$1"
     # The library's sections in the image, and all padding.
-    flash=$(sed -n '/^Linker script and memory map/,/^\.bss/p' "$prefix/budget.map" |
+    flash=$(sed -n '/^Linker script and memory map/,/^\.bss/p' "$map" |
         awk '/librsfft\.a\(/ && $(NF - 1) ~ /^0x/ { print $(NF - 1) } $1 == "*fill*" { print $3 }' | paste -sd+)
     flash=$((flash))
     echo "flash: $flash bytes"
-    ((flash > 0 && flash <= flash_budget)) || fail "the budget is $flash_budget bytes; see $prefix/budget.map"
-    "$tools-size" "$prefix/lib/librsfft.a" | awk 'NR > 1 && $2 + $3 { exit 1 }' || fail "the library has variables"
+    ((flash > 0 && flash <= $2 * 1024)) || fail "the budget is $2 KiB; see $map"
+}
 
-    # round_trips calls every kind of function, and so shows that these names can be found.
+# check_leaves_out PROGRAM PATTERN...: round_trips calls every kind of function, and so shows that the names can be found.
+check_leaves_out() {
+    local pattern
+    for pattern in "${@:2}"; do
+        (($(count_symbols round_trips "$pattern") > 0)) || fail "no symbol is called $pattern"
+        (($(count_symbols "$1" "$pattern") == 0)) || fail "$1 links $pattern"
+    done
+}
+
+cortex_m0_budgets() {
+    use_debian_rust
+    on_bare_metal thumbv6m-none-eabi
+    "$tools-size" "$prefix/lib/librsfft.a" | awk 'NR > 1 && $2 + $3 { exit 1 }' || fail "the library has variables"
     link_test round_trips
     local shard_code='rsfft::(shards|code_shards|fft::tile)::' word_codecs='rsfft::word::(Compare|Decode)<.*::run'
-    (($(count_symbols round_trips "$shard_code") > 0 && $(count_symbols budget "$shard_code") == 0)) ||
-        fail "a program of words links shard code"
-    (($(count_symbols round_trips "$word_codecs") == 4 && $(count_symbols budget "$word_codecs") == 2)) ||
+    local decoder=('rsfft::word::Decode<' rsfft::solver::fma::solve rsfft::word::forney::)
+
+    check_budget budget_words 24
+    check_leaves_out budget_words "$shard_code"
+    (($(count_symbols round_trips "$word_codecs") == 4 && $(count_symbols budget_words "$word_codecs") == 2)) ||
         fail "a program of bytes must link the encoder and the decoder at one width of the two"
+
+    check_budget budget_transmitter 12
+    check_leaves_out budget_transmitter "$shard_code" "${decoder[@]}"
+
+    check_budget budget_packets 20
+    check_leaves_out budget_packets "${decoder[@]}" rsfft::fft:: rsfft::shards::errors::scan::Scan'<'
+    check_budget budget_packets 24 -DEVERY_WAY
+    check_leaves_out budget_packets "${decoder[@]}" rsfft::fft:: rsfft::shards::errors::scan::Scan'<'
+}
+
+cortex_m4_instructions() {
+    use_debian_rust
+    on_bare_metal thumbv7em-none-eabi
+    link_test instructions "$tests/plain.c" -O2
+    # An instruction then takes 64 ns, which is more than a tick of the timer.
+    runner=("${runner[0]}" -icount shift=6 "${runner[@]:1}")
+    run instructions
 }
 
 firmware_project() {
@@ -97,7 +167,7 @@ firmware_project() {
     cmake -S $example -B "$prefix" --toolchain cortex-m0.cmake --log-level=WARNING -DRSFFT_CARGO="$(command -v cargo)"
     cmake --build "$prefix"
     on_cortex_m microbit 16
-    expect "$repaired" run frame.elf
+    expect "$(readme_blocks text)" run_examples .elf
 }
 
 no_std_crate() {
@@ -105,7 +175,7 @@ no_std_crate() {
     local target=thumbv6m-none-eabi option options=()
     need_rust_target $target
     need_c_toolchain $target
-    for option in "${cpu_flags[@]}" -nostartfiles "$PWD/$example/cortex_m.c" "-T$PWD/$example/cortex_m.ld" -lc; do
+    for option in "${cpu_flags[@]}" -ffreestanding -nostdlib "$PWD/$example/cortex_m.c" "-T$PWD/$example/cortex_m.ld"; do
         options+=("-Clink-arg=$option")
     done
     cargo rustc --locked --release --manifest-path examples/no_std/Cargo.toml --target $target \
@@ -117,12 +187,13 @@ no_std_crate() {
 
 cortex_m4() {
     use_debian_rust
-    local target
-    for target in thumbv7em-none-eabi thumbv7em-none-eabihf; do
-        check_sdk $target
-        check_round_trips
-        check_static_memory
-    done
+    local for_m4='s/-mcpu=cortex-m0/-mcpu=cortex-m4/; s/-M microbit/-M mps2-an386/'
+    check_sdk thumbv7em-none-eabi
+    check_readme "$for_m4"
+    check_round_trips
+    check_sdk thumbv7em-none-eabihf
+    check_readme "$for_m4; s/-mthumb/& -mfloat-abi=hard/"
+    check_round_trips
 }
 
 riscv32() {

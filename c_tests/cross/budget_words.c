@@ -1,10 +1,9 @@
 /* Measures the RAM that CYCLIC RS(255,223) takes on a Cortex-M, and holds it to RAM_BUDGET.
  * It calls every _u8 word function and no other, so its image also shows their cost in flash. */
 #include "check.h"
+#include "ram.h"
 
 enum { M = 8, K = 223, R = 32, N = K + R, RAM_BUDGET = 4096 };
-
-extern uint32_t bss_end[]; /* from cortex_m.ld: the lowest address that the stack can reach */
 
 static uint8_t code_memory[RSFFT_CODE_SIZE_MAX(M, K, R)];
 static uint8_t scratch[RSFFT_WORD_SCRATCH_MAX(M, K, R)];
@@ -32,7 +31,7 @@ static void repair(const rsfft_code *code, size_t erasures, size_t errors) {
     }
 }
 
-__attribute__((noinline)) static void workload(void) {
+static void workload(void) {
     static const rsfft_params params = {
         .data_count = K, .parity_count = R, .format = RSFFT_FORMAT_CYCLIC, .first_root = 1};
     rsfft_code *code;
@@ -44,26 +43,7 @@ __attribute__((noinline)) static void workload(void) {
     repair(code, 3, R / 2);
 }
 
-/* The most stack that the workload takes, its own small frames included. */
-static size_t stack_depth(void) {
-    const uint32_t paint = 0xC5A3E197;
-    volatile uint32_t *top, *at;
-    __asm__ volatile("mov %0, sp" : "=r"(top));
-    for (at = bss_end; at < top; at++) *at = paint;
-    workload();
-    for (at = bss_end; *at == paint;) at++;
-    CHECK(at > bss_end && at < top);
-    return (size_t)(top - at) * sizeof *at;
-}
-
 int main(void) {
-    size_t stack = stack_depth();
-    size_t total = sizeof code_memory + sizeof scratch + stack;
-    print("RAM: code ", sizeof code_memory);
-    print(" + scratch ", sizeof scratch);
-    print(" + stack ", stack);
-    print(" = ", total);
-    board_print(" bytes\n");
-    CHECK(total <= RAM_BUDGET);
+    check_ram(workload, sizeof code_memory, sizeof scratch, RAM_BUDGET);
     return 0;
 }
