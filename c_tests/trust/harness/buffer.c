@@ -14,11 +14,39 @@ enum { CANARY = 0xA5, WIDEST_VECTOR = 64 };
 
 static size_t page_size(void) { return (size_t)sysconf(_SC_PAGESIZE); }
 
-static uint8_t *map_between_guards(size_t size) {
+/* Freed blocks, listed by their number of pages. Mapping each anew would take most of a test's time. */
+static _Thread_local struct spare {
+    struct spare *next;
+} *spares[256];
+
+static struct spare **spares_of(size_t size) {
+    size_t pages = size / page_size();
+    return pages > 0 && pages < COUNT(spares) ? &spares[pages] : NULL;
+}
+
+static uint8_t *take_between_guards(size_t size) {
+    struct spare **list = spares_of(size), *spare = list ? *list : NULL;
+    if (spare) {
+        *list = spare->next;
+        return (uint8_t *)spare;
+    }
     uint8_t *pages = mmap(NULL, size + 2 * page_size(), PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     REQUIRE(pages != MAP_FAILED, "mmap: %m");
     REQUIRE(mprotect(pages + page_size(), size, PROT_READ | PROT_WRITE) == 0, "mprotect: %m");
     return pages + page_size();
+}
+
+static void give_back(uint8_t *block, size_t size) {
+    struct spare **list = spares_of(size);
+    if (!list) {
+        munmap(block - page_size(), size + 2 * page_size());
+        return;
+    }
+    REQUIRE(mprotect(block, size, PROT_READ | PROT_WRITE) == 0, "mprotect: %m");
+    /* Overwritten, so that a call that kept a pointer to it goes wrong. */
+    struct spare *spare = memset(block, CANARY, size);
+    spare->next = *list;
+    *list = spare;
 }
 
 struct buffer buffer_new(enum placement placement, size_t size, size_t alignment) {
@@ -30,7 +58,7 @@ struct buffer buffer_new(enum placement placement, size_t size, size_t alignment
         buffer.block = block;
     } else {
         buffer.block_size += -buffer.block_size % page_size();
-        buffer.block = map_between_guards(buffer.block_size);
+        buffer.block = take_between_guards(buffer.block_size);
     }
     memset(buffer.block, CANARY, buffer.block_size);
     buffer.bytes = buffer.block + (placement == BEFORE_GUARD ? buffer.block_size - size : offset);
@@ -62,5 +90,5 @@ void buffer_free(const struct buffer *buffer) {
     if (buffer->placement == ON_HEAP)
         free(buffer->block);
     else
-        munmap(buffer->block - page_size(), buffer->block_size + 2 * page_size());
+        give_back(buffer->block, buffer->block_size);
 }
