@@ -15,7 +15,7 @@ pub fn on_every_backend<S: Width>(bits: u32, task: impl Task<S, Output = ()> + C
     let spec = field_spec(bits);
     for backend in [Portable, Ssse3, Avx2, Avx2Gfni, Avx512Gfni, Neon] {
         let Some((_, cpu)) = Cpu::detect(backend) else {
-            std::println!("skipped {backend}: this CPU lacks it");
+            std::println!("skipped {backend}: this CPU or build lacks it");
             continue;
         };
         std::println!("m = {bits} on {backend}");

@@ -41,7 +41,22 @@ x86_old_llvm() {
 }
 
 gfni_stand_ins() {
-    RUSTFLAGS='--cfg rsfft_emulate_gfni' RSFFT_TEST_PERCENT=25 \
-        cargo test --locked --package rsfft --test suite --target-dir "$out/gfni" 2>&1 | tee "$out/gfni.log"
-    grep -q 'backends tested: [^;]*Avx2Gfni, Avx512Gfni' "$out/gfni.log" || fail "the GFNI backends did not run"
+    local log=$out/gfni.log module backend
+    # With AVX2 throughout, the loops of the stand-ins vectorise. One codegen unit spares a pass of LTO.
+    local test=(env RUSTFLAGS='--cfg rsfft_emulate_gfni -Ctarget-feature=+avx2' RSFFT_TEST_PERCENT=25
+        cargo test --locked --package rsfft --config profile.test.package.rsfft.codegen-units=1 --target-dir "$out/gfni")
+    "${test[@]}" --no-run --lib --test suite
+
+    "${test[@]}" --lib -- --show-output >"$log" || { cat "$log" && false; }
+    for module in fft solver; do
+        for backend in avx2_gfni avx512_gfni; do
+            sed -n "/^---- $module::tests::/,/^\$/p" "$log" | grep " on $backend\$" >/dev/null ||
+                fail "the tests of $module did not run on $backend"
+        done
+    done
+    grep '^test ' "$log"
+
+    # The tests that are skipped repeat one call a million times, for its odds.
+    "${test[@]}" --test suite -- --skip miscorrection::random_words 2>&1 | tee "$log"
+    grep -q 'backends tested: [^;]*Avx2Gfni, Avx512Gfni' "$log" || fail "the GFNI backends did not run"
 }

@@ -4,16 +4,18 @@ use rsfft::{Backend, Code, Error, Format};
 
 use crate::harness::{BACKENDS, announce, is_available, params};
 
-/// The backends that the standard library says this CPU can run.
+/// The backends that the standard library says this CPU can run, less those that a build on
+/// stand-ins leaves out.
 fn detected() -> Vec<Backend> {
     #[cfg(target_arch = "x86_64")]
     let vector = {
         use std::arch::is_x86_feature_detected as has;
         let has_avx512 =
             has!("avx512f") && has!("avx512bw") && has!("avx512vl") && has!("avx512vbmi");
+        let has_stand_ins = cfg!(rsfft_emulate_gfni);
         [
-            (Backend::Ssse3, has!("ssse3")),
-            (Backend::Avx2, has!("avx2")),
+            (Backend::Ssse3, has!("ssse3") && !has_stand_ins),
+            (Backend::Avx2, has!("avx2") && !has_stand_ins),
             (Backend::Avx2Gfni, has!("avx2") && has!("gfni")),
             (Backend::Avx512Gfni, has_avx512 && has!("gfni")),
         ]
@@ -27,7 +29,7 @@ fn detected() -> Vec<Backend> {
 #[test]
 fn every_backend_that_the_cpu_has_is_tested() {
     let (tested, skipped): (Vec<_>, Vec<_>) = BACKENDS.into_iter().partition(|&b| is_available(b));
-    announce(&format!("backends tested: {tested:?}; SKIPPED, as this CPU lacks them: {skipped:?}"));
+    announce(&format!("backends tested: {tested:?}; SKIPPED, for this CPU or build: {skipped:?}"));
     for backend in detected() {
         assert!(tested.contains(&backend), "the CPU has {backend}, but the library refuses it");
     }

@@ -10,7 +10,10 @@ use crate::simd::nibbles::Shuffle;
 
 #[derive(Clone, Copy)]
 pub struct Avx2(());
+#[cfg(not(rsfft_emulate_gfni))]
 features!(Avx2: "avx2", "popcnt");
+#[cfg(rsfft_emulate_gfni)]
+features!(Avx2 is left_out);
 
 #[derive(Clone, Copy)]
 pub struct Avx2Gfni(());

@@ -51,7 +51,19 @@ macro_rules! pin {
 use pin;
 
 /// Defines `detect`, the only way to make a `$token`, and `with_features`, which runs code on them.
+/// A token that is `left_out` is never made, and its kernels are not compiled.
 macro_rules! features {
+    ($token:ident is left_out) => {
+        impl $token {
+            pub fn detect() -> Option<Self> {
+                None
+            }
+
+            fn with_features<R>(self, _: impl FnOnce() -> R) -> R {
+                unreachable!()
+            }
+        }
+    };
     ($token:ident: $($feature:tt),*) => {
         impl $token {
             pub fn detect() -> Option<Self> {

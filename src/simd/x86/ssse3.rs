@@ -9,7 +9,10 @@ use crate::simd::nibbles::Shuffle;
 
 #[derive(Clone, Copy)]
 pub struct Ssse3(());
+#[cfg(not(rsfft_emulate_gfni))]
 features!(Ssse3: "ssse3");
+#[cfg(rsfft_emulate_gfni)]
+features!(Ssse3 is left_out);
 
 impl Isa for Ssse3 {
     type Bytes = __m128i;

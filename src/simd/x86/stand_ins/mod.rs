@@ -1,7 +1,8 @@
-//! The x86 intrinsics, with plain Rust in place of those of GFNI and AVX-512. For tests only.
+//! The x86 intrinsics, with plain Rust and AVX2 in place of those of GFNI and AVX-512. For tests only.
 //!
 //! With `--cfg rsfft_emulate_gfni` the backends take their intrinsics from here, and both GFNI
 //! backends run on any CPU with AVX2. An intrinsic that is missing here dies of SIGILL on such a CPU.
+//! That build leaves out the SSSE3 and AVX2 backends, which need no stand-ins.
 
 use core::array::from_fn;
 use core::mem::transmute;
@@ -11,15 +12,16 @@ pub use super::native::*;
 #[cfg(test)]
 mod tests;
 
-/// Each body sees its registers as arrays. The functions are `unsafe` only to suit their callers,
-/// and are never inlined, so that the kernels compile quickly.
+/// Each body sees its registers as arrays. The functions need AVX2, and are never inlined, so that
+/// the kernels compile quickly.
 macro_rules! stand_ins {
     ($(fn $name:ident$(<$constant:ident: $kind:ty>)?($($argument:ident: $type:ty as $view:ty),*)
         -> $output:ty as $result:ty $body:block)*) => {$(
         #[inline(never)]
-        #[allow(clippy::useless_transmute, reason = "some arguments are plain integers")]
+        #[allow(clippy::useless_transmute, reason = "some arguments keep their types")]
         pub unsafe fn $name$(<const $constant: $kind>)?($($argument: $type),*) -> $output {
             // SAFETY: all these types are integers or vectors of them, for which any bits are valid.
+            // The caller answers for AVX2.
             unsafe {
                 $(let $argument = transmute::<$type, $view>($argument);)*
                 transmute::<$result, $output>($body)
@@ -29,16 +31,17 @@ macro_rules! stand_ins {
 }
 
 type Zmm = [u8; 64];
+type Halves = [__m256i; 2];
 
 stand_ins! {
-    fn _mm256_gf2p8affine_epi64_epi8<B: i32>(x: __m256i as [u64; 4], a: __m256i as [u64; 4])
-        -> __m256i as [u64; 4] { from_fn(|i| affine(x[i], a[i], B)) }
-    fn _mm512_gf2p8affine_epi64_epi8<B: i32>(x: __m512i as [u64; 8], a: __m512i as [u64; 8])
-        -> __m512i as [u64; 8] { from_fn(|i| affine(x[i], a[i], B)) }
-    fn _mm256_gf2p8affineinv_epi64_epi8<B: i32>(x: __m256i as [u64; 4], a: __m256i as [u64; 4])
-        -> __m256i as [u64; 4] { from_fn(|i| affine(invert(x[i]), a[i], B)) }
-    fn _mm512_gf2p8affineinv_epi64_epi8<B: i32>(x: __m512i as [u64; 8], a: __m512i as [u64; 8])
-        -> __m512i as [u64; 8] { from_fn(|i| affine(invert(x[i]), a[i], B)) }
+    fn _mm256_gf2p8affine_epi64_epi8<B: i32>(x: __m256i as __m256i, a: __m256i as __m256i)
+        -> __m256i as __m256i { affine(x, a, B) }
+    fn _mm512_gf2p8affine_epi64_epi8<B: i32>(x: __m512i as Halves, a: __m512i as Halves)
+        -> __m512i as Halves { [affine(x[0], a[0], B), affine(x[1], a[1], B)] }
+    fn _mm256_gf2p8affineinv_epi64_epi8<B: i32>(x: __m256i as __m256i, a: __m256i as __m256i)
+        -> __m256i as __m256i { affine(invert(x), a, B) }
+    fn _mm512_gf2p8affineinv_epi64_epi8<B: i32>(x: __m512i as Halves, a: __m512i as Halves)
+        -> __m512i as Halves { [affine(invert(x[0]), a[0], B), affine(invert(x[1]), a[1], B)] }
     fn _mm256_gf2p8mul_epi8(a: __m256i as [u8; 32], b: __m256i as [u8; 32])
         -> __m256i as [u8; 32] { from_fn(|i| multiply(a[i], b[i])) }
     fn _mm512_gf2p8mul_epi8(a: __m512i as Zmm, b: __m512i as Zmm)
@@ -73,16 +76,24 @@ fn mask(holds: impl Fn(usize) -> bool) -> u64 {
     (0..64).fold(0, |mask, lane| mask | u64::from(holds(lane)) << lane)
 }
 
-/// Bit i of each of eight bytes becomes the parity of that byte AND byte 7 − i of `matrix`, plus
-/// bit i of `constant`.
-fn affine(bytes: u64, matrix: u64, constant: i32) -> u64 {
-    const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
-    let rows = matrix.to_be_bytes().into_iter().enumerate();
-    rows.fold(EACH_BYTE * constant as u64, |result, (bit, row)| {
-        let selected = bytes & (EACH_BYTE * u64::from(row));
-        let parities = [4, 2, 1].into_iter().fold(selected, |sum, shift| sum ^ (sum >> shift));
-        result ^ ((parities & EACH_BYTE) << bit)
-    })
+/// Bit i of each byte becomes the parity of that byte AND byte 7 − i of the matrix for its eight,
+/// plus bit i of `constant`. Tests spend most of their time here.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn affine(bytes: __m256i, matrices: __m256i, constant: i32) -> __m256i {
+    let (low, high) = (0x0100_0001_0001_0100, 0x0001_0100_0100_0001);
+    let nibble_parities = _mm256_setr_epi64x(low, high, low, high);
+    let mut places = _mm256_setr_epi64x(0, 0x0808_0808_0808_0808, 0, 0x0808_0808_0808_0808);
+    let mut result = _mm256_setzero_si256();
+    for _ in 0..8 {
+        let selected = _mm256_and_si256(bytes, _mm256_shuffle_epi8(matrices, places));
+        let folded = _mm256_xor_si256(selected, _mm256_srli_epi16::<4>(selected));
+        let nibbles = _mm256_and_si256(folded, _mm256_set1_epi8(15));
+        let parities = _mm256_shuffle_epi8(nibble_parities, nibbles);
+        result = _mm256_or_si256(_mm256_add_epi8(result, result), parities);
+        places = _mm256_add_epi8(places, _mm256_set1_epi8(1));
+    }
+    _mm256_xor_si256(result, _mm256_set1_epi8(constant as i8))
 }
 
 /// In AES's field.
@@ -95,8 +106,8 @@ const fn multiply(a: u8, b: u8) -> u8 {
     product
 }
 
-/// Each of eight bytes, in AES's field. Zero stays zero.
-fn invert(bytes: u64) -> u64 {
+/// Each byte, in AES's field. Zero stays zero.
+fn invert(bytes: __m256i) -> __m256i {
     // 0x03 generates the field, and 0xF6 is its inverse.
     static INVERSES: [u8; 256] = {
         let (mut inverses, mut power, mut inverse) = ([0; 256], 1, 1);
@@ -106,5 +117,8 @@ fn invert(bytes: u64) -> u64 {
         }
         inverses
     };
-    u64::from_le_bytes(bytes.to_le_bytes().map(|byte| INVERSES[usize::from(byte)]))
+    // SAFETY: any bits are valid for both types.
+    unsafe {
+        transmute(transmute::<__m256i, [u8; 32]>(bytes).map(|byte| INVERSES[usize::from(byte)]))
+    }
 }

@@ -5,6 +5,7 @@ extern crate std;
 use core::array::from_fn;
 use core::mem::{transmute, transmute_copy};
 use std::io::Write;
+use std::is_x86_feature_detected as has;
 
 use super::*;
 
@@ -64,26 +65,34 @@ digests! {
     _mm512_permutex2var_epi8(0, 1, 2) => 0xFD13_9139,
 }
 
+/// Prints past the test runner's capture, so that it is seen.
+fn skip(reason: &str) {
+    writeln!(std::io::stderr().lock(), "SKIPPED: {reason}").unwrap();
+}
+
 #[test]
 fn agree_with_simde() {
+    if !has!("avx2") {
+        return skip("this CPU has no AVX2 to run the stand-ins on");
+    }
     assert_digests!(super::super::stand_ins);
 }
 
 #[test]
 fn agree_with_the_cpu() {
-    use std::is_x86_feature_detected as has;
     if has!("gfni") && has!("avx512bw") && has!("avx512vbmi") {
         assert_digests!(super::super::native);
     } else {
-        // Past the test runner's capture, so that it is seen.
-        let note = "SKIPPED: this CPU has no GFNI and AVX-512 to compare the stand-ins with";
-        writeln!(std::io::stderr().lock(), "{note}").unwrap();
+        skip("this CPU has no GFNI and AVX-512 to compare the stand-ins with");
     }
 }
 
 #[test]
 fn agree_with_aes() {
-    // SAFETY: the stand-ins need nothing of the CPU, and any bytes make a register.
+    if !has!("avx2") {
+        return skip("this CPU has no AVX2 to run the stand-ins on");
+    }
+    // SAFETY: the stand-ins need only AVX2, and any bytes make a register.
     unsafe {
         let bytes = |register| transmute::<__m512i, Zmm>(register);
         let splat = |byte: u8| _mm512_set1_epi8(byte as i8);
