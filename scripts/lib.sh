@@ -60,25 +60,81 @@ project_files() {
     comm -23 <(git ls-files --cached --others --exclude-standard -- "$1" | sort) <(git ls-files --deleted | sort)
 }
 
+# The C tests that scripts/test leaves to scripts/test-memory.
+# shellcheck disable=SC2034 # those two read it
+slow_c_tests='^trust_(huge|work)$'
+
+# What CMake sets RUSTC to. A build in its folder must do the same, or Cargo compiles the codec again.
+rustc_of_cmake() {
+    echo "${RUSTC-$(PATH=$(dirname "$(command -v cargo)"):$PATH command -v rustc)}"
+}
+
+# cargo_beside_cmake BUILD_FOLDER COMMAND ARGUMENT...
+# The codec takes minutes to optimise, so tests use the release build that CMake made in that folder.
+cargo_beside_cmake() {
+    RUSTC=$(rustc_of_cmake) cargo "$2" --locked --release --target-dir "$1/cargo" --config scripts/test-profile.toml \
+        --features rsfft/capi,rsfft/unstable "${@:3}"
+}
+
+# test_workspace ARGUMENT...
+# All but the tests of link/, which need a codec with other features.
+test_workspace() {
+    cargo_beside_cmake build test --workspace --exclude librsfft --exclude rsfft-c-client "$@"
+}
+
+# side_by_side 'COMMAND' 'COMMAND'
+# Runs both at once, each until its first error, and fails if either does. The second's output comes last.
+side_by_side() {
+    local log statuses
+    log=$(mktemp)
+    # A pipeline, since a job in the background would ignore Ctrl-C. Not in a condition, where bash ignores -e.
+    set +e
+    (set -e; $2) >"$log" 2>&1 | (set -e; $1 </dev/null)
+    statuses=("${PIPESTATUS[@]}")
+    set -e
+    cat "$log"
+    rm "$log"
+    ((statuses[1] == 0)) || echo "FAILED: $1" >&2
+    ((statuses[0] == 0)) || echo "FAILED: $2" >&2
+    [[ ${statuses[*]} == '0 0' ]]
+}
+
 # Runs each named function in a subshell that stops at its first error, then prints all the results.
+# An argument such as 'a b | c' runs a and then b, beside c. Skips the steps that RSFFT_SKIP_STEPS names.
 run_steps() {
-    local step started result results=() status=0
-    for step in "$@"; do
-        printf '\n== %s\n' "$step"
-        started=$SECONDS
-        # In the condition of an `if`, bash would ignore -e inside the step too.
-        set +e
-        (
-            set -e
-            "$step"
-        )
-        case $? in
-            0) result=ok ;;
-            *) result=FAILED status=1 ;;
+    local steps step_results status=0
+    step_results=$(mktemp)
+    for steps in "$@"; do
+        case $steps in
+            *'|'*) side_by_side "record_steps ${steps%|*}" "record_steps ${steps#*|}" ;;
+            *) record_steps "$steps" ;;
         esac
-        set -e
-        results+=("$(printf '%-6s %4d s  %s' "$result" $((SECONDS - started)) "$step")")
     done
-    printf '%s\n' '' '== Results' "${results[@]}"
-    return "$status"
+    printf '\n== Results\n'
+    cat "$step_results"
+    if grep -q ^FAILED "$step_results"; then status=1; fi
+    rm "$step_results"
+    return $status
+}
+
+record_steps() {
+    local step started result
+    for step in "$@"; do
+        started=$SECONDS result=skipped
+        if [[ " ${RSFFT_SKIP_STEPS-} " != *" $step "* ]]; then
+            printf '\n== %s\n' "$step"
+            # In the condition of an `if`, bash would ignore -e inside the step too.
+            set +e
+            (
+                set -e
+                "$step"
+            )
+            case $? in
+                0) result=ok ;;
+                *) result=FAILED ;;
+            esac
+            set -e
+        fi
+        printf '%-7s %4d s  %s\n' "$result" $((SECONDS - started)) "$step" >>"$step_results"
+    done
 }

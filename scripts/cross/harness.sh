@@ -4,6 +4,7 @@
 out=$PWD/target/cross
 tests=c_tests/cross
 example=examples_c/firmware
+host_path=$PATH # before a step picks another Rust
 mkdir -p "$out"
 
 fail() {
@@ -28,8 +29,11 @@ on_linux() {
     board=("$tests/board_hosted.c" -lm)
 }
 
+# Shares Cargo's folder with scripts/test, so that the codec is compiled once.
 on_host() {
-    on_linux host -DRSFFT_BUILD_COMMAND=OFF
+    mkdir -p build/cargo "$out/host/build"
+    [[ -L $out/host/build/cargo ]] || { rm -rf "$out/host/build/cargo" && ln -sr build/cargo "$out/host/build"; }
+    PATH=$host_path on_linux host -DRSFFT_BUILD_COMMAND=OFF
     compiler=(cc) runner=()
 }
 
@@ -48,13 +52,16 @@ run() {
 }
 
 # What round_trips prints on the host, whose parity the Rust suite holds to the known answers.
+# It writes only under this platform's prefix, since steps may run side by side.
 host_digests() {
-    local prefix=$out/host compiler=(cc) runner=() board=("$tests/board_hosted.c")
-    [[ -e $prefix/lib/librsfft.a ]] || on_host >&2
-    link_test round_trips "$@" && run round_trips
+    local prefix=$prefix/on_host compiler=(cc) runner=() board=("$tests/board_hosted.c")
+    mkdir -p "$prefix/lib" && ln -sfr include "$prefix" && ln -sfr build/cargo/release/librsfft.a "$prefix/lib" &&
+        (PATH=$host_path && RUSTC=$(rustc_of_cmake) cargo build --quiet --locked --release --target-dir build/cargo \
+            --package librsfft --features codec/default,codec/unstable) &&
+        link_test round_trips "$@" && run round_trips
 }
 
-# shellcheck disable=SC2120 # only some steps pass options
+# shellcheck disable=SC2120 # only some callers have options for the C compiler
 check_round_trips() {
     local digests
     digests=$(host_digests "$@") || fail "on the host: $digests"

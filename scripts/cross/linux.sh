@@ -12,13 +12,11 @@ on_cross_linux() {
         -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR="$1" "${@:3}"
 }
 
-# rust_suite ARCHITECTURE QEMU: the known answers, and every backend against the reference codec.
+# rust_suite ARCHITECTURE QEMU CARGO_TEST_COMMAND...
+# The known answers, and every backend against the reference codec.
 rust_suite() {
     local target=$1-unknown-linux-gnu
-    use_debian_rust
-    need_rust_target "$target"
-    RSFFT_TEST_PERCENT=5 cargo test --locked --package rsfft --test suite --target "$target" --target-dir "$out/cargo" \
-        --config "target.$target.linker='$1-linux-gnu-gcc'" \
+    RSFFT_TEST_PERCENT=5 "${@:3}" --package rsfft --test suite --target "$target" \
         --config "target.$target.runner='qemu-$2 -L /usr/$1-linux-gnu'" -- backends:: vectors:: words:: shards:: joint:: storage::scratch plans:: \
         frames::{the_codes,depths,every_word,any_number} few_errors::{every_position,wide} \
         --skip lengths_around_each_tile --skip wide_stripes
@@ -32,8 +30,12 @@ aarch64_linux() {
     check_kernels aarch64-linux-gnu- "$prefix/lib/librsfft.so" 'tbl\s+v'
 }
 
+# On the release build, whose kernels take minutes to compile. Another linker would make Cargo do that again.
+# On this target the codec depends on no package, so "*" reaches only what the tests use.
 aarch64_suite() {
-    rust_suite aarch64 aarch64
+    on_cross_linux aarch64 aarch64 -DRSFFT_BUILD_COMMAND=OFF
+    rust_suite aarch64 aarch64 cargo_beside_cmake "$prefix/build" test --config 'profile.release.package."*".opt-level=0' \
+        --config "target.aarch64-unknown-linux-gnu.linker='$prefix/build/linker'"
 }
 
 powerpc_linux() {
@@ -44,6 +46,10 @@ powerpc_linux() {
     check_command
 }
 
+# In the test profile, whose overflow checks matter most with 32 bits.
 powerpc_suite() {
-    rust_suite powerpc ppc
+    use_debian_rust
+    need_rust_target powerpc-unknown-linux-gnu
+    rust_suite powerpc ppc cargo test --locked --target-dir "$out/cargo" \
+        --config "target.powerpc-unknown-linux-gnu.linker='powerpc-linux-gnu-gcc'"
 }
