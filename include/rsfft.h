@@ -741,8 +741,11 @@ rsfft_status rsfft_plan_run(const struct rsfft_plan *plan,
     (RSFFT_WORD_SCRATCH_MAX(m, k, r) + RSFFT_WIDTH_(m) * ((k) + (r) + 1UL) +                   \
      RSFFT_VECTORS_ * RSFFT_BATCH_(k, r))
 #define RSFFT_SHARDS_SCRATCH_MAX(m, k, r)                                                      \
-    (RSFFT_SHARD_LISTS_(m, 0UL + (k) + (r)) +                                                  \
-     RSFFT_MAX_(RSFFT_PACKED_(m, k, r), RSFFT_TILES_(m, k, r) + RSFFT_SCAN_(m, k, r)))
+    (RSFFT_SHARD_LISTS_(0UL + (k) + (r)) +                                                     \
+     RSFFT_MAX_(RSFFT_PACKED_(m, k, r),                                                        \
+                RSFFT_TILES_(m, k, 0UL + (k) + (r), RSFFT_BLOCK_(r)) +                         \
+                    RSFFT_SCAN_(m, 0UL + (k) + (r), r, RSFFT_BLOCK_(r)) +                      \
+                    RSFFT_WORD_SCRATCH_MAX(m, k, r)))
 
 /* Their parts. Names that end in an underscore are no part of the API. */
 #if defined(__x86_64__) || defined(__i386__) || defined(__aarch64__) || defined(_M_X64) || \
@@ -769,23 +772,21 @@ rsfft_status rsfft_plan_run(const struct rsfft_plan *plan,
      ((m) > 8 ? 130UL : 33UL) * RSFFT_MIN_(k, 32) * RSFFT_MIN_(r, 8))
 #define RSFFT_BATCH_(k, r)                                                                     \
     ((k) + (r) > 1024 || (r) > 128 ? 0 : 200UL * 1024 + 340UL * ((k) + (r)) + 1536 * RSFFT_BLOCK_(r))
-#define RSFFT_SHARD_LISTS_(m, n) (2 * ((n) + 1) * sizeof(void *) + (n) / 2 + 48)
+#define RSFFT_SHARD_LISTS_(n) (2 * ((n) + 1) * sizeof(void *) + (n) / 2 + 48)
 #define RSFFT_PACKED_(m, k, r)                                                                 \
-    (RSFFT_WIDTH_(m) * (32 * sizeof(void *) * RSFFT_MIN_((k) + 1UL, 16) + 2UL * (k) + 4UL * (r)) + \
+    (RSFFT_WIDTH_(m) * (32 * sizeof(void *) * RSFFT_MIN_((k) + 1UL, 16) + 4UL * ((k) + (r))) + \
      256UL * RSFFT_MIN_(r, 8) + 80)
 #define RSFFT_PITCH_(m, n)                                                                     \
     (RSFFT_VECTORS_ ? 4096UL : RSFFT_WIDTH_(m) * ((n) <= 64 ? 64 : (n) <= 128 ? 128 : 256))
-#define RSFFT_TILES_(m, k, r)                                                                  \
-    (3 * RSFFT_MIN_(RSFFT_BLOCK_(r) * RSFFT_PITCH_(m, (k) + (r)),                              \
-                    (k) + (r) > 256 ? 8UL << 20 : 128UL << 10) +                               \
-     (RSFFT_MIN_(k, 32) + 3UL) * RSFFT_PITCH_(m, (k) + (r)) + 128 * RSFFT_WIDTH_(m) +          \
+#define RSFFT_TILES_(m, k, n, block)                                                           \
+    (3 * RSFFT_MIN_((block) * RSFFT_PITCH_(m, n), (n) > 256 ? 8UL << 20 : 128UL << 10) +       \
+     (RSFFT_MIN_(k, 32) + 3UL) * RSFFT_PITCH_(m, n) + 128 * RSFFT_WIDTH_(m) +                  \
      RSFFT_VECTORS_ * 320 * 1024)
-#define RSFFT_SCAN_(m, k, r)                                                                   \
-    (RSFFT_WORD_SCRATCH_MAX(m, k, r) + 5 * RSFFT_FIELD_(m) / 8 + 160 +                         \
-     (sizeof(void *) + 4 * RSFFT_WIDTH_(m) + 1) * ((k) + (r)) +                                \
-     RSFFT_WIDTH_(m) * (6 * RSFFT_BLOCK_(r) + RSFFT_MATRIX_(0UL + (k) + (r), RSFFT_BLOCK_(r))) + \
-     (4 + RSFFT_PITCH_(m, (k) + (r)) / 8) * (RSFFT_MIN_(r, 256) + (r) / 512 * 256UL + 1) +     \
-     RSFFT_SPECTRA_(m, (k) + (r), RSFFT_BLOCK_(r) > 16 ? 4UL << (m) : 0))
+#define RSFFT_SCAN_(m, n, r, block)                                                            \
+    (5 * RSFFT_FIELD_(m) / 8 + 160 + (sizeof(void *) + 4 * RSFFT_WIDTH_(m) + 1) * (n) +        \
+     RSFFT_WIDTH_(m) * (6 * (block) + RSFFT_MATRIX_(RSFFT_MAX_(n, block), block)) +            \
+     (4 + RSFFT_PITCH_(m, n) / 8) * (RSFFT_MIN_(r, 256) + (r) / 512 * 256UL + 1) +             \
+     RSFFT_SPECTRA_(m, n, (block) > 16 ? 4UL << (m) : 0))
 #define RSFFT_MATRIX_(n, block)                                                                \
     ((block) > 256 || (n) * (block) > 16384 + 8 * (n) ? 16384 + 8 * (n) : (n) * (block))
 #define RSFFT_SPECTRA_(m, n, size) ((size) > 0UL + (n) ? 8 * RSFFT_MIN_(RSFFT_FIELD_(m), size) : 0)

@@ -80,6 +80,7 @@ int main(void) {
     check_shape(12, 1024 - 65, 65);
     check_shape(16, 1024 - 128, 128);
     check_shape(8, 10, 4);
+    check_shape(8, 4, 73);
     check_shape(8, 32, 16);
     unsigned long total = 0;
     for (size_t format = 0; format < COUNT(codes_checked); format++) {

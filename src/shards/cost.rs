@@ -19,7 +19,7 @@ const TILED_ROW: u64 = 30;
 const TILED_PLAN: u64 = 1500;
 const ENTRY: u64 = 20;
 /// What the packed kernel takes for a granule of bytes of one source.
-const PACKED_BYTES: u64 = 450;
+const PACKED_BYTES: u64 = 300;
 /// The granules in a typical window. A plan that is kept gets the method that is best for these.
 const WINDOW: u64 = 32;
 

@@ -1,4 +1,6 @@
 //! Encodes and checks RAID 6 stripes of bytes by Horner's rule, at any k and without a plan.
+//!
+//! One native parity shard is RAID 6's P. Without vectors, no other runner is nearly as quick at it.
 
 use super::buffers::{self, Inputs, Losses, Shards};
 use crate::Format;
@@ -9,19 +11,17 @@ use crate::word::Codec;
 
 #[inline(always)]
 pub fn serves<S>(shape: &Shape, losses: &Losses) -> bool {
-    let is_raid6 = size_of::<S>() == 1 && shape.params.format == Format::Raid6;
-    !cfg!(microcontroller)
-        && is_raid6
-        && losses.wanted_count == shape.r()
-        && losses.is_parity(shape)
+    let is_xor = shape.lanes() == 1 && shape.r() == 1 && shape.has_native_points();
+    let suits = size_of::<S>() == 1 && (shape.params.format == Format::Raid6 || is_xor);
+    !cfg!(microcontroller) && suits && losses.wanted_count == shape.r() && losses.is_parity(shape)
 }
 
 #[inline(never)]
 pub fn encode<S: Width>(codec: &Codec<S>, shards: &Shards) {
     let k = codec.shape.k();
     let first = k - shards.first_output;
-    let lists =
-        shards.inputs.part(0..k).complete().zip(shards.outputs.part(first..first + 2).complete());
+    let parity = shards.outputs.part(first..first + codec.shape.r());
+    let lists = shards.inputs.part(0..k).complete().zip(parity.complete());
     let (sources, targets) = lists.expect("the call checked for buffers");
     Kernels(&codec.arithmetic).horner(&Horner { sources, start: 0, targets });
 }
@@ -33,7 +33,7 @@ pub fn matches<S: Width>(codec: &Codec<S>, stripe: Inputs, arena: &mut Arena) ->
     }
     let stripe = stripe.complete().expect("the call checked for buffers");
     let spare = buffers::take_pieces(arena, &codec.shape);
-    first_mismatch(Kernels(&codec.arithmetic), stripe, 2, spare).is_none()
+    first_mismatch(Kernels(&codec.arithmetic), stripe, codec.shape.r(), spare).is_none()
 }
 
 /// A byte of parity that is wrong.

@@ -14,7 +14,7 @@ use crate::memory::cast_mut;
 use crate::simd::packed::{self, ByteTable};
 use crate::simd::{Width, each};
 
-/// The tables are made on the stack for each word, in no more room than a decoder takes there.
+/// The tables are made on the stack for each word, and take about as much of it as a decoder does.
 const MAX_PARITY: usize = 32;
 /// The symbols in a machine word, and the most words in the register.
 const WORD: usize = packed::targets::<u8>();
