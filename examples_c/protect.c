@@ -6,10 +6,12 @@
  * The file is handled one stripe at a time, so memory does not grow with it. Each shard file holds
  * a header, then its piece of every stripe. Parity alone cannot prove a repair right, so the header
  * records the original's length and checksum, and FILE appears only once they match. */
-#define _POSIX_C_SOURCE 200809L
+#define _XOPEN_SOURCE 700
 #define _FILE_OFFSET_BITS 64
+#define _CRT_SECURE_NO_WARNINGS
 
 #include <errno.h>
+#include <fcntl.h>
 #include <stdarg.h>
 #include <stdbool.h>
 #include <stdio.h>
@@ -17,7 +19,6 @@
 #include <string.h>
 #include <sys/stat.h>
 #include <time.h>
-#include <unistd.h>
 
 #include <rsfft.h>
 
@@ -46,6 +47,53 @@ struct coder {
     double coding_seconds;
 };
 
+/* ---- The system. A call that fails sets errno. ---- */
+
+#ifdef _WIN32
+#include <direct.h>
+#include <io.h>
+#include <process.h>
+#include <windows.h>
+
+/* The C library that MinGW uses does not know the mode "x". */
+static FILE *open_new(const char *path) {
+    int descriptor = _open(path, _O_WRONLY | _O_CREAT | _O_EXCL | _O_BINARY, _S_IREAD | _S_IWRITE);
+    return descriptor < 0 ? NULL : _fdopen(descriptor, "wb");
+}
+
+static int make_dir(const char *path) { return _mkdir(path); }
+static int sync_file(FILE *file) { return _commit(_fileno(file)); }
+static int process_id(void) { return _getpid(); }
+
+/* Here, rename refuses a name that is taken. */
+static int replace(const char *from, const char *to) {
+    if (MoveFileExA(from, to, MOVEFILE_REPLACE_EXISTING | MOVEFILE_WRITE_THROUGH)) return 0;
+    errno = EACCES;
+    return -1;
+}
+
+static double now(void) {
+    LARGE_INTEGER ticks, frequency;
+    QueryPerformanceCounter(&ticks);
+    QueryPerformanceFrequency(&frequency);
+    return (double)ticks.QuadPart / (double)frequency.QuadPart;
+}
+#else
+#include <unistd.h>
+
+static FILE *open_new(const char *path) { return fopen(path, "wbx"); }
+static int make_dir(const char *path) { return mkdir(path, 0777); }
+static int sync_file(FILE *file) { return fsync(fileno(file)); }
+static int process_id(void) { return (int)getpid(); }
+static int replace(const char *from, const char *to) { return rename(from, to); }
+
+static double now(void) {
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return (double)time.tv_sec + (double)time.tv_nsec * 1e-9;
+}
+#endif
+
 /* ---- Files and failures ---- */
 
 /* Files that this run created and must not leave behind if it fails. */
@@ -59,6 +107,9 @@ static _Noreturn void fail(const char *format, ...) {
     vfprintf(stderr, format, arguments);
     fputc('\n', stderr);
     va_end(arguments);
+#ifdef _WIN32
+    _fcloseall(); /* an open file cannot be removed */
+#endif
     while (unfinished_count > 0) remove(unfinished[--unfinished_count]);
     exit(EXIT_FAILURE);
 }
@@ -86,7 +137,7 @@ static char *numbered_path(const char *stem, const char *suffix, int number) {
 
 /* Never overwrites: the shards in the way may be some other file's only copy. */
 static FILE *create(char *path) {
-    FILE *file = fopen(path, "wbx");
+    FILE *file = open_new(path);
     if (!file) fail_to("create", path);
     unfinished[unfinished_count++] = path;
     return file;
@@ -97,7 +148,7 @@ static void write_all(FILE *file, const void *bytes, size_t len, const char *pat
 }
 
 static void close_durably(FILE *file, const char *path) {
-    if (fflush(file) != 0 || fsync(fileno(file)) != 0 || fclose(file) != 0) fail_to("write", path);
+    if (fflush(file) != 0 || sync_file(file) != 0 || fclose(file) != 0) fail_to("write", path);
 }
 
 static uint64_t load64(const uint8_t *b) {
@@ -130,12 +181,6 @@ static uint64_t crc64(uint64_t crc, const uint8_t *bytes, size_t len) {
     }
     for (; len > 0; bytes++, len--) crc = crc >> 8 ^ table[0][(crc ^ *bytes) & 0xFF];
     return ~crc;
-}
-
-static double now(void) {
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + (double)time.tv_nsec * 1e-9;
 }
 
 /* ---- Coding ---- */
@@ -176,7 +221,7 @@ static void encode(struct coder *coder, const char *path, const char *dir) {
     double started = now();
     FILE *input = fopen(path, "rb");
     if (!input) fail_to("open", path);
-    if (mkdir(dir, 0777) != 0 && errno != EEXIST) fail_to("create", dir);
+    if (make_dir(dir) != 0 && errno != EEXIST) fail_to("create", dir);
 
     /* The headers stay zero, and so invalid, until everything else is written. */
     uint8_t header[HEADER_SIZE] = {0};
@@ -330,11 +375,11 @@ static void repair(struct coder *coder, const char *dir, const char *path) {
     double started = now();
     struct stat info;
     if (stat(dir, &info) != 0) fail_to("open", dir);
-    if (stat(path, &info) == 0 && !S_ISREG(info.st_mode)) fail("%s is not a regular file", path);
+    if (stat(path, &info) == 0 && (info.st_mode & S_IFMT) != S_IFREG) fail("%s is not a regular file", path);
     FILE *files[SHARDS];
     struct original original = open_shards(dir, files);
 
-    char *partial = numbered_path(path, ".partial.", (int)getpid());
+    char *partial = numbered_path(path, ".partial.", process_id());
     FILE *output = create(partial);
     struct tally tally = {0};
     uint64_t checksum = 0, left = original.length;
@@ -347,7 +392,7 @@ static void repair(struct coder *coder, const char *dir, const char *path) {
     }
     if (checksum != original.checksum) fail("too much damage: the repaired file fails its checksum");
     close_durably(output, partial);
-    if (rename(partial, path) != 0) fail_to("create", path);
+    if (replace(partial, path) != 0) fail_to("create", path);
 
     for (int i = 0; i < SHARDS; i++) {
         if (tally.wrong_bytes[i]) printf("Shard %02d was corrupt in %llu bytes\n", i, tally.wrong_bytes[i]);
@@ -363,7 +408,7 @@ int main(int argc, char **argv) {
         fputs("usage: protect encode FILE DIR\n       protect repair DIR FILE\n", stderr);
         return 2;
     }
-    setvbuf(stdout, NULL, _IOLBF, 0); /* keeps our lines in order with those on stderr */
+    setvbuf(stdout, NULL, _IONBF, 0); /* keeps our lines in order with those on stderr */
     struct coder coder = open_coder();
     (encoding ? encode : repair)(&coder, argv[2], argv[3]);
     close_coder(&coder);
