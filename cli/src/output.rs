@@ -60,7 +60,11 @@ impl<'a> Output<'a> {
             );
             let (file, temporary) = create_unseen(folder)
                 .with_context(|| format!("cannot make a file in {}", folder.display()))?;
-            copy_permissions(files, shard, &file);
+            // On Windows the folder says who may read a new file, and a read-only draft could not
+            // be removed.
+            if cfg!(unix) {
+                copy_permissions(files, shard, &file);
+            }
             drafts.push(Draft { shard, target, file: Mutex::new(file), temporary });
         }
         Ok(Self { folder, drafts })
