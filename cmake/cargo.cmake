@@ -35,6 +35,7 @@ endif()
 _rsfft_require_version("${rsfft_rustc}")
 
 include("${CMAKE_CURRENT_LIST_DIR}/target.cmake")
+include("${CMAKE_CURRENT_LIST_DIR}/same-abi.cmake")
 
 # Asks rustc what its standard library needs, by building an empty static library.
 function(_rsfft_find_system_libraries result)
@@ -51,17 +52,26 @@ function(_rsfft_find_system_libraries result)
     separate_arguments(libraries NATIVE_COMMAND "${CMAKE_MATCH_1}")
     # The C compiler adds its own runtime, and in the right form: -static has no libgcc_s.
     list(FILTER libraries EXCLUDE REGEX "^(-lc|-lgcc_s|-lSystem|/defaultlib:.*)$")
+    if(rsfft_target_facts MATCHES "target_env=\"msvc\"")
+        # For the Jerasure drop-in's printf, which Microsoft's C library otherwise has only inline.
+        list(APPEND libraries legacy_stdio_definitions.lib)
+    endif()
     set(${result} "${libraries}" PARENT_SCOPE)
 endfunction()
 if(NOT rsfft_bare_metal)
     _rsfft_find_system_libraries(rsfft_system_libraries)
 endif()
 
+set(cargo_environment --unset=MAKEFLAGS "RUSTC=${rsfft_rustc}")
+if(CMAKE_SYSTEM_NAME STREQUAL "Darwin" AND CMAKE_OSX_DEPLOYMENT_TARGET)
+    list(APPEND cargo_environment "MACOSX_DEPLOYMENT_TARGET=${CMAKE_OSX_DEPLOYMENT_TARGET}")
+endif()
+
 # One run of cargo builds all the libraries, so that the codec is compiled once. It runs on every
 # build, as only cargo knows what is out of date. Make's job server does not reach it.
 cmake_path(APPEND rsfft_cargo_output "${PROJECT_BINARY_DIR}" cargo ${RSFFT_RUST_TARGET} ${rsfft_profile})
 add_custom_target(rsfft_cargo
-    COMMAND "${CMAKE_COMMAND}" -E env --unset=MAKEFLAGS "RUSTC=${rsfft_rustc}"
+    COMMAND "${CMAKE_COMMAND}" -E env ${cargo_environment}
         "${RSFFT_CARGO}" ${rsfft_cargo_command} --profile ${rsfft_profile} --locked
         --target-dir "${PROJECT_BINARY_DIR}/cargo"
         "$<TARGET_PROPERTY:rsfft_cargo,CARGO_ARGUMENTS>"

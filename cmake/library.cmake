@@ -1,3 +1,4 @@
+include("${CMAKE_CURRENT_LIST_DIR}/relink-dll.cmake")
 include("${CMAKE_CURRENT_LIST_DIR}/rsfft-import.cmake")
 
 if(WIN32)
@@ -6,7 +7,7 @@ else()
     set(rsfft_install_loaded_dir "${CMAKE_INSTALL_LIBDIR}")
 endif()
 
-# rsfft_add_library(<name> HEADER_DIR <dir> DESCRIPTION <text>)
+# rsfft_add_library(<name> HEADER_DIR <dir> [EXPORTS <list>] DESCRIPTION <text>)
 #
 # Builds and installs lib<name>, shared and static, with its headers, <name>.pc and CMake targets.
 # It comes from the Cargo package lib<name>, whose [lib] is called <name>, has the crate types
@@ -14,8 +15,9 @@ endif()
 #
 # The library rsfft_x has the targets rsfft::x and rsfft::x_static. The contents of HEADER_DIR go to
 # include/rsfft/x, so that a drop-in never shadows the header of the library that it replaces.
+# A drop-in also needs EXPORTS, the list of its symbols: see relink-dll.cmake.
 function(rsfft_add_library name)
-    cmake_parse_arguments(PARSE_ARGV 1 arg "" "HEADER_DIR;DESCRIPTION" "")
+    cmake_parse_arguments(PARSE_ARGV 1 arg "" "HEADER_DIR;EXPORTS;DESCRIPTION" "")
     cmake_path(ABSOLUTE_PATH arg_HEADER_DIR)
     string(REGEX REPLACE "^rsfft_" "/rsfft/" header_subdir "${name}")
     if(name STREQUAL "rsfft")
@@ -27,31 +29,44 @@ function(rsfft_add_library name)
     # Gather the files in lib/ under their final names, to link against and to install.
     set(lib "${PROJECT_BINARY_DIR}/lib")
     file(MAKE_DIRECTORY "${lib}")
-    set(linked_files ${static_file} ${import_file})
-    list(TRANSFORM linked_files PREPEND "${rsfft_cargo_output}/" OUTPUT_VARIABLE from_cargo)
-    list(TRANSFORM linked_files PREPEND "${lib}/")
+    _rsfft_import(${name} "${arg_HEADER_DIR}" "${lib}" "${lib}" "${rsfft_system_libraries}" GLOBAL)
+    set_property(TARGET rsfft_cargo APPEND PROPERTY CARGO_ARGUMENTS --package lib${name})
+
     set(copy "${CMAKE_COMMAND}" -E copy_if_different)
-    set(gather ${copy} ${from_cargo} "${lib}")
+    set(archive "${rsfft_cargo_output}/${static_file}")
+    set(shared "${rsfft_cargo_output}/${shared_file}")
+    set(gather ${copy} "${archive}" "${lib}")
     if(CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
-        set(gather "${CMAKE_COMMAND}" "-DARCHIVE=${from_cargo}" "-DOUTPUT=${lib}/${static_file}"
-            "-DSHARED=${rsfft_cargo_output}/${shared_file}" "-DLINKER=${CMAKE_LINKER}" "-DNM=${CMAKE_NM}"
+        set(gather "${CMAKE_COMMAND}" "-DARCHIVE=${archive}" "-DOUTPUT=${lib}/${static_file}"
+            "-DSHARED=${shared}" "-DLINKER=${CMAKE_LINKER}" "-DNM=${CMAKE_NM}"
             "-DOBJCOPY=${CMAKE_OBJCOPY}" "-DAR=${CMAKE_AR}" -P "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/seal-archive.cmake")
     endif()
+    set(linked_files "${lib}/${static_file}")
+    add_custom_target(${name}_archive COMMAND ${gather} BYPRODUCTS "${lib}/${static_file}" VERBATIM)
+    add_dependencies(${name}_archive rsfft_cargo)
+    add_dependencies(${static_target} ${name}_archive)
+
+    set(gather_import "")
+    if(WIN32)
+        set(import "${rsfft_cargo_output}/${import_file}")
+        if(arg_EXPORTS)
+            _rsfft_relink_dll(${name} ${static_target} "${CMAKE_CURRENT_SOURCE_DIR}/${arg_EXPORTS}")
+            set(shared "$<TARGET_FILE:${name}_dll>")
+            set(import "$<TARGET_LINKER_FILE:${name}_dll>")
+        endif()
+        set(gather_import COMMAND ${copy} "${import}" "${lib}/${import_file}" BYPRODUCTS "${lib}/${import_file}")
+        list(APPEND linked_files "${lib}/${import_file}")
+    endif()
     add_custom_target(${name}_files ALL
-        COMMAND ${gather}
-        COMMAND ${copy} "${rsfft_cargo_output}/${shared_file}" "${lib}/${loaded_file}"
-        BYPRODUCTS ${linked_files} "${lib}/${loaded_file}"
+        COMMAND ${copy} "${shared}" "${lib}/${loaded_file}" BYPRODUCTS "${lib}/${loaded_file}"
+        ${gather_import}
         VERBATIM)
+    add_dependencies(${name}_files ${name}_archive)
+    add_dependencies(${shared_target} ${name}_files)
     if(NOT shared_file STREQUAL loaded_file)
         file(CREATE_LINK "${loaded_file}" "${lib}/${shared_file}" SYMBOLIC)
         list(APPEND linked_files "${lib}/${shared_file}")
     endif()
-    set_property(TARGET rsfft_cargo APPEND PROPERTY CARGO_ARGUMENTS --package lib${name})
-    add_dependencies(${name}_files rsfft_cargo)
-
-    _rsfft_import(${name} "${arg_HEADER_DIR}" "${lib}" "${lib}" "${rsfft_system_libraries}" GLOBAL)
-    add_dependencies(${shared_target} ${name}_files)
-    add_dependencies(${static_target} ${name}_files)
 
     install(DIRECTORY "${arg_HEADER_DIR}/" DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}${header_subdir}")
     install(FILES ${linked_files} DESTINATION "${CMAKE_INSTALL_LIBDIR}")

@@ -1,5 +1,6 @@
 # Chooses the Rust target, after cargo.cmake has found rsfft_rustc. Defines:
 #   rsfft_bare_metal     whether the target has no operating system
+#   rsfft_target_facts   what `rustc --print cfg` says of it
 #   rsfft_rustc_target   the arguments that select it for rustc; empty in a native build
 #   rsfft_cargo_command  cargo's arguments to build for it, in the profile rsfft_profile
 #   rsfft_c_driver       the C compiler's command line, for linking
@@ -17,13 +18,15 @@ if(NOT RSFFT_RUST_TARGET)
         message(FATAL_ERROR "A cross build of rsfft needs -DRSFFT_RUST_TARGET=<target>, to match "
             "${CMAKE_C_COMPILER}. `rustc --print target-list` names them all.")
     endif()
+    execute_process(COMMAND "${rsfft_rustc}" --print cfg
+        WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}" OUTPUT_VARIABLE rsfft_target_facts)
     return()
 endif()
 
 set(rsfft_rustc_target --target "${RSFFT_RUST_TARGET}")
 execute_process(COMMAND "${rsfft_rustc}" ${rsfft_rustc_target} --print target-libdir --print cfg
-    WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}" OUTPUT_VARIABLE facts ERROR_VARIABLE complaint)
-if(NOT facts MATCHES "^([^\r\n]+)")
+    WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}" OUTPUT_VARIABLE rsfft_target_facts ERROR_VARIABLE complaint)
+if(NOT rsfft_target_facts MATCHES "^([^\r\n]+)")
     message(FATAL_ERROR "RSFFT_RUST_TARGET is not a target that Rust knows:\n${complaint}")
 elseif(NOT IS_DIRECTORY "${CMAKE_MATCH_1}")
     message(FATAL_ERROR "${rsfft_rustc} has no standard library for ${RSFFT_RUST_TARGET}. "
@@ -40,12 +43,12 @@ if(CMAKE_SYSROOT AND CMAKE_C_COMPILE_OPTIONS_SYSROOT)
     list(APPEND rsfft_c_driver "${CMAKE_C_COMPILE_OPTIONS_SYSROOT}${CMAKE_SYSROOT}")
 endif()
 
-if(facts MATCHES "target_os=\"none\"")
+if(rsfft_target_facts MATCHES "target_os=\"none\"")
     set(rsfft_bare_metal ON)
     set(rsfft_cargo_command rustc --crate-type staticlib ${rsfft_rustc_target})
     set(rsfft_profile firmware)
     # A core with NEON is not short of flash, and its kernels rely on unrolling.
-    if(facts MATCHES "target_feature=\"neon\"")
+    if(rsfft_target_facts MATCHES "target_feature=\"neon\"")
         list(APPEND rsfft_cargo_command --config profile.firmware.opt-level=3)
     endif()
 elseif(CMAKE_HOST_UNIX)

@@ -10,3 +10,8 @@ endif()
 if(NOT MSVC)
     add_compile_options(-Wall -Wextra -Werror)
 endif()
+if(WIN32)
+    # Windows has no run path, but looks for a DLL beside the program. The expression keeps a
+    # generator with several configurations from adding a folder.
+    set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "$<1:${PROJECT_BINARY_DIR}/lib>")
+endif()

@@ -1,14 +1,14 @@
-rsfft_add_library(rsfft_fec HEADER_DIR fec/include
+rsfft_add_library(rsfft_fec HEADER_DIR fec/include EXPORTS exports/fec.txt
     DESCRIPTION "The Reed-Solomon calls of Debian's libfec, on rsfft")
-rsfft_add_library(rsfft_fec_classic HEADER_DIR fec/include
+rsfft_add_library(rsfft_fec_classic HEADER_DIR fec/include EXPORTS exports/fec.txt
     DESCRIPTION "The Reed-Solomon calls of Phil Karn's libfec, on rsfft")
-rsfft_add_library(rsfft_correct HEADER_DIR correct/include
+rsfft_add_library(rsfft_correct HEADER_DIR correct/include EXPORTS exports/correct.txt
     DESCRIPTION "The Reed-Solomon calls of libcorrect, on rsfft")
-rsfft_add_library(rsfft_leopard HEADER_DIR leopard/include
+rsfft_add_library(rsfft_leopard HEADER_DIR leopard/include EXPORTS exports/leopard.txt
     DESCRIPTION "The API of Leopard-RS, on rsfft")
-rsfft_add_library(rsfft_isal HEADER_DIR isal/include
+rsfft_add_library(rsfft_isal HEADER_DIR isal/include EXPORTS exports/isal.txt
     DESCRIPTION "The erasure-code and RAID calls of ISA-L, on rsfft")
-rsfft_add_library(rsfft_jerasure HEADER_DIR jerasure/include
+rsfft_add_library(rsfft_jerasure HEADER_DIR jerasure/include EXPORTS exports/jerasure.txt
     DESCRIPTION "The API of Jerasure 2, on rsfft")
 
 # The drop-in `name` again as lib<original>.so.2, in a folder that the loader searches only when told to.

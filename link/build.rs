@@ -22,6 +22,9 @@ fn main() {
             println!("cargo::rustc-link-arg-cdylib=-Wl,--exclude-libs,ALL");
         }
         add_alias(&name, &format!("{library}.so"));
+    } else if from_cargo("CARGO_CFG_TARGET_ENV") == "msvc" && library == "librsfft" {
+        // The command's linker writes an rsfft.pdb too, perhaps at the same moment.
+        println!("cargo::rustc-link-arg-cdylib=/PDB:{}/rsfft.dll.pdb", from_cargo("OUT_DIR"));
     }
 }
 

@@ -1,3 +1,8 @@
+if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")
+    message(STATUS "Skipping the drop-ins' tests, which need Linux and the original libraries")
+    return()
+endif()
+
 find_package(OpenSSL REQUIRED COMPONENTS Crypto) # for the hashes in the known answers
 find_library(PEER_fec fec REQUIRED)
 find_library(PEER_isal isal REQUIRED)
@@ -40,7 +45,7 @@ foreach(name fec fec_classic correct leopard isal jerasure)
             $<TARGET_FILE:compat_${name}> ${more_tests_of_${name}})
     add_test(NAME compat_${name}_unloads COMMAND compat_loaded $<TARGET_FILE:rsfft::${name}> 5)
     add_test(NAME compat_${name}_exports
-        COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/same-exports" "${CMAKE_CURRENT_SOURCE_DIR}/exports/${api}.txt"
+        COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/same-exports" "${PROJECT_SOURCE_DIR}/compat/exports/${api}.txt"
             librsfft_${name}.so.0 $<TARGET_FILE:rsfft::${name}> $<TARGET_FILE:rsfft::${name}_static>)
 endforeach()
 target_compile_definitions(compat_fec PRIVATE CLASSIC=0)
@@ -76,7 +81,7 @@ foreach(name isal jerasure)
     target_link_libraries(compat_${name}_overlap_on_peer PRIVATE compat_common peer_${name})
 
     add_test(NAME compat_${name}_replacement_exports
-        COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/same-exports" "${CMAKE_CURRENT_SOURCE_DIR}/exports/${name}.txt"
+        COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/same-exports" "${PROJECT_SOURCE_DIR}/compat/exports/${name}.txt"
             $<TARGET_FILE_NAME:rsfft_${name}_replacement> $<TARGET_FILE:rsfft_${name}_replacement>)
 endforeach()
 add_test(NAME compat_isal_overlap COMMAND compat_isal_overlap)
