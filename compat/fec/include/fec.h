@@ -57,8 +57,13 @@ int decode_rs_8(unsigned char *data, int *eras_pos, int no_eras, int pad);
 void encode_rs_ccsds(unsigned char *data, unsigned char *parity, int pad);
 int decode_rs_ccsds(unsigned char *data, int *eras_pos, int no_eras, int pad);
 
-/* 256 entries each, not to be written: from the conventional basis to the dual one, and back. */
+/* 256 entries each, not to be written: from the conventional basis to the dual one, and back.
+ * To read them from a DLL, Microsoft's linker needs one of these macros, which the CMake targets define. */
+#if defined(RSFFT_FEC_DLL) || defined(RSFFT_FEC_CLASSIC_DLL)
+__declspec(dllimport) extern unsigned char Taltab[], Tal1tab[];
+#else
 extern unsigned char Taltab[], Tal1tab[];
+#endif
 
 #ifdef __cplusplus
 }

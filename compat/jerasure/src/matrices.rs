@@ -12,6 +12,8 @@ use crate::{
     status,
 };
 
+// Microsoft's C library otherwise has `printf` only inline. `cmake/cargo.cmake` names this too.
+#[cfg_attr(target_env = "msvc", link(name = "legacy_stdio_definitions"))]
 unsafe extern "C" {
     /// Rust's own output would not keep its place among the program's.
     fn printf(format: *const c_char, ...) -> c_int;

@@ -42,7 +42,8 @@ impl<const TABLE_BYTES: usize> FixedCode<TABLE_BYTES> {
 
 /// Defines a function that returns the code for constant parameters.
 ///
-/// The loader calls it first, so that no thread has to wait while another builds the code.
+/// On Linux and Windows the loader calls it first, so that no thread has to wait while another
+/// builds the code.
 #[macro_export]
 macro_rules! fixed_code {
     ($(#[$doc:meta])* $visibility:vis fn $name:ident() = $params:expr) => {
@@ -52,6 +53,7 @@ macro_rules! fixed_code {
 
             #[used]
             #[cfg_attr(target_os = "linux", unsafe(link_section = ".init_array"))]
+            #[cfg_attr(windows, unsafe(link_section = ".CRT$XCU"))]
             static ON_LOAD: extern "C" fn() = {
                 extern "C" fn build() {
                     $name();
