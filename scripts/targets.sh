@@ -55,19 +55,40 @@ use_debian_rust() {
     export PATH=$debian_rust/bin:$PATH debian_rust
 }
 
+# Adds Debian's Clippy. Run it as cargo-clippy, since cargo would prefer the one that rustup keeps in its home.
+use_debian_clippy() {
+    need_packages rust-web-clippy
+    use_debian_rust
+    ln -sf /usr/bin/cargo-clippy "$debian_rust/bin"
+    export SYSROOT=$debian_rust
+}
+
 # Leaves what `rustup target add` would: optimised, with bitcode for LTO, and shared by every build.
 build_standard_library() {
-    local target=$1 crates=core
+    local target=$1 crates=core object options=()
     local crate=$debian_rust/build-$target installed=$debian_rust/lib/rustlib/$target
     [[ $target == *-linux-* ]] && crates=std,panic_abort,test
+    if [[ $target == *-windows-gnu ]]; then
+        # Only tests use it, so it is built quickly: without names in backtraces, and with only core optimised.
+        crates=std,panic_abort
+        options=('-Zbuild-std-features=panic-unwind,backtrace-trace-only'
+            --config profile.release.opt-level=0 --config profile.release.package.core.opt-level=3)
+    fi
     echo "Building Rust's standard library for $target" >&2
 
     mkdir -p "$crate/src" "$crate/lib" "$installed"
     printf '[package]\nname = "empty"\nedition = "2024"\n[workspace]\n' >"$crate/Cargo.toml"
     echo '#![no_std]' >"$crate/src/lib.rs"
     RUSTC_BOOTSTRAP=1 RUSTFLAGS=-Cembed-bitcode=yes cargo build --quiet --release \
-        --manifest-path "$crate/Cargo.toml" --target-dir "$crate" --target "$target" -Zbuild-std=$crates
+        --manifest-path "$crate/Cargo.toml" --target-dir "$crate" --target "$target" -Zbuild-std=$crates "${options[@]}"
     find "$crate/$target" -name 'lib*.rlib' ! -name 'libempty*' -exec mv -t "$crate/lib" {} +
+    if [[ $target == *-windows-gnu ]]; then
+        # rustc puts these two around every link, and cargo does not build them.
+        for object in rsbegin rsend; do
+            RUSTC_BOOTSTRAP=1 rustc --target "$target" --emit=obj -o "$crate/lib/$object.o" \
+                "$debian_rust/lib/rustlib/src/rust/library/rtstartup/$object.rs"
+        done
+    fi
     mv "$crate/lib" "$installed"
     rm -r "$crate"
 }

@@ -8,7 +8,8 @@
 
 static _Thread_local char current_case[256];
 
-#ifndef __SANITIZE_ADDRESS__ /* which has a better report of its own */
+/* AddressSanitizer has a better report of its own, and Windows has no sigaction. */
+#if !defined(__SANITIZE_ADDRESS__) && !defined(_WIN32)
 /* Not through stderr: a confined thread dies in the write, and would take that stream's lock with it. */
 static void report_fault(int signal) {
     char line[sizeof current_case + 32];

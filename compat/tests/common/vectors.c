@@ -1,27 +1,45 @@
 #include "vectors.h"
 
-#include <openssl/sha.h>
+#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "harness/require.h"
 
+enum { DIGEST_SIZE = 32, MAX_LINE = 4096 };
+
+#ifdef _WIN32
+#include <windows.h>
+
+#include <bcrypt.h>
+
+static void sha256(const uint8_t *bytes, size_t size, uint8_t *digest) {
+    BCRYPT_ALG_HANDLE algorithm;
+    REQUIRE_STATUS(BCryptOpenAlgorithmProvider(&algorithm, BCRYPT_SHA256_ALGORITHM, NULL, 0), 0);
+    REQUIRE_STATUS(BCryptHash(algorithm, NULL, 0, (uint8_t *)bytes, size, digest, DIGEST_SIZE), 0);
+    BCryptCloseAlgorithmProvider(algorithm, 0);
+}
+#else
+#include <openssl/sha.h>
+
+static void sha256(const uint8_t *bytes, size_t size, uint8_t *digest) { SHA256(bytes, size, digest); }
+#endif
+
 void for_each_vector(const char *file, void (*test)(const char *line)) {
-    char *path, *line = NULL;
-    size_t capacity = 0, count = 0;
-    REQUIRE(asprintf(&path, "%s/%s", VECTOR_DIR, file) > 0, "out of memory");
+    char path[sizeof VECTOR_DIR + 64], line[MAX_LINE];
+    int count = 0;
+    snprintf(path, sizeof path, "%s/%s", VECTOR_DIR, file);
     FILE *stream = fopen(path, "r");
-    REQUIRE(stream, "%s: %m", path);
-    while (getline(&line, &capacity, stream) > 0) {
-        describe_case("line %zu of %s", ++count, file);
+    REQUIRE(stream, "%s: %s", path, strerror(errno));
+    while (fgets(line, sizeof line, stream)) {
+        describe_case("line %d of %s", ++count, file);
+        REQUIRE(strchr(line, '\n'), "the line is too long, or has no end");
         test(line);
     }
     REQUIRE(count > 0, "%s is empty", path);
-    printf("%s: %zu cases\n", file, count);
+    printf("%s: %d cases\n", file, count);
     fclose(stream);
-    free(line);
-    free(path);
 }
 
 static const char *find_field(const char *line, const char *key) {
@@ -75,11 +93,12 @@ unsigned vector_draw(uint64_t *state, int bits) {
 }
 
 void require_parity(const char *line, const uint8_t *bytes, size_t size) {
-    uint8_t digest[SHA256_DIGEST_LENGTH];
+    uint8_t digest[DIGEST_SIZE];
     const char *expected = find_field(line, "parity");
     if (!expected) {
         expected = field(line, "sha256");
-        bytes = SHA256(bytes, size, digest);
+        sha256(bytes, size, digest);
+        bytes = digest;
         size = sizeof digest;
     }
     REQUIRE(value_length(expected) == 2 * size, "the parity has the wrong length");
