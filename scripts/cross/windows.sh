@@ -26,6 +26,8 @@ start_wine() {
     export WINEPREFIX=$out/wine WINEDEBUG=-all WINEPATH=$prefix/bin
     # Or Wine would download .NET and a browser, add to the user's menus, and wait in a debugger after a crash.
     export WINEDLLOVERRIDES='mscoree,mshtml,winemenubuilder.exe,winedbg.exe='
+    # It would also ask this machine's servers for printers and drives.
+    export CUPS_SERVER=/dev/null DBUS_SYSTEM_BUS_ADDRESS=unix:path=/dev/null
     unset DISPLAY WAYLAND_DISPLAY
     mkdir -p "$WINEPREFIX"
     trap 'wineserver --kill || true; wineserver --wait' EXIT
