@@ -62,7 +62,7 @@ project_files() {
 
 # The C tests that scripts/test leaves to scripts/test-memory.
 # shellcheck disable=SC2034 # those two read it
-slow_c_tests='^trust_(huge|work)$'
+slow_c_tests='^trust_(huge|stack|work)$'
 
 # What CMake sets RUSTC to. A build in its folder must do the same, or Cargo compiles the codec again.
 rustc_of_cmake() {
