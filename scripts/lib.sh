@@ -77,9 +77,9 @@ cargo_beside_cmake() {
 }
 
 # test_workspace ARGUMENT...
-# All but the tests of link/, which need a codec with other features.
+# All but the tests of link/, which need a codec with other features. The benchmark has none.
 test_workspace() {
-    cargo_beside_cmake build test --workspace --exclude librsfft --exclude rsfft-c-client "$@"
+    cargo_beside_cmake build test --workspace --exclude={librsfft,rsfft-c-client,rsfft-stages} "$@"
 }
 
 # side_by_side 'COMMAND' 'COMMAND'
