@@ -8,7 +8,7 @@
 #include "harness/allocator.h"
 #include "harness/require.h"
 
-enum { MAX_K = 1000, MAX_WORK = 512, LEN = 8192, WORDS = 200 };
+enum { MAX_K = 1000, MAX_WORK = 512, LEN = 8192, WORDS = 4000 };
 
 static uint8_t buffers[MAX_K + MAX_WORK][LEN], *data[MAX_K], *parity[MAX_WORK];
 static void *library;
@@ -44,14 +44,14 @@ static void use_jerasure(void) {
 
 static void use_fec(void) {
     void *rs = CALL(void *, init_rs_char, int, int, int, int, int, int)(8, 0x11D, 0, 1, 32, 0);
-    for (int i = 0; i < WORDS; i++) CALL(void, encode_rs_char, void *, void *, void *)(rs, data[i], parity[i]);
+    for (int i = 0; i < WORDS; i++) CALL(void, encode_rs_char, void *, void *, void *)(rs, data[i % MAX_K], parity[0]);
     CALL(void, free_rs_char, void *)(rs);
 }
 
 static void use_correct(void) {
     void *rs = CALL(void *, correct_reed_solomon_create, uint16_t, uint8_t, uint8_t, size_t)(0x11D, 0, 1, 32);
     for (int i = 0; i < WORDS; i++)
-        CALL(long, correct_reed_solomon_encode, void *, void *, size_t, void *)(rs, data[i], 223, parity[i]);
+        CALL(long, correct_reed_solomon_encode, void *, void *, size_t, void *)(rs, data[i % MAX_K], 223, parity[0]);
     CALL(void, correct_reed_solomon_destroy, void *)(rs);
 }
 
@@ -76,7 +76,7 @@ int main(int argc, char **argv) {
     REQUIRE(argc == 3, "usage: loaded LIBRARY CYCLES");
     for (size_t i = 0; i < MAX_K; i++) data[i] = buffers[i];
     for (size_t i = 0; i < MAX_WORK; i++) parity[i] = buffers[MAX_K + i];
-    for (size_t i = 0; i < WORDS * 256; i++) buffers[i / 256][i % 256] = (uint8_t)(i | 1);
+    for (size_t i = 0; i < MAX_K * 256; i++) buffers[i / 256][i % 256] = (uint8_t)(i | 1);
 
     for (int i = 0; i < atoi(argv[2]); i++) {
         size_t held = heap_use.blocks_held;
