@@ -41,7 +41,9 @@ static void check_shape(uint32_t m, uint32_t k, uint32_t r) {
     params_under_test = &params;
     params = (rsfft_params){.symbol_bits = m, .data_count = k, .parity_count = r};
     for (params.format = 0; params.format < COUNT(codes_checked); params.format++) {
-        for (params.solver = 0; params.solver <= RSFFT_SOLVER_FMA; params.solver++) {
+        /* AUTO takes the memory of one of the others, so large fields, which are slow to make, skip it. */
+        for (params.solver = m > 8 ? RSFFT_SOLVER_FDMA : RSFFT_SOLVER_AUTO; params.solver <= RSFFT_SOLVER_FMA;
+             params.solver++) {
             for (params.backend = RSFFT_BACKEND_PORTABLE; params.backend <= RSFFT_BACKEND_NEON; params.backend++) {
                 check_code(&params);
             }

@@ -1,7 +1,7 @@
 //! The routines by which Arm's compilers copy and clear memory, at their smallest. Rust's own are
 //! unrolled and take over a KiB, a tenth of a transmitter's image. The library copies little.
 //!
-//! Like Rust's they are weak, so the firmware's own can replace them.
+//! Like Rust's they are weak, so that even an archive straight from Cargo clashes with no C library.
 
 core::arch::global_asm!(
     r#"

@@ -17,9 +17,9 @@ on_cross_linux() {
 rust_suite() {
     local target=$1-unknown-linux-gnu
     RSFFT_TEST_PERCENT=5 "${@:3}" --package rsfft --test suite --target "$target" \
-        --config "target.$target.runner='qemu-$2 -L /usr/$1-linux-gnu'" -- backends:: vectors:: words:: shards:: joint:: storage::scratch plans:: \
-        frames::{the_codes,depths,every_word,any_number} few_errors::{every_position,wide} \
-        --skip lengths_around_each_tile --skip wide_stripes
+        --config "target.$target.runner='qemu-$2 -L /usr/$1-linux-gnu'" -- backends:: vectors:: words:: shards:: joint:: plans:: \
+        storage::{,portable_}scratch small_stripes::groups_and_pieces frames::{the_codes,depths,every_word,any_number} \
+        few_errors::{every_position,wide} --skip lengths_around_each_tile --skip wide_stripes
 }
 
 aarch64_linux() {
@@ -39,7 +39,7 @@ aarch64_suite() {
 }
 
 powerpc_linux() {
-    on_cross_linux powerpc ppc
+    on_cross_linux powerpc ppc -DRSFFT_CARGO="$PWD/$tests/quick_cargo.sh"
     check_backends 'PORTABLE AUTO=PORTABLE'
     check_round_trips
     check_static_memory

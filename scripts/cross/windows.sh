@@ -13,7 +13,7 @@ on_windows() {
     use_debian_rust
     need_rust_target x86_64-pc-windows-gnu
     on_linux windows "${for_windows[@]}" -DRSFFT_RUST_TARGET=x86_64-pc-windows-gnu -DRSFFT_BUILD_TESTS=ON \
-        -DRSFFT_CARGO="$PWD/c_tests/windows/cargo.sh" -DCMAKE_CROSSCOMPILING_EMULATOR=wine >"$out/windows.log"
+        -DRSFFT_CARGO="$PWD/$tests/quick_cargo.sh" -DCMAKE_CROSSCOMPILING_EMULATOR=wine >"$out/windows.log"
     # shellcheck disable=SC2016 # for the inner shell: `run` names a program without its extension
     compiler=("$mingw-gcc-posix") runner=(sh -c 'exec wine "$0.exe"')
     read -ra board < <(sed -n 's/^Libs.private: //p' "$prefix/lib/pkgconfig/rsfft.pc")
