@@ -141,8 +141,8 @@ impl<'m, S: Symbol> Field<'m, S> {
     fn fill_subspaces(&mut self, memory: &'m mut [S]) {
         memory.fill(S::new(0));
         let (slope_logs, rest) = memory.split_at_mut(self.bits + 1);
-        // s_j at each basis vector, by s_(j+1)(x) = s_j(x) (s_j(x) + s_j(v_j)). From j up, that is;
-        // those below have become the logarithms of the norms.
+        // From j up, `images` holds s_j at each basis vector, by s_(j+1)(x) = s_j(x) (s_j(x) + s_j(v_j)).
+        // Below j, it holds the logarithms of the norms.
         let (images, twiddles) = rest.split_at_mut(self.bits);
         for (bit, image) in images.iter_mut().enumerate() {
             *image = S::new(1 << bit);

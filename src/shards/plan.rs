@@ -75,6 +75,7 @@ impl<'a, S: Width> Plan<'a, S> {
         if has_untiled {
             plan.tiled_from = usize::MAX;
         }
+        // The compiler cannot see that a microcontroller's memory has no tiled part.
         if !cfg!(microcontroller)
             && let Some(mut tiled) = memory.tiled
             && (has_untiled || tiled.has_room_for(Method::Encode))
