@@ -35,7 +35,7 @@ pub fn prepare<S: Symbol, const WORDS: usize>(
         let mut known = 1;
         while known < nibble.len() {
             let bit_log = logarithms.log(bit);
-            #[expect(clippy::needless_range_loop, reason = "it indexes within each entry")]
+            #[allow(clippy::needless_range_loop, reason = "it indexes within each entry")]
             for word in 0..words.min(WORDS) {
                 let mut products = 0;
                 each!(slot in ..targets::<S>(), at most 8 => {
