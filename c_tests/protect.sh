@@ -94,7 +94,7 @@ cannot_repair '9 shards are usable'
 
 refuses 'cannot open absent' encode absent new-shards
 refuses 'cannot open absent' repair absent repaired
-# Windows does not even open a folder.
-refuses 'cannot \(read\|open\) digit-shards' encode digit-shards new-shards
+# Windows does not even open a folder, and its caller says so.
+refuses "cannot ${FOLDER_FAILS_TO-read} digit-shards" encode digit-shards new-shards
 refuses 'cannot create the shards/shard.05' encode digits 'the shards'
 [[ ! -e 'the shards/shard.00' && -e 'the shards/shard.05' ]]

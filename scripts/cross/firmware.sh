@@ -47,8 +47,7 @@ count_symbols() {
 check_archive() {
     local archive=$prefix/lib/librsfft.a
     expect rsfft_fatal "$tools-nm" --undefined-only --format=just-symbols "$archive"
-    expect "$("${compiler[@]}" -E -P -ffreestanding "$prefix/include/rsfft.h" | grep -oE 'rsfft_\w+\(' | tr -d '(' |
-        grep -vxE 'rsfft_(fatal|code_new|code_free)' | sort -u)" \
+    expect "$(declared_functions 'rsfft_(fatal|code_new|code_free)')" \
         "$tools-nm" --defined-only --extern-only --format=just-symbols "$archive"
     [[ $tools == riscv* ]] && return # Debian has no newlib for it
     link_test beside_libc -Wl,--whole-archive "$archive" -Wl,--no-whole-archive
@@ -145,10 +144,11 @@ cortex_m0_budgets() {
     check_budget budget_transmitter 12
     check_leaves_out budget_transmitter "$shard_code" "${decoder[@]}"
 
+    local error_finding=("${decoder[@]}" rsfft::fft:: 'rsfft::shards::errors::scan::Scan<')
     check_budget budget_packets 20
-    check_leaves_out budget_packets "${decoder[@]}" rsfft::fft:: rsfft::shards::errors::scan::Scan'<'
+    check_leaves_out budget_packets "${error_finding[@]}"
     check_budget budget_packets 24 -DEVERY_WAY
-    check_leaves_out budget_packets "${decoder[@]}" rsfft::fft:: rsfft::shards::errors::scan::Scan'<'
+    check_leaves_out budget_packets "${error_finding[@]}"
 }
 
 cortex_m4_instructions() {

@@ -81,6 +81,12 @@ check_backends() {
     echo "${runner[*]}: $1"
 }
 
+# declared_functions PATTERN: those of this platform's rsfft.h, but for the ones that match.
+declared_functions() {
+    "${compiler[@]}" -E -P -ffreestanding "$prefix/include/rsfft.h" | grep -oE 'rsfft_\w+\(' | tr -d '(' |
+        grep -vxE "$1" | sort -u
+}
+
 # An intrinsic has a symbol only if it was not inlined into code with its target feature.
 has_intrinsic_calls() {
     "$1" --demangle "$2" | grep -E 'core_arch::.*::(_mm|v[a-z0-9]+_[a-z][0-9])'

@@ -73,8 +73,7 @@ find_backends() {
 windows_library() {
     on_windows
     local backends digests
-    expect "$("${compiler[@]}" -E -P include/rsfft.h | grep -oE 'rsfft_\w+\(' | tr -d '(' | grep -vx rsfft_fatal |
-        sort -u)" dll_exports rsfft
+    expect "$(declared_functions rsfft_fatal)" dll_exports rsfft
     find_backends
     check_round_trips
     expect '' our_dlls round_trips
@@ -129,7 +128,7 @@ windows_examples() {
     on_windows
     # Without WINEPATH, as for a user who has installed nothing yet.
     env -u WINEPATH ctest --test-dir "$prefix/build" --output-on-failure --no-tests=error
-    c_tests/protect.sh "$(as_host_program "$prefix/build/lib/protect.exe")"
+    FOLDER_FAILS_TO=open c_tests/protect.sh "$(as_host_program "$prefix/build/lib/protect.exe")"
     "${compiler[@]}" -O2 -Wall -Wextra -Werror c_tests/dvb_stream.c -o "$prefix/dvb_stream.exe"
     c_tests/dvb.sh "$(as_host_program "$prefix/build/lib/dvb.exe")" "$(as_host_program "$prefix/dvb_stream.exe")"
 }
