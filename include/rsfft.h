@@ -227,6 +227,26 @@ typedef struct rsfft_params {
 } rsfft_params;
 
 /**
+ * What a receiver knows about one symbol. Costs are in quarter bits: 4 log2 of how much likelier
+ * the received symbol is than another value.
+ */
+typedef struct rsfft_hint {
+    /**
+     * The likeliest value after the received one. The received symbol itself, or 2^m or more, means
+     * no second choice: second_cost then counts as other_cost, and a flip there changes nothing.
+     */
+    uint16_t second;
+    /**
+     * The cost of `second`.
+     */
+    uint8_t second_cost;
+    /**
+     * The cost of each other value.
+     */
+    uint8_t other_cost;
+} rsfft_hint;
+
+/**
  * Success.
  */
 #define RSFFT_OK 0
@@ -268,7 +288,7 @@ typedef struct rsfft_params {
 
 /**
  * The format, solver or backend is unknown, a member that the format does not take is nonzero,
- * `spare_parity` exceeds r, or `reserved` is not all zero.
+ * `spare_parity` exceeds r, `reserved` is not all zero, or `flips` exceeds 16.
  */
 #define RSFFT_ERR_OPTION -8
 
@@ -486,6 +506,65 @@ rsfft_status rsfft_decode_u16(const struct rsfft_code *code,
                               size_t *changed_count,
                               void *scratch,
                               size_t scratch_size);
+
+/**
+ * The bytes of scratch that soft decoding needs with this code and up to `flips`; 0 for NULL, or
+ * for more than 16 flips. That is enough for the other word calls too.
+ */
+size_t rsfft_soft_scratch_size(const struct rsfft_code *code, uint32_t flips);
+
+/**
+ * Repairs a word beyond half the distance, from what the receiver knows. `hints` has
+ * data_len + r entries, data first. Those of the erasures are not used.
+ *
+ * It succeeds wherever rsfft_decode_u8 does, with the same result. Otherwise it tries harder. The
+ * doubts are the positions not erased, by ascending second_cost and then position. With f
+ * erasures, the trials are rsfft_decode_u8, in this order:
+ *   1. with the first j doubts erased too, for j = 1 to r - f;
+ *   2. with doubt j set to its `second` for each bit j of p, for p = 1 to 2^flips - 1.
+ *
+ * A codeword costs, at each changed position outside `erasures`, second_cost if it holds `second`
+ * and other_cost if not. The call returns the first trial's codeword whose cost, in bits, is within
+ *
+ *   m (r - f) - assurance - SUM log2(1 + 2^-s + (2^m - 2) 2^-o)
+ *
+ * summed over the doubts, with s and o their costs in bits. So the trials accept a random word with
+ * a chance of at most 2^-assurance, whatever the hints; 16 is a good value. Rounding may lower that
+ * limit by up to one bit, alike on every target, and never raises it.
+ *
+ * It fails as rsfft_decode_u8 does, or with RSFFT_ERR_OPTION for more than 16 flips. More flips
+ * than doubts means all of them. `changed` needs room for r + flips.
+ */
+rsfft_status rsfft_decode_soft_u8(const struct rsfft_code *code,
+                                  uint8_t *data,
+                                  size_t data_len,
+                                  uint8_t *parity,
+                                  const uint32_t *erasures,
+                                  size_t erasure_count,
+                                  const struct rsfft_hint *hints,
+                                  uint32_t flips,
+                                  uint32_t assurance,
+                                  uint32_t *changed,
+                                  size_t *changed_count,
+                                  void *scratch,
+                                  size_t scratch_size);
+
+/**
+ * rsfft_decode_soft_u8 for symbols of up to 16 bits.
+ */
+rsfft_status rsfft_decode_soft_u16(const struct rsfft_code *code,
+                                   uint16_t *data,
+                                   size_t data_len,
+                                   uint16_t *parity,
+                                   const uint32_t *erasures,
+                                   size_t erasure_count,
+                                   const struct rsfft_hint *hints,
+                                   uint32_t flips,
+                                   uint32_t assurance,
+                                   uint32_t *changed,
+                                   size_t *changed_count,
+                                   void *scratch,
+                                   size_t scratch_size);
 
 /**
  * Computes the parity of every word in `count` frames.

@@ -4,6 +4,7 @@ use core::fmt;
 use core::mem::MaybeUninit;
 
 use crate::code_frames::FrameCalls;
+use crate::code_soft::SoftCalls;
 use crate::error::require;
 use crate::format::Shape;
 use crate::memory::{Arena, ON_VECTORS, Plain};
@@ -130,7 +131,7 @@ macro_rules! with_narrow_codec {
 pub(crate) use with_narrow_codec;
 
 /// The integer that holds one symbol of a word: `u8` for codes of up to 8 bits, `u16` for any.
-pub trait Symbol: Plain + WordCalls + FrameCalls {}
+pub trait Symbol: Plain + WordCalls + SoftCalls + FrameCalls {}
 
 word_calls!(u8, with_narrow_codec);
 word_calls!(u16, with_codec);
@@ -301,7 +302,12 @@ impl<'m> Code<'m> {
     }
 
     #[inline]
-    fn check_sizes(&self, data: usize, parity: usize, scratch: usize) -> Result<(), Error> {
+    pub(crate) fn check_sizes(
+        &self,
+        data: usize,
+        parity: usize,
+        scratch: usize,
+    ) -> Result<(), Error> {
         require(data <= self.shape().k() && parity == self.shape().r(), Error::Length)?;
         require(scratch >= self.word_scratch_size, Error::BufferSize)
     }

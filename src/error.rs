@@ -20,7 +20,8 @@ pub enum Error {
     Field = -6,
     /// `first_root` or `root_step` is 2^m or more, or `root_step` shares a factor with 2^m − 1.
     Roots = -7,
-    /// A parameter is set that the format does not take, or `spare_parity` exceeds the parity.
+    /// A parameter is set that the format does not take, `spare_parity` exceeds the parity, or
+    /// `flips` exceeds 16.
     Option = -8,
     /// This CPU or build lacks the backend.
     Backend = -9,
@@ -48,10 +49,10 @@ impl Error {
             Self::Counts => c"data_count or parity_count is 0, or they do not fit the field or the format; change the counts or use larger symbols",
             Self::Field => c"the format lacks this symbol_bits, or field_poly is not primitive of that degree; leave both 0 for the defaults",
             Self::Roots => c"first_root or root_step is invalid; keep both below 2^m, and root_step coprime with 2^m - 1",
-            Self::Option => c"an option is unknown or not taken by this format, or spare_parity exceeds parity_count; set what you do not need to 0",
+            Self::Option => c"an option is unknown or not taken by this format, spare_parity exceeds parity_count, or flips exceeds 16; set what you do not need to 0",
             Self::Backend => c"this CPU or build lacks the backend asked for; choose the automatic backend",
             Self::BufferSize => c"the scratch or a code's or plan's memory is too small; give it the size that its query returns",
-            Self::Length => c"a length does not fit the code; pass at most data_count symbols, frames that have depth and do not overlap, and shards of equal length in whole symbols",
+            Self::Length => c"a length does not fit the code; pass at most data_count symbols, a hint for each symbol, frames that have depth and do not overlap, and shards of equal length in whole symbols",
             Self::Index => c"an index is out of range or listed twice; list each once, counting data first and then parity",
             Self::Symbol => c"a symbol is 2^m or more; keep symbols within symbol_bits, or list that one as an erasure",
             Self::SymbolBits => c"this call does not serve the code's symbol size; use 8 or 16 bits for shards, and 16-bit words above 8 bits; if you meant bytes, data_count + parity_count is too large for them: data_count is k, not n",

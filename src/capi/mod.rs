@@ -12,6 +12,8 @@ mod code;
 
 mod word;
 
+mod soft;
+
 mod frames;
 
 mod shards;
@@ -20,7 +22,7 @@ mod plan;
 
 mod pointers;
 
-pub use self::{code::*, frames::*, params::*, plan::*, shards::*, status::*, word::*};
+pub use self::{code::*, frames::*, params::*, plan::*, shards::*, soft::*, status::*, word::*};
 
 /// What cbindgen made of this module in this build.
 /// cbindgen:ignore

@@ -27,7 +27,7 @@ pub const RSFFT_ERR_FIELD: Status = -6;
 /// `first_root` or `root_step` is 2^m or more, or `root_step` shares a factor with 2^m - 1.
 pub const RSFFT_ERR_ROOTS: Status = -7;
 /// The format, solver or backend is unknown, a member that the format does not take is nonzero,
-/// `spare_parity` exceeds r, or `reserved` is not all zero.
+/// `spare_parity` exceeds r, `reserved` is not all zero, or `flips` exceeds 16.
 pub const RSFFT_ERR_OPTION: Status = -8;
 /// This CPU or this build lacks the backend that was asked for.
 pub const RSFFT_ERR_BACKEND: Status = -9;

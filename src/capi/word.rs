@@ -198,7 +198,7 @@ unsafe fn decode<'s, T: Symbol>(
 }
 
 /// Runs `decode`, and hands the positions that it changed to the caller's optional outputs.
-unsafe fn report_changes<'s>(
+pub(super) unsafe fn report_changes<'s>(
     changed: *mut u32,
     changed_count: *mut usize,
     decode: impl FnOnce() -> Result<&'s [u32], Error>,
@@ -206,7 +206,7 @@ unsafe fn report_changes<'s>(
     let mut positions: &[u32] = &[];
     let status = guard(|| decode().map(|found| positions = found));
     if !changed.is_null() {
-        // SAFETY: a decode changes at most r positions, and `changed` has room for r.
+        // SAFETY: the header asks `changed` to have room for all that the decode may change.
         unsafe { changed.copy_from_nonoverlapping(positions.as_ptr(), positions.len()) };
     }
     if !changed_count.is_null() {

@@ -73,6 +73,11 @@ pub enum Ramp {
     PairedTwiddles(usize),
 }
 
+/// How many vectors a [`Lanes::Multiplier`] takes, on a backend of so many lanes.
+pub const fn multiplier_size<S>(lanes: usize) -> usize {
+    if lanes == 1 { 1 } else { 8 * size_of::<S>() }
+}
+
 /// Arithmetic on `LANES` elements at once. Holding a value proves that the CPU can run it.
 pub trait Lanes: Copy {
     type Symbol: Symbol;
@@ -84,7 +89,7 @@ pub trait Lanes: Copy {
     /// The same, as it waits in memory.
     type Table: Plain;
     /// A vector, prepared for [`Lanes::product`], which is cheap beside the preparation.
-    type Multiplier;
+    type Multiplier: Plain;
 
     const LANES: usize = size_of::<Self::Vector>() / size_of::<Self::Symbol>();
     /// How many vectors the registers hold.

@@ -28,7 +28,7 @@ impl<S: Symbol> Lanes for Portable<'_, S> {
     type Factor = Option<Log>;
     /// The logarithm, or for zero the field's order.
     type Table = S;
-    type Multiplier = Option<Log>;
+    type Multiplier = Self::Table;
 
     /// What is left beside the addresses. Four sums then share the logarithm of each source.
     const REGISTERS: usize = 7;
@@ -128,13 +128,13 @@ impl<S: Symbol> Lanes for Portable<'_, S> {
     }
 
     #[inline(always)]
-    fn multiplier(self, vector: S) -> Option<Log> {
-        self.factor(vector.get())
+    fn multiplier(self, vector: S) -> S {
+        self.table(vector.get())
     }
 
     #[inline(always)]
-    fn product(self, multiplier: &Option<Log>, vector: S) -> S {
-        self.scale(vector, multiplier)
+    fn product(self, multiplier: &S, vector: S) -> S {
+        self.scale(vector, &self.load_factor(multiplier))
     }
 
     #[inline(always)]

@@ -88,9 +88,7 @@ pub fn eliminate<L: Lanes, const ENTRIES: usize>(
             if ENTRIES == 1 && d == 0 && rows[0].discrepancies.at(met).is_zero(count - met) {
                 break;
             }
-            let pivot = state.step([d, g]);
-            let ratio = if pivot == 0 { lanes.field().div(g, d) } else { lanes.field().div(d, g) };
-            let step = Step { lanes, ratio: lanes.factor(ratio), pivot, point: j };
+            let step = Step::new(lanes, &mut state, [d, g], j);
             // One loop over all the arrays keeps to one copy of its body.
             let mut first_vector = (j + 1) / L::LANES;
             for &array in arrays {
@@ -101,15 +99,30 @@ pub fn eliminate<L: Lanes, const ENTRIES: usize>(
     });
 }
 
-struct Step<L: Lanes> {
+/// What makes both rows meet one more equation.
+pub struct Step<L: Lanes> {
     lanes: L,
     /// The other row's discrepancy over the pivot's.
     ratio: L::Factor,
-    pivot: usize,
+    pub pivot: usize,
     point: Element,
 }
 
 impl<L: Lanes> Step<L> {
+    /// From the rows' discrepancies in an equation at `point`.
+    #[inline(always)]
+    pub(super) fn new(lanes: L, ranks: &mut Ranks, [d, g]: [Element; 2], point: Element) -> Self {
+        let pivot = ranks.step([d, g]);
+        let ratio = if pivot == 0 { lanes.field().div(g, d) } else { lanes.field().div(d, g) };
+        Self { lanes, ratio: lanes.factor(ratio), pivot, point }
+    }
+
+    /// The other row's new values.
+    #[inline(always)]
+    pub fn cancel(&self, other: L::Vector, pivot: L::Vector) -> L::Vector {
+        self.lanes.add(other, self.lanes.scale(pivot, &self.ratio))
+    }
+
     #[inline(always)]
     fn apply(&self, rows: [RowMut<'_>; 2], first_vector: usize) {
         let lanes = self.lanes;
@@ -117,7 +130,7 @@ impl<L: Lanes> Step<L> {
         let other = other.slice(0, pivot.len());
         for i in first_vector..pivot.count::<L::Vector>() {
             let values = pivot.load(i);
-            let cancelled = lanes.add(other.load(i), lanes.scale(values, &self.ratio));
+            let cancelled = self.cancel(other.load(i), values);
             let raised = lanes.scale_by_ramp(values, Ramp::Points, (i * L::LANES) ^ self.point);
             other.store(i, cancelled);
             pivot.store(i, raised);

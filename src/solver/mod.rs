@@ -11,6 +11,7 @@
 //! the first row always has the even rank and holds the locator, whose degree is the number of
 //! times that it was the pivot.
 
+mod bases;
 mod fdma;
 mod fma;
 #[cfg(test)]
@@ -18,6 +19,8 @@ mod modular;
 mod registers;
 #[cfg(test)]
 mod tests;
+
+pub use bases::{Bases, BasesMemory, MAX_FLIPS};
 
 use crate::Solver;
 use crate::fft::Strip;

@@ -4,6 +4,7 @@
 //! codeword, which is all that encoding and checking need. `errata` turns that into repairs, by way
 //! of the solver, `roots`, and one of `cauchy`, `barycentric` and `forney`. `changes` applies them.
 //! Without vectors, `register` and `lagrange` encode the formats that would need the decoder.
+//! `soft` goes on where the decoder gives up.
 
 mod barycentric;
 mod cauchy;
@@ -16,6 +17,7 @@ mod register;
 mod roots;
 mod rows;
 mod shortening;
+mod soft;
 mod syndrome;
 mod table;
 #[cfg(test)]
@@ -23,6 +25,7 @@ mod tests;
 
 pub use errata::Erratum;
 pub use shortening::Shortening;
+pub use soft::SoftCall;
 pub use syndrome::direct_syndrome;
 
 use crate::Error;

@@ -191,7 +191,7 @@ impl<'m> Subjects<'m> {
 
     pub fn of(
         codes: impl IntoIterator<Item = Code<'m>>,
-        scratch_size: fn(&Code<'m>) -> usize,
+        scratch_size: impl Fn(&Code<'m>) -> usize,
         rng: &mut Rng,
     ) -> Self {
         // A generator of their own keeps a seed's cases the same whatever backends the CPU has.
@@ -207,7 +207,7 @@ impl<'m> Subjects<'m> {
         self.for_those(|_| true, call);
     }
 
-    /// For calls that locate no error, and so use no solver. A backend's variants take turns.
+    /// For calls in which the solver has little or no part. A backend's variants take turns.
     pub fn for_each_backend(&mut self, call: impl FnMut(&Code<'m>, &mut [u8], &mut Rng)) {
         self.codes.rotate_left(1);
         let mut seen = HashSet::new();

@@ -9,6 +9,7 @@ mod harness;
 mod random;
 mod reference;
 mod shard_calls;
+mod soft_calls;
 mod word_calls;
 
 mod backends;
@@ -25,6 +26,7 @@ mod plans;
 mod properties;
 mod shards;
 mod small_stripes;
+mod soft;
 mod storage;
 mod vectors;
 mod verity;

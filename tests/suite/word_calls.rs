@@ -1,21 +1,22 @@
 //! Asserts what the word calls do, in every variant of a code and with each type of symbol.
 
 use fastrand::Rng;
-use rsfft::{Code, Error, Params, Symbol};
+use rsfft::{Code, Error, Hint, Params, SoftParams, Symbol};
 
 use crate::harness::{Guarded, Subjects, assert_same, noting};
 use crate::random;
 use crate::reference::{Reference, Word};
 
 #[derive(Clone, Copy, Debug)]
-enum Call<'a> {
+pub enum Call<'a> {
     Encode,
     Check,
     Decode { erasures: &'a [u32] },
+    DecodeSoft { erasures: &'a [u32], hints: &'a [Hint], params: SoftParams },
 }
 
 /// Makes `call` on a copy of `word`. Returns its result, with any changed positions, and the copy.
-fn run<T: Symbol + PartialEq + From<u8> + Into<u16>>(
+pub fn run<T: Symbol + PartialEq + From<u8> + Into<u16>>(
     code: &Code,
     call: Call,
     word: &[T],
@@ -30,6 +31,9 @@ fn run<T: Symbol + PartialEq + From<u8> + Into<u16>>(
         Call::Decode { erasures } => {
             code.decode(data.as_mut(), parity.as_mut(), erasures, scratch).map(<[u32]>::to_vec)
         }
+        Call::DecodeSoft { erasures, hints, params } => code
+            .decode_soft(data.as_mut(), parity.as_mut(), erasures, hints, params, scratch)
+            .map(<[u32]>::to_vec),
     };
     (result, data.checked().iter().chain(parity.checked()).map(|&s| s.into()).collect())
 }

@@ -1,0 +1,108 @@
+//! [`Code`]'s soft decoding.
+
+use crate::code::{AnyCodec, with_codec, with_narrow_codec};
+use crate::error::require;
+use crate::solver::MAX_FLIPS;
+use crate::word::SoftCall;
+use crate::{Code, Error, Hint, SoftParams, Symbol};
+
+/// Soft decoding at one width of symbol. Like the word calls, it is not generic.
+pub trait SoftCalls: Sized {
+    fn decode_soft<'s>(
+        code: &Code,
+        call: SoftCall<Self>,
+        scratch: &'s mut [u8],
+    ) -> Result<&'s [u32], Error>;
+}
+
+macro_rules! soft_calls {
+    ($symbol:ty, $with:ident) => {
+        impl SoftCalls for $symbol {
+            fn decode_soft<'s>(
+                code: &Code,
+                call: SoftCall<Self>,
+                scratch: &'s mut [u8],
+            ) -> Result<&'s [u32], Error> {
+                let needed = code.soft_scratch_size(call.params.flips)?;
+                require(call.hints.len() == call.data.len() + call.parity.len(), Error::Length)?;
+                code.check_sizes(call.data.len(), call.parity.len(), scratch.len())?;
+                require(scratch.len() >= needed, Error::BufferSize)?;
+                let (word_scratch, rest) = scratch.split_at_mut(code.word_scratch_size());
+                $with!(code, |codec| codec.words.decode_soft(call, word_scratch, rest))
+            }
+        }
+    };
+}
+
+soft_calls!(u8, with_narrow_codec);
+soft_calls!(u16, with_codec);
+
+impl Code<'_> {
+    /// The bytes of scratch that [`Code::decode_soft`] needs for up to so many flips. That is enough
+    /// for the other calls on words too.
+    ///
+    /// # Errors
+    /// [`Error::Option`] for more than 16 flips.
+    #[inline]
+    pub fn soft_scratch_size(&self, flips: u32) -> Result<usize, Error> {
+        require(flips <= MAX_FLIPS as u32, Error::Option)?;
+        let soft = with_codec!(self, |codec| codec.words.soft_scratch_size(flips as usize));
+        Ok(self.word_scratch_size() + soft)
+    }
+
+    /// Repairs one word beyond half the distance, given a [`Hint`] for each symbol, data first.
+    ///
+    /// It succeeds wherever [`Code::decode`] does, with the same result. Otherwise it orders the
+    /// *doubts*, which are the symbols not erased, by ascending `second_cost` and then position.
+    /// With f erasures, it makes these trials of [`Code::decode`], in order:
+    ///
+    /// 1. with the first j doubts erased too, for j = 1 to r − f;
+    /// 2. with doubt j set to its `second` for each bit j of p, for p = 1 to 2^`flips` − 1.
+    ///
+    /// A codeword costs the sum of the hints' costs for the doubts that it changes. The first is
+    /// taken whose cost, in bits, is within
+    ///
+    /// ```text
+    /// m (r − f) − assurance − Σ log₂(1 + 2^−s + (2^m − 2) 2^−o)
+    /// ```
+    ///
+    /// summed over the doubts, with s and o their two costs in bits. So the trials accept a random
+    /// word with a chance of at most 2^−`assurance`, whatever the hints. Rounding may lower the limit
+    /// by up to one bit, alike on every target, and never raises it.
+    ///
+    /// ```
+    /// use rsfft::{Code, Error, Hint, Params, SoftParams};
+    ///
+    /// let code = Code::new(&Params::new(11, 4))?;
+    /// let params = SoftParams { flips: 8, assurance: 16 };
+    /// let mut scratch = vec![0; code.soft_scratch_size(params.flips)?];
+    /// let mut parity = [0; 4];
+    /// code.encode(b"hello world", &mut parity, &mut scratch)?;
+    ///
+    /// // Three errors are one too many, but each was a near thing.
+    /// let mut data = *b"jello vorle";
+    /// let mut hints = [Hint { second: u16::MAX, second_cost: 0, other_cost: 80 }; 15];
+    /// for (position, second) in [(0, b'h'), (6, b'w'), (10, b'd')] {
+    ///     hints[position] = Hint { second: second.into(), second_cost: 4, other_cost: 80 };
+    /// }
+    /// assert_eq!(code.decode(&mut data, &mut parity, &[], &mut scratch), Err(Error::Uncorrectable));
+    /// let changed = code.decode_soft(&mut data, &mut parity, &[], &hints, params, &mut scratch)?;
+    /// assert_eq!((&data, changed), (b"hello world", &[0, 6, 10][..]));
+    /// # Ok::<(), Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Option`] for more than 16 flips, [`Error::Length`] unless there is one hint for each
+    /// symbol, or those of [`Code::decode`].
+    pub fn decode_soft<'s, T: Symbol>(
+        &self,
+        data: &mut [T],
+        parity: &mut [T],
+        erasures: &[u32],
+        hints: &[Hint],
+        params: SoftParams,
+        scratch: &'s mut [u8],
+    ) -> Result<&'s [u32], Error> {
+        T::decode_soft(self, SoftCall { data, parity, erasures, hints, params }, scratch)
+    }
+}

@@ -1,0 +1,85 @@
+//! Decodes one trial, and accepts its codeword if that is cheap enough.
+
+use super::doubts::Received;
+use crate::bitset::{self, BitSet};
+use crate::field::Element;
+use crate::simd::Width;
+use crate::word::errata::Erased;
+use crate::word::{Codec, Erratum, Shortening};
+
+/// What a trial assumes about the doubts.
+#[derive(Clone, Copy)]
+pub struct Trial {
+    /// So many of the first are erased.
+    pub erased: usize,
+    /// A bit for each that takes its second choice.
+    pub flipped: u64,
+}
+
+pub struct Judge<'a, S> {
+    pub codec: &'a Codec<'a, S>,
+    pub word: Shortening,
+    pub received: Received<'a, S>,
+    /// The caller's erasures, by index and by point.
+    pub erasures: &'a [u32],
+    pub erased: Erased<'a>,
+    /// By index, least certain first.
+    pub doubts: &'a [u16],
+    pub cost_limit: usize,
+    pub word_scratch: &'a mut [u8],
+    /// What the accepted codeword adds to the received word.
+    pub errata: &'a mut [Erratum],
+}
+
+impl<S: Width> Judge<'_, S> {
+    /// If it accepts, how many `errata` it has set. `roots` are the doubts that the trial's locator
+    /// names, with those that the trial assumed.
+    #[inline(never)]
+    pub fn consider(
+        &mut self,
+        trial: Trial,
+        roots: &mut dyn Iterator<Item = usize>,
+    ) -> Option<usize> {
+        // In a weak code most trials find some codeword, and this spares nearly all their decoding.
+        let errors = roots.filter(|&doubt| doubt >= trial.erased);
+        let least = errors.map(|doubt| self.received.least_cost(self.doubts[doubt].into()));
+        if least.sum::<usize>() > self.cost_limit {
+            return None;
+        }
+        let count = self.decode(trial)?;
+        let changes = self.errata[..count].iter().map(|erratum| erratum.map(usize::from));
+        let cost = changes
+            .filter(|&[index, _]| !self.erased.points.has(self.point(index)))
+            .map(|[index, change]| self.received.cost(index, change));
+        (cost.sum::<usize>() <= self.cost_limit).then_some(count)
+    }
+
+    pub fn point(&self, index: usize) -> Element {
+        self.codec.points.point(self.word.position(index))
+    }
+
+    /// Lists the flips, and then what the hard decoder adds to them.
+    fn decode(&mut self, trial: Trial) -> Option<usize> {
+        let (flips, rest) = self.errata.split_at_mut(trial.flipped.count_ones() as usize);
+        for (flip, doubt) in flips.iter_mut().zip(bitset::ones(trial.flipped)) {
+            let index = self.doubts[doubt];
+            *flip = [index, self.received.flip(index.into()) as u16];
+        }
+        let toggle = |symbols: &mut [S]| {
+            for &[index, change] in &*flips {
+                let symbol = &mut symbols[usize::from(index)];
+                *symbol = S::new(symbol.get() ^ usize::from(change));
+            }
+        };
+        let given = self.erasures.iter().map(|&index| index as usize);
+        let assumed = self.doubts[..trial.erased].iter().map(|&index| index.into());
+
+        toggle(self.received.symbols);
+        let erasures = &mut given.chain(assumed);
+        let found = self.codec.errata(self.received.symbols, erasures, self.word_scratch);
+        toggle(self.received.symbols);
+        let found = found.ok()?;
+        rest[..found.len()].copy_from_slice(found);
+        Some(flips.len() + found.len())
+    }
+}
