@@ -10,6 +10,8 @@
 //! With f erasures the ranks start as 2f and 1. The paper swaps the rows as it goes. We do not, so
 //! the first row always has the even rank and holds the locator, whose degree is the number of
 //! times that it was the pivot.
+//!
+//! `bases` goes on from there, for soft decoding.
 
 mod bases;
 mod fdma;
@@ -20,7 +22,7 @@ mod registers;
 #[cfg(test)]
 mod tests;
 
-pub use bases::{Bases, BasesMemory, MAX_FLIPS};
+pub use bases::{Bases, BasesMemory, MAX_FLIPS, Stack};
 
 use crate::Solver;
 use crate::fft::Strip;

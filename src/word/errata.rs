@@ -157,7 +157,7 @@ impl<'a, S: Width> Valuation<'a, S> {
 
 /// Gives `set` the syndrome times Γ at each check point that is not erased.
 #[cfg_attr(vectors, inline(never))] // one copy serves every backend
-pub fn multiply<S: Width>(
+fn multiply<S: Width>(
     codec: &Codec<S>,
     gamma: &Vanishing<S>,
     erased: Erased,

@@ -218,7 +218,8 @@ fn random_words_are_accepted_no_more_often_than_the_assurance_says() {
     let code = Code::new(&params!(Cyclic, 9, 6, symbol_bits = 4)).unwrap();
     let mut scratch = vec![0; code.soft_scratch_size(4).unwrap()];
     let words = case_count(8000);
-    let kinds_of_costs: [(&str, fn(&mut Rng, usize) -> [u8; 2]); 4] = [
+    type CostsAt = fn(&mut Rng, usize) -> [u8; 2];
+    let kinds_of_costs: [(&str, CostsAt); 4] = [
         ("five symbols unknown", |_, i| [if i < 5 { 0 } else { 255 }; 2]),
         ("two choices everywhere", |_, _| [0, 255]),
         ("noise", |rng, _| [rng.u8(..24), rng.u8(16..48)]),

@@ -15,6 +15,7 @@ pub fn id(row: &Row) -> String {
         (_, Route::Portable) => "portable",
         (Group::Words, _) => "word",
         (Group::Frames, _) => "frames",
+        (Group::Soft, _) => "soft",
         (Group::Shards, _) => "shard",
         (Group::Packets, _) => "packet",
         (Group::Stores, _) => "store",
@@ -38,7 +39,11 @@ pub fn id(row: &Row) -> String {
             if let Route::Frames(FrameLayout { count, depth }) = row.route {
                 parts.push(format!("{count}x{depth}"));
             }
+            if let Route::Soft { flips } = row.route {
+                parts.push(format!("flips{flips}"));
+            }
             parts.push(match job {
+                WordJob::Refuse => "refuse".into(),
                 WordJob::Encode => "encode".into(),
                 WordJob::Decode { errors } => format!("e{errors}"),
                 WordJob::DecodeSparse { errors, one_in } => format!("1in{one_in}/e{errors}"),
@@ -122,6 +127,7 @@ pub fn job(row: &Row) -> String {
         Work::Words(_, WordJob::DecodeSparse { errors, one_in }) => {
             format!("{errors} errors in one word of {one_in}")
         }
+        Work::Words(_, WordJob::Refuse) => "every trial fails".into(),
         Work::Shards(_, ShardJob::Rebuild(count)) => format!("rebuild {count}"),
         Work::Shards(_, ShardJob::RebuildPlanned(count)) => format!("rebuild {count}, planned"),
         Work::Shards(_, ShardJob::Update) => "update".into(),
@@ -138,6 +144,7 @@ pub fn job(row: &Row) -> String {
         Route::Frames(FrameLayout { count, depth }) => {
             format!("{job}, {count} frames of depth {depth}")
         }
+        Route::Soft { flips } => format!("{job}, {flips} flips"),
         Route::Plain | Route::DropIn(_) => job,
     }
 }

@@ -11,7 +11,8 @@ use crate::libraries::leopard::Leopard;
 use crate::libraries::libfec::Libfec;
 use crate::libraries::raid::Raid;
 use crate::libraries::rsfft::{
-    Backend, Code, Correcting, Format, Frames, Interleaved, Params, Rsfft, WordLoop, Words,
+    Backend, Code, Correcting, Format, Frames, Interleaved, Params, Rsfft, Soft, Way, WordLoop,
+    Words,
 };
 use crate::libraries::{fec, simd, tape, xor};
 use crate::rows::{Api, Peer, Regime, Route, Row, Work};
@@ -90,6 +91,9 @@ impl Lineup {
             (Route::Frames(_), _) if !self.rsfft.has_frames() => {
                 Some("this librsfft.so has no frames calls".into())
             }
+            (Route::Soft { .. }, _) if !self.rsfft.has_soft_decoding() => {
+                Some("this librsfft.so has no soft decoding".into())
+            }
             _ if row.format == Format::Raid6 && !self.rsfft.has_raid6() => {
                 Some("this librsfft.so has no RAID6 format".into())
             }
@@ -148,6 +152,14 @@ impl Lineup {
                     Route::Frames(layout) => {
                         Box::new(Frames::new(self.rsfft, row.format, shape, layout, backend)?)
                     }
+                    Route::Soft { flips } => Box::new(Soft::new(
+                        self.rsfft,
+                        row.format,
+                        shape,
+                        flips,
+                        Way::OneCall,
+                        backend,
+                    )?),
                     Route::DropIn(api) => Libfec::load(self.drop_in(api))?.fixed(),
                 };
                 words::sampler(codec, job)
@@ -215,7 +227,15 @@ impl Lineup {
                 Route::Frames(layout) => {
                     Some(Box::new(WordLoop::new(self.rsfft, row.format, shape, layout, backend)?))
                 }
-                _ => bail!("the row has no frames"),
+                Route::Soft { flips } => Some(Box::new(Soft::new(
+                    self.rsfft,
+                    row.format,
+                    shape,
+                    flips,
+                    Way::Loop,
+                    backend,
+                )?)),
+                _ => bail!("the row has nothing to loop over"),
             },
             _ => None,
         })

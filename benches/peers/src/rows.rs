@@ -17,6 +17,8 @@ pub enum Group {
     Words,
     /// Many words in one buffer, against a loop of rsfft's own word calls.
     Frames,
+    /// Soft decoding, against such a loop too.
+    Soft,
     Shards,
     Packets,
     /// The small stripes of storage systems, in cache.
@@ -31,9 +33,10 @@ pub enum Group {
 }
 
 impl Group {
-    pub const ALL: [Self; 11] = [
+    pub const ALL: [Self; 12] = [
         Self::Words,
         Self::Frames,
+        Self::Soft,
         Self::Shards,
         Self::Packets,
         Self::Stores,
@@ -49,6 +52,7 @@ impl Group {
         match self {
             Self::Words => "Words",
             Self::Frames => "Frames",
+            Self::Soft => "Soft decoding",
             Self::Shards => "Shards",
             Self::Packets => "Packets",
             Self::Stores => "Small stripes in cache",
@@ -77,6 +81,10 @@ pub enum Route {
     Interleaved(usize),
     /// The `rsfft_frames_*` calls.
     Frames(FrameLayout),
+    /// The `rsfft_decode_soft_*` calls.
+    Soft {
+        flips: u32,
+    },
     DropIn(Api),
 }
 
@@ -106,7 +114,7 @@ pub enum Peer {
     Tape,
     Simd,
     Additive,
-    /// rsfft's own word calls, on each word of a buffer of frames.
+    /// rsfft's own word calls, on each word of a buffer of frames, or each trial of soft decoding.
     WordLoop,
 }
 
@@ -163,6 +171,7 @@ pub fn rows(regime: Regime) -> Vec<Row> {
     let mut rows = [
         word_rows(),
         frame_rows(),
+        soft_rows(),
         shard_rows(),
         packet_rows(),
         store_rows(),
@@ -224,6 +233,25 @@ fn frame_rows() -> Vec<Row> {
         ccsds(1, errors(16)).floor(0.95, 0.95),
         ccsds(1, clean).floor(0.95, 0.95),
         words(Cyclic, WordShape::new(544, 514, 10), clean).in_frames(128, 2),
+    ]
+}
+
+fn soft_rows() -> Vec<Row> {
+    let shape = WordShape::new;
+    let refused = |format, shape| words(format, shape, WordJob::Refuse);
+    // A word that the hard decoder repairs may cost a fifth more.
+    let repaired = |errors| {
+        words(Cyclic, WordShape::RS_8, WordJob::Decode { errors }).soft(8).floor(0.84, 0.84)
+    };
+    vec![
+        refused(Cyclic, WordShape::RS_8).soft(8).floor(5.0, 5.0),
+        refused(Cyclic, WordShape::RS_8).soft(0),
+        refused(Cyclic, WordShape::RS_8).soft(12),
+        refused(Cyclic, shape(204, 188, 8)).soft(8),
+        refused(Cyclic, shape(544, 514, 10)).soft(8),
+        refused(Native, shape(4096, 3584, 12)).soft(8),
+        repaired(16),
+        repaired(0),
     ]
 }
 
@@ -476,6 +504,10 @@ impl Row {
     fn in_frames(self, count: usize, depth: usize) -> Self {
         let route = Route::Frames(FrameLayout { count, depth });
         Self { group: Group::Frames, route, peers: &[Peer::WordLoop], ..self }
+    }
+
+    fn soft(self, flips: u32) -> Self {
+        Self { group: Group::Soft, route: Route::Soft { flips }, peers: &[Peer::WordLoop], ..self }
     }
 
     fn in_format(self, format: Format) -> Self {

@@ -57,6 +57,8 @@ pub enum WordJob {
         errors: usize,
         one_in: usize,
     },
+    /// Every symbol is wrong, so soft decoding makes all its trials and leaves the word alone.
+    Refuse,
 }
 
 /// A library set up for one code. Words lie end to end, each its data and then its parity.
@@ -107,6 +109,7 @@ pub fn sampler(codec: Box<dyn WordCodec>, job: WordJob) -> Result<Sampler> {
             WordJob::Encode => bench.encode(),
             WordJob::Decode { errors } => bench.decode(errors, 1),
             WordJob::DecodeSparse { errors, one_in } => bench.decode(errors, one_in),
+            WordJob::Refuse => bench.refuse(),
         }?;
         Ok(elapsed.as_secs_f64() / bench.codec.batch() as f64)
     }))
@@ -136,6 +139,15 @@ impl Bench {
         }
         let elapsed = self.codec.encode(&mut words)?;
         ensure!(words == self.codewords, "wrong parity");
+        Ok(elapsed)
+    }
+
+    fn refuse(&mut self) -> Result<Duration> {
+        let error = |&symbol: &u16| symbol ^ self.rng.u32(1..1 << self.shape.bits) as u16;
+        let received = Vec::from_iter(self.codewords.iter().map(error));
+        let mut words = received.clone();
+        let elapsed = self.codec.decode(&mut words)?;
+        ensure!(words == received, "a word of noise was accepted");
         Ok(elapsed)
     }
 

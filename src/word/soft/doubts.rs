@@ -41,10 +41,11 @@ impl<'a> DoubtsMemory<'a> {
     }
 }
 
-/// A copy of the word, and the caller's hints for it.
+/// A copy of the word, and what the caller knows about it.
 pub struct Received<'a, S> {
     pub symbols: &'a mut [S],
     pub hints: &'a [Hint],
+    pub erasures: &'a [u32],
     pub max_symbol: Element,
 }
 

@@ -4,6 +4,7 @@ use super::doubts::Received;
 use crate::bitset::{self, BitSet};
 use crate::field::Element;
 use crate::simd::Width;
+use crate::solver::Bases;
 use crate::word::errata::Erased;
 use crate::word::{Codec, Erratum, Shortening};
 
@@ -13,18 +14,19 @@ pub struct Trial {
     /// So many of the first are erased.
     pub erased: usize,
     /// A bit for each that takes its second choice.
-    pub flipped: u64,
+    pub flipped: u32,
 }
 
 pub struct Judge<'a, S> {
     pub codec: &'a Codec<'a, S>,
     pub word: Shortening,
     pub received: Received<'a, S>,
-    /// The caller's erasures, by index and by point.
-    pub erasures: &'a [u32],
+    /// The caller's erasures, by point.
     pub erased: Erased<'a>,
     /// By index, least certain first.
     pub doubts: &'a [u16],
+    /// The first of them, which may be flipped.
+    pub flips: &'a [u16],
     pub cost_limit: usize,
     pub word_scratch: &'a mut [u8],
     /// What the accepted codeword adds to the received word.
@@ -32,18 +34,17 @@ pub struct Judge<'a, S> {
 }
 
 impl<S: Width> Judge<'_, S> {
-    /// If it accepts, how many `errata` it has set. `roots` are the doubts that the trial's locator
-    /// names, with those that the trial assumed.
+    /// If it accepts, how many `errata` it has set. The trial's locator is at `level` of the bases.
     #[inline(never)]
-    pub fn consider(
-        &mut self,
-        trial: Trial,
-        roots: &mut dyn Iterator<Item = usize>,
-    ) -> Option<usize> {
+    pub fn consider(&mut self, trial: Trial, bases: &dyn Bases<S>, level: usize) -> Option<usize> {
         // In a weak code most trials find some codeword, and this spares nearly all their decoding.
-        let errors = roots.filter(|&doubt| doubt >= trial.erased);
-        let least = errors.map(|doubt| self.received.least_cost(self.doubts[doubt].into()));
-        if least.sum::<usize>() > self.cost_limit {
+        let mut least = 0;
+        bases.visit_roots(level, &mut |doubt| {
+            if doubt >= trial.erased {
+                least += self.received.least_cost(self.doubts[doubt].into());
+            }
+        });
+        if least > self.cost_limit {
             return None;
         }
         let count = self.decode(trial)?;
@@ -54,14 +55,14 @@ impl<S: Width> Judge<'_, S> {
         (cost.sum::<usize>() <= self.cost_limit).then_some(count)
     }
 
-    pub fn point(&self, index: usize) -> Element {
+    fn point(&self, index: usize) -> Element {
         self.codec.points.point(self.word.position(index))
     }
 
     /// Lists the flips, and then what the hard decoder adds to them.
     fn decode(&mut self, trial: Trial) -> Option<usize> {
         let (flips, rest) = self.errata.split_at_mut(trial.flipped.count_ones() as usize);
-        for (flip, doubt) in flips.iter_mut().zip(bitset::ones(trial.flipped)) {
+        for (flip, doubt) in flips.iter_mut().zip(bitset::ones(trial.flipped.into())) {
             let index = self.doubts[doubt];
             *flip = [index, self.received.flip(index.into()) as u16];
         }
@@ -71,7 +72,7 @@ impl<S: Width> Judge<'_, S> {
                 *symbol = S::new(symbol.get() ^ usize::from(change));
             }
         };
-        let given = self.erasures.iter().map(|&index| index as usize);
+        let given = self.received.erasures.iter().map(|&index| index as usize);
         let assumed = self.doubts[..trial.erased].iter().map(|&index| index.into());
 
         toggle(self.received.symbols);

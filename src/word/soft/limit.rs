@@ -62,3 +62,30 @@ impl UpperBound {
         4 * (self.exponent + i64::from(LEADING_BIT)) + quarters as i64
     }
 }
+
+#[cfg(test)]
+mod tests {
+    extern crate std;
+
+    use alloc::vec::Vec;
+
+    use super::*;
+
+    #[test]
+    fn the_longest_words_lose_less_than_a_thousandth_of_a_bit() {
+        let rng = &mut fastrand::Rng::with_seed(0);
+        for least_cost in [0, 0, 1, 60, 100, 200, 255] {
+            let mut cost = || rng.u8(least_cost..);
+            let hint = |_| Hint { second: 0, second_cost: cost(), other_cost: cost() };
+            let hints: Vec<Hint> = (0..1 << 16).map(hint).collect();
+            let odds = |cost: u8| (f64::from(cost) / -4.0).exp2();
+            let factor =
+                |hint: &Hint| 1.0 + odds(hint.second_cost) + 65534.0 * odds(hint.other_cost);
+            let sum: f64 = hints.iter().map(|hint| factor(hint).log2()).sum();
+
+            let exact = 16.0 * 65535.0 - 7.0 - sum;
+            let allowed = [exact, exact - 0.001].map(|bits| Some((4.0 * bits) as usize));
+            assert!(allowed.contains(&cost_limit(hints.into_iter(), 16, 65535, 7)), "{exact}");
+        }
+    }
+}

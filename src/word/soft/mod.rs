@@ -1,26 +1,25 @@
 //! Soft decoding: what is tried on a word that the hard decoder refuses.
 //!
-//! `doubts` orders the symbols, and `limit` works out the most that a codeword may cost. `trials`
-//! finds which trials have a codeword, in one pass. That is a few, and `judge` gives them to the
-//! hard decoder, so every repair is one that the hard decoder made.
+//! In a `search`, `doubts` orders the symbols, and `limit` works out the most that a codeword may
+//! cost. `start` solves the key equation, and `trials` goes on from there to find which trials have a
+//! codeword. Those are few, and `judge` gives them to the hard decoder, which so makes every repair.
 
 mod doubts;
 mod judge;
 mod limit;
+mod search;
+mod start;
 mod trials;
 
-use super::errata::Erased;
-use super::{Codec, Shortening, changes};
-use crate::bitset::{self, BitSet};
+use super::{Codec, changes};
+use crate::bitset;
 use crate::field::Symbol;
 use crate::format::Shape;
 use crate::memory::{Arena, cast_mut};
 use crate::simd::Width;
-use crate::solver::BasesMemory;
 use crate::{Error, Hint, SoftParams};
-use doubts::{DoubtsMemory, Received};
-use judge::Judge;
-use trials::Trials;
+use doubts::Received;
+use search::Search;
 
 /// The arguments of a soft decode, with their sizes checked.
 pub struct SoftCall<'a, T> {
@@ -31,24 +30,16 @@ pub struct SoftCall<'a, T> {
     pub params: SoftParams,
 }
 
-/// What a soft decode needs beside the word scratch.
+/// What a word needs once the hard decoder has refused it.
 struct SoftMemory<'a, S> {
     symbols: &'a mut [S],
-    /// The erased points, and later the indices that changed.
-    set: &'a mut [u64],
-    doubts: DoubtsMemory<'a>,
-    bases: BasesMemory<'a, S>,
+    search: Search<'a, S>,
 }
 
 impl<'a, S: Width> SoftMemory<'a, S> {
     #[inline(always)]
     fn take(arena: &mut Arena<'a>, shape: &Shape, flips: usize) -> Self {
-        Self {
-            symbols: arena.take(shape.n()),
-            set: arena.take(bitset::words(shape.span)),
-            doubts: DoubtsMemory::take(arena, shape.n()),
-            bases: BasesMemory::take(arena, shape.checks, shape.n(), flips, shape.lanes()),
-        }
+        Self { symbols: arena.take(shape.n()), search: Search::take(arena, shape, flips) }
     }
 }
 
@@ -98,48 +89,22 @@ impl<S: Width> Codec<'_, S> {
         arena: &mut Arena,
     ) -> Option<&'s [u32]> {
         let SoftCall { data, parity, erasures, hints, params } = call;
-        let (shape, field) = (&self.shape, &self.arithmetic.field);
-        let flips = params.flips as usize;
-        let SoftMemory { symbols, set, doubts, mut bases } = SoftMemory::take(arena, shape, flips);
-
+        let order = self.arithmetic.field.order;
+        let SoftMemory { symbols, search } =
+            SoftMemory::take(arena, &self.shape, params.flips as usize);
         let symbols = &mut symbols[..hints.len()];
         let (data_copy, parity_copy) = symbols.split_at_mut(data.len());
         for (copy, part) in [(data_copy, &*data), (parity_copy, &*parity)] {
             for (slot, symbol) in copy.iter_mut().zip(part) {
-                *slot = S::new(symbol.get() & field.order);
+                *slot = S::new(symbol.get() & order);
             }
         }
-        let received = Received { symbols, hints, max_symbol: field.order };
 
-        let word = Shortening::new(shape, data.len());
-        let point = |index: usize| self.points.point(word.position(index));
-        set.assign(shape.r()..shape.checks);
-        erasures.iter().for_each(|&index| _ = set.insert(point(index as usize)));
-        let erased = Erased { points: set, count: shape.checks - shape.r() + erasures.len() };
-
-        let is_doubt = |&index: &usize| erasures.is_empty() || !erased.points.has(point(index));
-        let doubts = doubts.sort(&received, (0..hints.len()).filter(is_doubt));
-        let indices = doubts.iter().map(|&index| usize::from(index));
-        let hints = indices.clone().map(|index| received.hint(index));
-        let checks_left = shape.r() - erasures.len();
-        let cost_limit = limit::cost_limit(hints, field.bits, checks_left, params.assurance)?;
-        bases.place(shape.checks, indices.map(point), shape.lanes());
-
+        let received = Received { symbols, hints, erasures, max_symbol: order };
         let errata = cast_mut(changed);
-        let judge = &mut Judge {
-            codec: self,
-            word,
-            received,
-            erasures,
-            erased,
-            doubts,
-            cost_limit,
-            word_scratch,
-            errata,
-        };
-        let flips = flips.min(doubts.len());
-        let count = self.arithmetic.dispatch(Trials { judge, memory: bases, flips })?;
-        let set = &mut set[..bitset::words(shape.n())];
-        Some(changes::apply(&mut errata[..count], field.order, data, parity, set))
+        let count = search.run(self, received, params, errata, word_scratch)?;
+        let set =
+            &mut self.take_set(&mut Arena::new(word_scratch))[..bitset::words(self.shape.n())];
+        Some(changes::apply(&mut errata[..count], order, data, parity, set))
     }
 }

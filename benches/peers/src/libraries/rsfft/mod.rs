@@ -2,6 +2,7 @@
 
 mod frames;
 mod shards;
+mod soft;
 mod word_loop;
 mod words;
 
@@ -16,6 +17,8 @@ use clap::ValueEnum;
 use self::frames::FrameCalls;
 pub use self::frames::Frames;
 pub use self::shards::Correcting;
+use self::soft::SoftCalls;
+pub use self::soft::{Soft, Way};
 pub use self::word_loop::WordLoop;
 pub use self::words::{Interleaved, Words};
 use super::SharedObject;
@@ -202,9 +205,10 @@ pub struct Rsfft {
     shards_correct: Correct,
     shards_salvage: Salvage,
     shards_update: Update,
-    /// Version 0.1 lacks these and the frames calls, and can still be timed on the other rows.
+    /// Version 0.1 lacks these, and can still be timed on the other rows.
     plan_calls: Option<PlanCalls>,
     frame_calls: Option<FrameCalls>,
+    soft_calls: Option<SoftCalls>,
 }
 
 impl Rsfft {
@@ -233,6 +237,7 @@ impl Rsfft {
                 shards_update: library.function("rsfft_shards_update")?,
                 plan_calls: PlanCalls::find(&library).ok(),
                 frame_calls: FrameCalls::find(&library).ok(),
+                soft_calls: SoftCalls::find(&library).ok(),
             })
         }
     }
@@ -243,6 +248,10 @@ impl Rsfft {
 
     pub fn has_frames(&self) -> bool {
         self.frame_calls.is_some()
+    }
+
+    pub fn has_soft_decoding(&self) -> bool {
+        self.soft_calls.is_some()
     }
 
     /// Version 0.1 lacks the format, and can still be timed on the other rows.

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 
-use super::{Backend, Code, DecodeWord, EncodeWord, Format, Params, Rsfft};
+use super::{Backend, Code, DecodeWord, EncodeWord, Format, Params, Rsfft, Status};
 use crate::buffers::Stripe;
 use crate::words::{WordCodec, WordShape, time_each};
 
@@ -35,12 +35,30 @@ impl Code {
         self.api.result(status)
     }
 
+    pub(super) fn encode_words(&mut self, shape: WordShape, words: &mut [u16]) -> Result<Duration> {
+        match shape.bits {
+            ..=8 => time_each(words, shape.n, |word| self.encode_word(self.api.encode_u8, word)),
+            _ => time_each(words, shape.n, |word| self.encode_word(self.api.encode_u16, word)),
+        }
+    }
+
     pub(super) fn decode_word<T>(
         &mut self,
         decode: DecodeWord<T>,
         word: &mut [T],
         changes: Option<&mut Changes>,
     ) -> Result<()> {
+        let status = self.try_decode(decode, word, &[], changes);
+        self.api.result(status)
+    }
+
+    pub(super) fn try_decode<T>(
+        &mut self,
+        decode: DecodeWord<T>,
+        word: &mut [T],
+        erasures: &[u32],
+        changes: Option<&mut Changes>,
+    ) -> Status {
         let (data, k, parity) = self.split(word);
         let (scratch, size) = (self.scratch.as_mut_ptr(), self.scratch.len());
         let (changed, count) = changes.map_or((null_mut(), null_mut()), |changes| {
@@ -49,13 +67,23 @@ impl Code {
         });
         // SAFETY: `split` gives k data and r parity symbols, `changed` has room for r, and the
         // NULL arguments are optional.
-        let status = unsafe {
-            decode(self.handle, data, k, parity, null(), 0, changed, count, scratch, size)
-        };
-        self.api.result(status)
+        unsafe {
+            decode(
+                self.handle,
+                data,
+                k,
+                parity,
+                erasures.as_ptr(),
+                erasures.len(),
+                changed,
+                count,
+                scratch,
+                size,
+            )
+        }
     }
 
-    fn split<T>(&self, word: &mut [T]) -> (*mut T, usize, *mut T) {
+    pub(super) fn split<T>(&self, word: &mut [T]) -> (*mut T, usize, *mut T) {
         let (data, parity) = word.split_at_mut(self.params.data_count as usize);
         assert_eq!(parity.len(), self.params.parity_count as usize);
         (data.as_mut_ptr(), data.len(), parity.as_mut_ptr())
@@ -80,11 +108,7 @@ impl WordCodec for Words {
     }
 
     fn encode(&mut self, words: &mut [u16]) -> Result<Duration> {
-        let Self { code, shape } = self;
-        match shape.bits {
-            ..=8 => time_each(words, shape.n, |word| code.encode_word(code.api.encode_u8, word)),
-            _ => time_each(words, shape.n, |word| code.encode_word(code.api.encode_u16, word)),
-        }
+        self.code.encode_words(self.shape, words)
     }
 
     fn decode(&mut self, words: &mut [u16]) -> Result<Duration> {
