@@ -10,7 +10,8 @@
  *     if (status != RSFFT_OK) puts(rsfft_status_message(status));
  *
  * Then give it scratch memory, and call it on any of these:
- * - Words: one codeword in an array, such as a packet or a flash page. See rsfft_encode_u8.
+ * - Words: one codeword in an array, such as a packet or a flash page. See rsfft_encode_u8, and
+ *   rsfft_decode_soft_u8 if you know how sure each symbol is.
  * - Frames: many words in one buffer, such as packets or interleaved codeblocks from a radio. See
  *   rsfft_frames_encode_u8.
  * - Shards: k + r buffers of equal length, such as one on each disk. See rsfft_shards_encode.

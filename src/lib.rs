@@ -3,6 +3,7 @@
 //!
 //! Make a [`Code`] from [`Params`]. It protects *words*, which are single codewords such as a packet;
 //! *frames*, which are many words in one buffer; and *shards*, which are buffers on different disks.
+//! Given a receiver's confidences, [`Code::decode_soft`] repairs more of a word.
 //!
 //! ```
 //! use rsfft::{Code, Params};
