@@ -1,14 +1,17 @@
 set(CMAKE_C_STANDARD 11)
 set(CMAKE_CXX_STANDARD 11)
 
-foreach(source ccsds.c dvb.c protect.c scrub.c threads.cpp)
+foreach(source ccsds.c dvb.c protect.c scrub.c soft.c threads.cpp)
     cmake_path(GET source STEM example)
     add_executable(example_${example} ${source})
     set_target_properties(example_${example} PROPERTIES OUTPUT_NAME ${example})
     target_link_libraries(example_${example} PRIVATE rsfft::rsfft Threads::Threads)
 endforeach()
+if(UNIX)
+    target_link_libraries(example_soft PRIVATE m)
+endif()
 
 # These check their own results. dvb and protect need input, and scripts in c_tests drive them.
-foreach(example ccsds scrub threads)
+foreach(example ccsds scrub soft threads)
     add_test(NAME example_${example} COMMAND example_${example})
 endforeach()
