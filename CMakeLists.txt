@@ -34,6 +34,9 @@ if(RSFFT_BUILD_TESTS)
     add_subdirectory(c_tests/cross)
     add_subdirectory(compat/tests)
     add_subdirectory(examples_c)
+    if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+        add_subdirectory(benches/soft)
+    endif()
 endif()
 
 # Last, as it lists every library declared above.
