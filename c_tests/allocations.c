@@ -58,6 +58,27 @@ static void use_words(const rsfft_code *code, rsfft_params params) {
     CHECK_OK(rsfft_decode_u8(code, narrow, k, narrow + k, &erasure, known, changed, &count, SCRATCH));
 }
 
+/* The zero word with r - 1 erasures and two errors, which leaves it to the trials. Only flipping both is cheap. */
+static void use_soft_words(const rsfft_code *code, rsfft_params params) {
+    enum { FLIPS = 2 };
+    size_t k = params.data_count, known = params.parity_count - 1;
+    uint32_t erasures[N_MAX];
+    rsfft_hint hints[N_MAX];
+    for (uint32_t i = 0; i < N_MAX; i++) {
+        erasures[i] = FLIPS + i;
+        hints[i] = (rsfft_hint){.second = 0, .second_cost = 0, .other_cost = 255};
+    }
+    CHECK(rsfft_soft_scratch_size(code, FLIPS) <= sizeof scratch);
+
+    uint16_t wide[N_MAX] = {1, 1};
+    CHECK(rsfft_decode_u16(code, wide, k, wide + k, erasures, known, NULL, NULL, SCRATCH) == RSFFT_ERR_UNCORRECTABLE);
+    CHECK_OK(rsfft_decode_soft_u16(code, wide, k, wide + k, erasures, known, hints, FLIPS, 0, NULL, NULL, SCRATCH));
+    if (params.symbol_bits > 8) return;
+
+    uint8_t narrow[N_MAX] = {1, 1};
+    CHECK_OK(rsfft_decode_soft_u8(code, narrow, k, narrow + k, erasures, known, hints, FLIPS, 0, NULL, NULL, SCRATCH));
+}
+
 /* Enough words to run one a lane. Each has an error, and the first an erasure too. */
 static void use_frames(const rsfft_code *code, rsfft_params params) {
     enum { WORDS = 300 };
@@ -115,6 +136,7 @@ static bool use_every_call(rsfft_params params) {
     CHECK(rsfft_word_scratch_size(code) && rsfft_shards_scratch_size(code) && rsfft_version());
     CHECK(rsfft_backend_name(rsfft_code_backend(code)) && rsfft_status_message(RSFFT_ERR_CORRUPT));
     use_words(code, params);
+    use_soft_words(code, params);
     use_frames(code, params);
     use_shards(code, params);
     rsfft_code_free(code);

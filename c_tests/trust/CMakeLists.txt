@@ -12,7 +12,8 @@ target_link_libraries(trust_support PUBLIC Threads::Threads)
 add_library(trust_confine OBJECT harness/allocator.c harness/confine.c)
 target_link_libraries(trust_confine PUBLIC trust_support)
 
-add_library(trust_trials STATIC harness/call.c harness/code.c harness/spread.c harness/stripe.c harness/trial.c)
+add_library(trust_trials STATIC
+    harness/call.c harness/code.c harness/hints.c harness/spread.c harness/stripe.c harness/trial.c)
 target_link_libraries(trust_trials PUBLIC trust_support rsfft::rsfft)
 
 foreach(name arguments huge isolation memory messages parameters stack threads work)

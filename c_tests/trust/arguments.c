@@ -103,6 +103,19 @@ static void spoil_symbols(const struct trial *trial) {
     }
 }
 
+static void spoil_hints_and_flips(const struct trial *trial) {
+    REFUSED(RSFFT_ERR_NULL, call.hints = NULL);
+    REQUIRE(rsfft_soft_scratch_size(NULL, trial->call.flips) == 0, "a size for no code");
+    /* The middle one is valid in its low bits. */
+    const uint32_t excessive[] = {MAX_FLIPS + 1, 1u << 16, UINT32_MAX};
+    for (size_t i = 0; i < COUNT(excessive); i++) {
+        REFUSED(RSFFT_ERR_OPTION, call.flips = excessive[i]);
+        /* A caller who allocates what the query says must still hear the cause. */
+        REQUIRE(rsfft_soft_scratch_size(trial->call.code, excessive[i]) == 0, "a size for %u flips", excessive[i]);
+        REFUSED(RSFFT_ERR_OPTION, call.flips = excessive[i], call.scratch = NULL, call.scratch_size = 0);
+    }
+}
+
 static void spoil_word(const struct trial *trial) {
     const rsfft_params *params = &trial->scenario.code->params;
     REFUSED(RSFFT_ERR_NULL, call.data = NULL);
@@ -128,6 +141,7 @@ static void spoil_word(const struct trial *trial) {
         free(shards);
         free(wrong);
     }
+    if (takes_hints(trial->call.function)) spoil_hints_and_flips(trial);
     spoil_symbols(trial);
 }
 

@@ -42,6 +42,7 @@ static void run_if_deepest(struct scenario scenario) {
     if (takes_frames(scenario.function)) return;
     if (element_size(scenario.function)) scenario.size = scenario.code->params.data_count;
     enum damage damage = trusts_the_rest(scenario.function) ? MOST_LOST
+                         : takes_hints(scenario.function)   ? UNDECODABLE
                          : takes_losses(scenario.function)  ? MIXED
                                                             : INTACT;
     if (scenario.damage == damage) run_scenario(scenario);

@@ -6,10 +6,12 @@ void (*enter_library)(void (*body)(void *), void *context) = enter_directly;
 
 const char *function_name(enum function function) {
     static const char *const names[FUNCTIONS] = {
-        "encode_u8",     "encode_u16",       "check_u8",          "check_u16",          "decode_u8",
-        "decode_u16",    "frames_encode_u8", "frames_encode_u16", "frames_decode_u8",   "frames_decode_u16",
-        "shards_encode", "shards_update",    "shards_check",      "shards_reconstruct", "plan_init",
-        "plan_run",      "shards_correct",   "shards_locate",     "shards_salvage",
+        "encode_u8",          "encode_u16",         "check_u8",           "check_u16",
+        "decode_u8",          "decode_u16",         "decode_soft_u8",     "decode_soft_u16",
+        "frames_encode_u8",   "frames_encode_u16",  "frames_decode_u8",   "frames_decode_u16",
+        "shards_encode",      "shards_update",      "shards_check",       "shards_reconstruct",
+        "plan_init",          "plan_run",           "shards_correct",     "shards_locate",
+        "shards_salvage",
     };
     return names[function];
 }
@@ -33,6 +35,12 @@ static rsfft_status dispatch(const struct call *c) {
     case DECODE_U16:
         return rsfft_decode_u16(c->code, c->data, c->data_len, c->parity, c->lost, c->lost_count, c->changed,
                                 c->changed_count, scratch, size);
+    case DECODE_SOFT_U8:
+        return rsfft_decode_soft_u8(c->code, c->data, c->data_len, c->parity, c->lost, c->lost_count, c->hints,
+                                    c->flips, c->assurance, c->changed, c->changed_count, scratch, size);
+    case DECODE_SOFT_U16:
+        return rsfft_decode_soft_u16(c->code, c->data, c->data_len, c->parity, c->lost, c->lost_count, c->hints,
+                                     c->flips, c->assurance, c->changed, c->changed_count, scratch, size);
     case FRAMES_ENCODE_U8:
         return rsfft_frames_encode_u8(c->code, c->frames, c->count, c->stride, c->depth, c->data_len, scratch, size);
     case FRAMES_ENCODE_U16:

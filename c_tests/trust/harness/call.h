@@ -12,6 +12,8 @@ enum function {
     CHECK_U16,
     DECODE_U8,
     DECODE_U16,
+    DECODE_SOFT_U8,
+    DECODE_SOFT_U16,
     FRAMES_ENCODE_U8,
     FRAMES_ENCODE_U16,
     FRAMES_DECODE_U8,
@@ -28,12 +30,16 @@ enum function {
     FUNCTIONS
 };
 
+enum { MAX_FLIPS = 16 };
+
 /* Each function takes the members that it has parameters for. */
 struct call {
     enum function function;
     const rsfft_code *code;
     void *data, *parity;
     size_t data_len;
+    rsfft_hint *hints;
+    uint32_t flips, assurance;
     void *frames;
     size_t count, stride, depth;
     uint8_t *erased;
@@ -66,12 +72,16 @@ static inline bool takes_frames(enum function function) {
     return function >= FRAMES_ENCODE_U8 && function <= FRAMES_DECODE_U16;
 }
 
+static inline bool takes_hints(enum function function) {
+    return function == DECODE_SOFT_U8 || function == DECODE_SOFT_U16;
+}
+
 static inline bool checks(enum function function) {
     return function == CHECK_U8 || function == CHECK_U16 || function == SHARDS_CHECK;
 }
 
 static inline bool takes_losses(enum function function) {
-    return function == DECODE_U8 || function == DECODE_U16 || function == FRAMES_DECODE_U8 ||
+    return function == DECODE_U8 || function == DECODE_U16 || takes_hints(function) || function == FRAMES_DECODE_U8 ||
            function == FRAMES_DECODE_U16 || function >= SHARDS_RECONSTRUCT;
 }
 

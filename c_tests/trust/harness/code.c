@@ -2,7 +2,6 @@
 
 #include <stdio.h>
 
-#include "call.h"
 #include "require.h"
 
 static const rsfft_params usual_shapes[] = {
@@ -50,6 +49,8 @@ static void query(void *context) {
     c->status = rsfft_code_params(c->code.handle, &c->code.params);
     c->code.backend = rsfft_code_backend(c->code.handle);
     c->code.word_scratch_size = rsfft_word_scratch_size(c->code.handle);
+    for (uint32_t flips = 0; flips <= MAX_FLIPS; flips++)
+        c->code.soft_scratch_sizes[flips] = rsfft_soft_scratch_size(c->code.handle, flips);
     c->code.frames_scratch_size = rsfft_frames_scratch_size(c->code.handle);
     c->code.shards_scratch_size = rsfft_shards_scratch_size(c->code.handle);
     c->code.plan_size = rsfft_plan_size(c->code.handle);

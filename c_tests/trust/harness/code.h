@@ -5,6 +5,7 @@
 #include <rsfft.h>
 
 #include "buffer.h"
+#include "call.h"
 
 struct code {
     rsfft_code *handle;
@@ -12,6 +13,7 @@ struct code {
     uint32_t backend;
     const char *backend_name;
     size_t word_scratch_size, frames_scratch_size, shards_scratch_size, plan_size;
+    size_t soft_scratch_sizes[MAX_FLIPS + 1]; /* by flips */
     struct buffer memory;
 };
 

@@ -30,6 +30,11 @@ static void xor_symbol(const struct stripe *stripe, uint8_t *rows, size_t positi
     rows[at.high] ^= (uint8_t)(value >> 8);
 }
 
+uint16_t word_symbol(const struct stripe *word, const uint8_t *rows, size_t position) {
+    struct symbol_bytes at = locate_symbol(word, position, 0);
+    return (uint16_t)(rows[at.low] | (at.high == at.low ? 0 : rows[at.high] << 8));
+}
+
 /* Draws order[first..first + count] from order[first..]. */
 static void shuffle(struct stripe *stripe, size_t first, size_t count) {
     for (size_t i = first; i < first + count; i++) {
@@ -131,7 +136,7 @@ struct extent {
     size_t losses, errors;
 };
 
-static struct extent extent_of(enum damage damage, size_t r) {
+static struct extent extent_of(enum damage damage, size_t r, uint64_t *random) {
     switch (damage) {
     case ONE_LOST:
         return (struct extent){1, 0};
@@ -148,6 +153,11 @@ static struct extent extent_of(enum damage damage, size_t r) {
         return (struct extent){0, r - 1};
     case UNDECODABLE: /* 2 * errors + losses = r + 1, so no other codeword is any nearer than the true one */
         return (struct extent){1 - r % 2, (r + 1) / 2};
+    case DOUBTS_ERASED:
+    case DOUBT_FLIPPED: { /* the same, or with up to half of those errors traded for two losses each */
+        size_t traded = random_below(random, 2) ? random_below(random, 1 + (r - 1) / 4) : 0;
+        return (struct extent){1 - r % 2 + 2 * traded, (r + 1) / 2 - traded};
+    }
     default:
         return (struct extent){0, 0};
     }
@@ -173,11 +183,27 @@ static void damage_column(struct stripe *stripe, size_t column, size_t count, ui
         zero_symbol(stripe, stripe->salvaged, stripe->order[i], column);
 }
 
+/* Another codeword, which differs in the last data symbol and so in all the parity. Its first parity symbol then takes
+ * a third value, which the one check that the losses leave must notice. */
+static void damage_past_r(struct stripe *word) {
+    for (size_t i = 0; i < word->n; i++) word->order[i] = (uint32_t)(word->n - 1 - i);
+    word->lost_count = word->n - word->k - 1;
+    xor_symbol(word, word->damaged, word->k - 1, 0, 1);
+    stripe_encode(word, word->damaged);
+    uint16_t error = word_symbol(word, word->damaged, word->k) ^ word_symbol(word, word->clean, word->k);
+    xor_symbol(word, word->damaged, word->k, 0, error == 1 ? 2 : 1);
+}
+
 void stripe_damage(struct stripe *stripe, enum damage damage) {
-    size_t r = stripe->n - stripe->k;
-    struct extent extent = extent_of(damage, r);
     memcpy(stripe->damaged, stripe->clean, stripe->n * stripe->len);
     memcpy(stripe->salvaged, stripe->clean, stripe->n * stripe->len);
+    if (damage == FLIPPED_PAST_R) {
+        damage_past_r(stripe);
+        return;
+    }
+
+    size_t r = stripe->n - stripe->k;
+    struct extent extent = extent_of(damage, r, &stripe->random);
     stripe->lost_count = extent.losses;
     for (size_t i = 0; i < extent.losses; i++)
         random_fill(&stripe->random, stripe->damaged + stripe->order[i] * stripe->len, stripe->len);

@@ -18,6 +18,10 @@ enum damage {
     SCATTERED,   /* r / 2 errors, at other positions in every column */
     OVERWRITTEN, /* r - 1 shards, which only the columns together can locate */
     UNDECODABLE, /* just out of range of every codeword, in two columns of three */
+    /* Just out of range too, for words with the hints of hints.h. */
+    DOUBTS_ERASED,  /* repaired with no flips */
+    DOUBT_FLIPPED,  /* repaired only by a flip */
+    FLIPPED_PAST_R, /* r - 1 losses and two flips, which all change their symbols */
     DAMAGES
 };
 
@@ -41,6 +45,9 @@ void stripe_free(const struct stripe *stripe);
 void stripe_encode(const struct stripe *stripe, uint8_t *rows);
 
 void stripe_damage(struct stripe *stripe, enum damage damage);
+
+/* Reads `rows` of a stripe of one column. */
+uint16_t word_symbol(const struct stripe *word, const uint8_t *rows, size_t position);
 
 /* Whether every column of a stripe of this size gives its own vector to the joint search, with room to spare.
  * With fewer, chance would decide the outcome. */

@@ -2,12 +2,13 @@
 
 #include <stdlib.h>
 
+#include "hints.h"
 #include "random.h"
 #include "require.h"
 
 static const char *const damage_names[DAMAGES] = {
-    "intact", "one lost",  "r lost",      "r lost, half wanted", "last symbol wrong",
-    "mixed",  "scattered", "overwritten", "undecodable",
+    "intact",    "one lost",    "r lost",      "r lost, half wanted", "last symbol wrong", "mixed",
+    "scattered", "overwritten", "undecodable", "doubts to erase",     "a doubt to flip",   "r + 1 to change",
 };
 
 /* Arguments and blocks of a trial, besides its shards. */
@@ -54,8 +55,18 @@ static void place_changes(struct trial *trial, const uint8_t *outcome) {
     size_t *count = owned(trial, 1, sizeof *count);
     for (uint32_t i = 0; i < stripe->n; i++)
         if (memcmp(stripe->damaged + i * stripe->len, outcome + i * stripe->len, stripe->len)) changed[(*count)++] = i;
-    trial->call.changed = place_result(trial, "changed", stripe->n - stripe->k, sizeof *changed, changed, *count);
+    size_t room = stripe->n - stripe->k + trial->call.flips;
+    trial->call.changed = place_result(trial, "changed", room, sizeof *changed, changed, *count);
     trial->call.changed_count = place_result(trial, "changed_count", 1, sizeof *count, count, 1);
+}
+
+static void place_hints(struct trial *trial) {
+    rsfft_hint *hints = owned(trial, trial->stripe.n, sizeof *hints);
+    struct effort effort = hint_word(&trial->stripe, trial->scenario.damage, hints);
+    /* Counted in uint16_t, which is all the alignment that a hint has. */
+    trial->call.hints = place_input(trial, "hints", 2 * trial->stripe.n, sizeof(uint16_t), hints);
+    trial->call.flips = effort.flips;
+    trial->call.assurance = effort.assurance;
 }
 
 static void place_word(struct trial *trial) {
@@ -237,9 +248,10 @@ static struct stripe stripe_for(struct scenario scenario, const struct call *cal
     return stripe_new(code, 0, code->params.data_count, scenario.size, scenario.seed);
 }
 
-static size_t scratch_due(const struct code *code, enum function function) {
-    if (takes_frames(function)) return code->frames_scratch_size;
-    return element_size(function) ? code->word_scratch_size : code->shards_scratch_size;
+static size_t scratch_due(const struct code *code, const struct call *call) {
+    if (takes_frames(call->function)) return code->frames_scratch_size;
+    if (takes_hints(call->function)) return code->soft_scratch_sizes[call->flips];
+    return element_size(call->function) ? code->word_scratch_size : code->shards_scratch_size;
 }
 
 struct trial trial_new(struct scenario scenario) {
@@ -259,7 +271,8 @@ struct trial trial_new(struct scenario scenario) {
     trial.blocks = zeroed(MAX_OTHERS, sizeof *trial.blocks);
 
     call->len = stripe->len;
-    call->scratch_size = scratch_due(code, scenario.function);
+    if (takes_hints(scenario.function)) place_hints(&trial);
+    call->scratch_size = scratch_due(code, call);
     call->scratch = place_result(&trial, "scratch", call->scratch_size, 1, "", 0);
     call->lost_count = stripe->lost_count;
     call->lost = place_input(&trial, "the index list", stripe->lost_count, sizeof *call->lost, stripe->order);
@@ -304,6 +317,21 @@ void run_scenario(struct scenario scenario) {
     trial_free(&trial);
 }
 
+static bool soft_scenario_applies(struct scenario scenario) {
+    const rsfft_params *params = &scenario.code->params;
+    uint64_t r = params->parity_count, n = params->data_count + r;
+    /* The trials take about n (r + 2^flips) steps, which is seconds or more for a huge r. */
+    if (n * r > 1 << 22) return false;
+    switch (scenario.damage) {
+    case DOUBT_FLIPPED: /* with less parity, or no data, erasing would repair it too */
+        return r >= 3 && scenario.size > 0;
+    case FLIPPED_PAST_R: /* the one check must pay for two flips, and for the bit that rounding may take */
+        return params->symbol_bits >= 4 && scenario.size > 0;
+    default: /* MIXED stands for all that the hard decoder repairs */
+        return scenario.damage == INTACT || scenario.damage == MIXED || scenario.damage >= UNDECODABLE;
+    }
+}
+
 bool scenario_applies(struct scenario scenario) {
     enum function function = scenario.function;
     enum damage damage = scenario.damage;
@@ -311,6 +339,8 @@ bool scenario_applies(struct scenario scenario) {
     if (element_size(function) ? m > 8 * element_size(function) : m % 8 != 0) return false;
 
     if (function == PLAN_INIT) return false;
+    if (takes_hints(function)) return soft_scenario_applies(scenario);
+    if (damage > UNDECODABLE) return false;
     if (damage == HALF_WANTED) return function == PLAN_RUN;
     if (checks(function)) return damage == INTACT || damage == LAST_SYMBOL;
     if (!takes_losses(function)) return damage == INTACT;
