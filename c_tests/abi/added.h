@@ -12,6 +12,10 @@ rsfft_status rsfft_plan_run(const rsfft_plan *plan, uint8_t *const *shards, size
                             size_t scratch_size);
 
 typedef struct rsfft_hint rsfft_hint;
+_Static_assert(sizeof(rsfft_hint) == 4 && _Alignof(rsfft_hint) == 2, "the size of rsfft_hint");
+_Static_assert(offsetof(rsfft_hint, second) == 0 && offsetof(rsfft_hint, second_cost) == 2 &&
+                   offsetof(rsfft_hint, other_cost) == 3,
+               "the layout of rsfft_hint");
 
 size_t rsfft_soft_scratch_size(const rsfft_code *code, uint32_t flips);
 rsfft_status rsfft_decode_soft_u8(const rsfft_code *code, uint8_t *data, size_t data_len, uint8_t *parity,

@@ -20,7 +20,8 @@ int main(void) { return rsfft_version() == 0; }'
 echo "ok: the header is clean C99 and C++11"
 
 # C lets a macro, a typedef or a function be declared twice only in the same way, so reading the
-# frozen header after the current one compares them all. client.c covers the struct.
+# frozen header after the current one compares them all. client.c covers rsfft_params,
+# and added.h the later struct.
 {
     echo '#include <rsfft.h>'
     echo '#undef RSFFT_H'
