@@ -4,7 +4,7 @@
 
 use libfuzzer_sys::fuzz_target;
 use rsfft::capi::*;
-use rsfft_fuzz::c_code::{narrow, wide};
+use rsfft_fuzz::c_code::{changes, narrow, wide};
 use rsfft_fuzz::choices::Choices;
 use rsfft_fuzz::reference::{Reference, Word};
 
@@ -30,10 +30,6 @@ fn add_errors(choices: &mut Choices, reference: &Reference, word: &mut [u16]) {
             if choices.exhausted() { choices.noise() } else { choices.number(0..=0xFFFF) as u16 };
         word[position as usize] ^= error & reference.max_symbol();
     }
-}
-
-fn changes(before: &[u16], after: &[u16]) -> Vec<u32> {
-    (0..before.len() as u32).filter(|&i| before[i as usize] != after[i as usize]).collect()
 }
 
 fuzz_target!(|bytes: &[u8]| {

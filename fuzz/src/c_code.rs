@@ -4,6 +4,7 @@ use std::ffi::c_void;
 use std::ptr;
 
 use rsfft::capi::*;
+use rsfft::{Hint, SoftParams};
 
 /// A shard, or `None` for a NULL pointer.
 pub type Shard = Option<Vec<u8>>;
@@ -27,9 +28,13 @@ fn pointers(shards: &mut [Shard]) -> Vec<*mut u8> {
     shards.iter_mut().map(pointer).collect()
 }
 
+fn raw_hint(&Hint { second, second_cost, other_cost }: &Hint) -> RawHint {
+    RawHint { second, second_cost, other_cost }
+}
+
 /// Defines the word calls for one element type. They convert from and to `u16` symbols.
 macro_rules! word_calls {
-    ($module:ident, $element:ty, $encode:ident, $check:ident, $decode:ident) => {
+    ($module:ident, $element:ty, $encode:ident, $check:ident, $decode:ident, $soft:ident) => {
         pub mod $module {
             use super::*;
 
@@ -94,8 +99,45 @@ macro_rules! word_calls {
                 (status, changed[..count].to_vec())
             }
 
+            fn decode_soft(
+                code: &CCode,
+                word: &mut [u16],
+                erasures: &[u32],
+                hints: &[Hint],
+                SoftParams { flips, assurance }: SoftParams,
+            ) -> Decoded {
+                let (mut data, mut parity) = split(code, word);
+                let hints: Vec<RawHint> = hints[..word.len()].iter().map(raw_hint).collect();
+                let room = parity.len() + flips as usize;
+                let (mut changed, mut count) = (vec![u32::MAX; room], usize::MAX);
+                // SAFETY: the handle is live.
+                let size = unsafe { rsfft_soft_scratch_size(code.handle, flips) };
+                // SAFETY: as in `encode`; each symbol has a hint, and `changed` room for r + flips.
+                let status = with_scratch(size, |scratch, size| unsafe {
+                    $soft(
+                        code.handle,
+                        data.as_mut_ptr(),
+                        data.len(),
+                        parity.as_mut_ptr(),
+                        erasures.as_ptr(),
+                        erasures.len(),
+                        hints.as_ptr(),
+                        flips,
+                        assurance,
+                        changed.as_mut_ptr(),
+                        &mut count,
+                        scratch,
+                        size,
+                    )
+                });
+                join(&data, &parity, word);
+                (status, changed[..count].to_vec())
+            }
+
+            const MAX_ELEMENT: u16 = <$element>::MAX as u16;
+
             pub const CALLS: WordCalls =
-                WordCalls { max_element: <$element>::MAX as u16, encode, check, decode };
+                WordCalls { max_element: MAX_ELEMENT, encode, check, decode, decode_soft };
         }
     };
 }
@@ -106,13 +148,21 @@ pub struct WordCalls {
     pub encode: fn(&CCode, &mut [u16]) -> Status,
     pub check: fn(&CCode, &[u16]) -> Status,
     pub decode: fn(&CCode, &mut [u16], &[u32]) -> Decoded,
+    pub decode_soft: DecodeSoft,
 }
+
+type DecodeSoft = fn(&CCode, &mut [u16], &[u32], &[Hint], SoftParams) -> Decoded;
 
 /// The status, and the positions that changed.
 type Decoded = (Status, Vec<u32>);
 
-word_calls!(narrow, u8, rsfft_encode_u8, rsfft_check_u8, rsfft_decode_u8);
-word_calls!(wide, u16, rsfft_encode_u16, rsfft_check_u16, rsfft_decode_u16);
+word_calls!(narrow, u8, rsfft_encode_u8, rsfft_check_u8, rsfft_decode_u8, rsfft_decode_soft_u8);
+word_calls!(wide, u16, rsfft_encode_u16, rsfft_check_u16, rsfft_decode_u16, rsfft_decode_soft_u16);
+
+/// The positions that a decode should report.
+pub fn changes(before: &[u16], after: &[u16]) -> Vec<u32> {
+    (0..before.len() as u32).filter(|&i| before[i as usize] != after[i as usize]).collect()
+}
 
 /// Gives `call` garbage at an odd address.
 pub(crate) fn with_scratch(size: usize, call: impl FnOnce(*mut c_void, usize) -> Status) -> Status {

@@ -1,8 +1,10 @@
-//! What the fuzz targets share: the C API behind safe calls, the reference codec that judges it, and
-//! the choices that turn the fuzzer's bytes into a case.
+//! What the fuzz targets share: the C API behind safe calls, the reference codec and the definition
+//! that judge it, and the choices that turn the fuzzer's bytes into a case.
 
 pub mod c_code;
 pub mod c_frames;
 pub mod choices;
 #[path = "../../tests/suite/reference.rs"]
 pub mod reference;
+#[path = "../../tests/suite/soft_definition.rs"]
+pub mod soft_definition;

@@ -10,6 +10,7 @@ mod random;
 mod reference;
 mod shard_calls;
 mod soft_calls;
+mod soft_definition;
 mod word_calls;
 
 mod backends;
