@@ -806,9 +806,9 @@ rsfft_status rsfft_plan_run(const struct rsfft_plan *plan,
 #endif  // __cplusplus
 
 /* For static arrays: constant expressions that are at least what rsfft_code_size,
- * rsfft_word_scratch_size, rsfft_frames_scratch_size and rsfft_shards_scratch_size give for exactly
- * these m, k and r, in any format, with any solver and backend. They hold for the static library of
- * the same release as this header. */
+ * rsfft_word_scratch_size, rsfft_soft_scratch_size, rsfft_frames_scratch_size and
+ * rsfft_shards_scratch_size give for exactly these m, k and r, in any format, with any solver and
+ * backend. They hold for the static library of the same release as this header. */
 #define RSFFT_CODE_SIZE_MAX(m, k, r)                                                           \
     (RSFFT_WIDTH_(m) * (4 * RSFFT_FIELD_(m) + 2UL * ((k) + (r) + (m)) + ((m) < 8 ? 576 : 0)) + \
      RSFFT_FIELD_(m) / 8 + 52 * sizeof(void *) + RSFFT_VECTORS_ * RSFFT_VECTOR_TABLES_(m, k, r))
@@ -817,6 +817,10 @@ rsfft_status rsfft_plan_run(const struct rsfft_plan *plan,
                         (RSFFT_VECTORS_ ? 4096 : 64)) +                                        \
      RSFFT_FIELD_(m) / 8 + 4 * RSFFT_BLOCK_(r) + 32 +                                          \
      RSFFT_SPECTRA_(m, (k) + (r), RSFFT_BLOCK_(r) / 2 * (RSFFT_BLOCK_(r) / 4)))
+#define RSFFT_SOFT_SCRATCH_MAX(m, k, r, flips)                                                 \
+    (RSFFT_WORD_SCRATCH_MAX(m, k, r) + (RSFFT_WIDTH_(m) + 2) * ((k) + (r)) +                   \
+     4UL * ((r) + (flips)) + RSFFT_FIELD_(m) / 8 + 1056 + RSFFT_VECTORS_ * 192 +               \
+     RSFFT_BASES_(m, RSFFT_IN_LANES_(RSFFT_BLOCK_(r)) + RSFFT_IN_LANES_((k) + (r)), flips))
 #define RSFFT_FRAMES_SCRATCH_MAX(m, k, r)                                                      \
     (RSFFT_WORD_SCRATCH_MAX(m, k, r) + RSFFT_WIDTH_(m) * ((k) + (r) + 1UL) +                   \
      RSFFT_VECTORS_ * RSFFT_BATCH_(k, r))
@@ -850,6 +854,10 @@ rsfft_status rsfft_plan_run(const struct rsfft_plan *plan,
 #define RSFFT_ENCODING_PLAN_(m, k, r)                                                          \
     (3072 + RSFFT_FIELD_(m) / 2 + (RSFFT_WIDTH_(m) + 1) * ((k) + (r)) +                        \
      ((m) > 8 ? 130UL : 33UL) * RSFFT_MIN_(k, 32) * RSFFT_MIN_(r, 8))
+#define RSFFT_IN_LANES_(count) ((count) + RSFFT_VECTORS_ * 63)
+#define RSFFT_BASES_(m, slots, flips)                                                          \
+    (RSFFT_WIDTH_(m) * ((1 + (RSFFT_VECTORS_ ? 8 * RSFFT_WIDTH_(m) : 1)) * (slots) +           \
+                        2 * (1UL + RSFFT_MAX_(flips, 1)) * ((slots) + RSFFT_IN_LANES_(flips))))
 #define RSFFT_BATCH_(k, r)                                                                     \
     ((k) + (r) > 1024 || (r) > 128 ? 0 : 200UL * 1024 + 340UL * ((k) + (r)) + 1536 * RSFFT_BLOCK_(r))
 #define RSFFT_SHARD_LISTS_(n) (2 * ((n) + 1) * sizeof(void *) + (n) / 2 + 48)

@@ -5,6 +5,7 @@
 /* All are constant expressions, whatever the form of their arguments. */
 static uint8_t memory[RSFFT_CODE_SIZE_MAX(8 + 8, 1 << 16, 1 << 16)];
 _Static_assert(RSFFT_WORD_SCRATCH_MAX(4 | 8, 1 << 7, 1 ? 32 : 0) == RSFFT_WORD_SCRATCH_MAX(12, 128, 32), "");
+_Static_assert(RSFFT_SOFT_SCRATCH_MAX(4 | 8, 1 << 7, 1 ? 32 : 0, 1 | 8) == RSFFT_SOFT_SCRATCH_MAX(12, 128, 32, 9), "");
 _Static_assert(RSFFT_FRAMES_SCRATCH_MAX(4 | 8, 1 << 7, 1 ? 32 : 0) == RSFFT_FRAMES_SCRATCH_MAX(12, 128, 32), "");
 _Static_assert(RSFFT_SHARDS_SCRATCH_MAX(4 | 8, 1 << 7, 1 ? 32 : 0) == RSFFT_SHARDS_SCRATCH_MAX(12, 128, 32), "");
 _Static_assert(RSFFT_CODE_SIZE_MAX(4 | 8, 1 << 7, 1 ? 32 : 0) == RSFFT_CODE_SIZE_MAX(12, 128, 32), "");
@@ -26,6 +27,10 @@ static void check_code(const rsfft_params *params) {
     rsfft_code *code;
     CHECK(rsfft_code_init(params, memory, size, &code) == RSFFT_OK);
     CHECK(rsfft_word_scratch_size(code) <= RSFFT_WORD_SCRATCH_MAX(m, k, r));
+    /* From the first flip on, each adds a level of rows. So the ends stand for the numbers between. */
+    CHECK(rsfft_soft_scratch_size(code, 0) <= RSFFT_SOFT_SCRATCH_MAX(m, k, r, 0));
+    CHECK(rsfft_soft_scratch_size(code, 1) <= RSFFT_SOFT_SCRATCH_MAX(m, k, r, 1));
+    CHECK(rsfft_soft_scratch_size(code, 16) <= RSFFT_SOFT_SCRATCH_MAX(m, k, r, 16));
     CHECK(rsfft_frames_scratch_size(code) <= RSFFT_FRAMES_SCRATCH_MAX(m, k, r));
     CHECK(rsfft_shards_scratch_size(code) <= RSFFT_SHARDS_SCRATCH_MAX(m, k, r));
     if (params->backend == RSFFT_BACKEND_PORTABLE) {
