@@ -1,6 +1,6 @@
 /* Encodes, damages and repairs words, frames and shards of every format, on each backend and solver of
- * this target, at odd addresses. It prints a digest of each code's parity, for comparison with the host's.
- * With SMALL_CODES, it keeps to what fits in 16 KiB. */
+ * this target, at odd addresses. It prints a digest of each code's parity and of its limit on the cost of a
+ * soft repair, for comparison with the host's. With SMALL_CODES, it keeps to what fits in 16 KiB. */
 #include "check.h"
 
 #ifndef SMALL_CODES
@@ -73,6 +73,73 @@ static int is_damaged(const rsfft_params *params, size_t position) {
     }
 DEFINE_WORD_TRIP(byte_word_trip, uint8_t, rsfft_encode_u8, rsfft_decode_u8)
 DEFINE_WORD_TRIP(wide_word_trip, uint16_t, rsfft_encode_u16, rsfft_decode_u16)
+
+/* Soft decoding of the zero word, with 2t + 1 checks beside any erasure, and t + 1 errors. The first doubt is a decoy,
+ * which is right. The next is the marked error, whose second choice is right. The hidden errors come last, and take
+ * nearly m bits each from the limit. Every other change costs more than the limit. */
+enum { DECOY = 1, MARKED = 2, FLIPS = 2, SPARE_BITS = 12 };
+
+struct soft_case {
+    const rsfft_code *code;
+    const rsfft_params *params;
+    uint16_t *word;
+    rsfft_hint *hints;
+    void *scratch;
+};
+
+/* Whether the zero word came back. Otherwise the call must have refused. */
+static int repairs_softly(const struct soft_case *soft, uint32_t flips) {
+    uint32_t m = soft->params->symbol_bits, k = soft->params->data_count, r = soft->params->parity_count;
+    uint32_t t = (r - 1) / 2, assurance = m * (t + 1) - SPARE_BITS;
+    size_t erasures = 1 - r % 2, size = rsfft_soft_scratch_size(soft->code, flips);
+    uint16_t *wide = soft->word;
+    uint8_t *bytes = (uint8_t *)soft->word;
+    for (size_t i = 0; i < k + r; i++) {
+        int is_wrong = i == erased[0] ? erasures > 0 : i == MARKED || is_damaged(soft->params, i);
+        if (m > 8) {
+            wide[i] = is_wrong ? 2 : 0;
+        } else {
+            bytes[i] = is_wrong ? 2 : 0;
+        }
+    }
+
+    rsfft_status status = m > 8 ? rsfft_decode_soft_u16(soft->code, wide, k, wide + k, erased, erasures, soft->hints,
+                                                        flips, assurance, NULL, NULL, soft->scratch, size)
+                                : rsfft_decode_soft_u8(soft->code, bytes, k, bytes + k, erased, erasures, soft->hints,
+                                                       flips, assurance, NULL, NULL, soft->scratch, size);
+    if (status == RSFFT_ERR_UNCORRECTABLE) return 0;
+    CHECK(status == RSFFT_OK);
+    for (size_t i = 0; i < k + r; i++) CHECK((m > 8 ? wide[i] : bytes[i]) == 0);
+    return 1;
+}
+
+/* Returns the most that the flip may cost, in quarter bits, which shows how this target rounds the limit. */
+static uint32_t soft_trip(const rsfft_code *code, const rsfft_params *params) {
+    size_t n = params->data_count + params->parity_count;
+    rsfft_hint *hints = take(n * sizeof *hints, _Alignof(rsfft_hint));
+    uint16_t *word = take(n * sizeof *word, sizeof *word);
+    struct soft_case soft = {code, params, word, hints, take(rsfft_soft_scratch_size(code, FLIPS), 1)};
+    for (size_t i = 0; i < n; i++) {
+        int is_hidden = i != erased[0] && is_damaged(params, i);
+        hints[i] = is_hidden ? (rsfft_hint){1, 255, (uint8_t)random_bits(2)} : (rsfft_hint){1, 254, 255};
+    }
+
+    /* With no decoy, erasing the first doubt is enough. */
+    hints[MARKED] = (rsfft_hint){0, 4, 255};
+    CHECK(repairs_softly(&soft, 0));
+    hints[DECOY].second_cost = (uint8_t)random_bits(2);
+    CHECK(!repairs_softly(&soft, 0));
+
+    /* The decoy takes from half a bit to one of the spare bits, and rounding may take another. */
+    uint8_t *cost = &hints[MARKED].second_cost;
+    *cost = 4 * SPARE_BITS;
+    while (!repairs_softly(&soft, FLIPS)) CHECK(--*cost >= 4 * (SPARE_BITS - 2) - 1);
+    CHECK(*cost < 4 * SPARE_BITS);
+    return *cost;
+}
+
+/* With less parity there is no room for the decoy, and with more the trials are slow in an emulator. */
+static int has_soft_trip(const rsfft_params *params) { return params->parity_count >= 3 && params->parity_count <= 20; }
 
 /* Enough words to run one a lane, where memory and an emulator's time allow. */
 static size_t frame_words(const rsfft_params *params) { return SMALL_CODES || params->parity_count > 32 ? 6 : 162; }
@@ -169,6 +236,8 @@ static uint32_t round_trips(const rsfft_params *params, size_t code_size) {
     uint32_t digest = wide_word_trip(code, params);
     arena_used = code_end;
     if (params->symbol_bits <= 8) digest = mix(digest, byte_word_trip(code, params));
+    arena_used = code_end;
+    if (has_soft_trip(params)) digest = mix(digest, soft_trip(code, params));
     arena_used = code_end;
     for (size_t depth = 1; depth <= 3; depth += 2) {
         digest = mix(digest, wide_frames_trip(code, params, depth));

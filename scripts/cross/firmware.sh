@@ -128,27 +128,40 @@ check_leaves_out() {
     done
 }
 
+# check_one_width PROGRAM PATTERN...: round_trips has each of these functions twice, for bytes and for 16 bits.
+check_one_width() {
+    local pattern
+    for pattern in "${@:2}"; do
+        (($(count_symbols round_trips "$pattern") == 2 && $(count_symbols "$1" "$pattern") == 1)) ||
+            fail "$1 must link $pattern at one width of the two"
+    done
+}
+
 cortex_m0_budgets() {
     use_debian_rust
     on_bare_metal thumbv6m-none-eabi
     "$tools-size" "$prefix/lib/librsfft.a" | awk 'NR > 1 && $2 + $3 { exit 1 }' || fail "the library has variables"
     link_test round_trips
-    local shard_code='rsfft::(shards|code_shards|fft::tile)::' word_codecs='rsfft::word::(Compare|Decode)<.*::run'
+    local shard_code='rsfft::(shards|code_shards|fft::tile)::'
+    local soft_code=(rsfft::word::soft:: rsfft::solver::bases:: 'rsfft.*_soft')
     local decoder=('rsfft::word::Decode<' rsfft::solver::fma::solve rsfft::word::forney::)
 
     check_budget budget_words 24
-    check_leaves_out budget_words "$shard_code"
-    (($(count_symbols round_trips "$word_codecs") == 4 && $(count_symbols budget_words "$word_codecs") == 2)) ||
-        fail "a program of bytes must link the encoder and the decoder at one width of the two"
+    check_leaves_out budget_words "$shard_code" "${soft_code[@]}"
+    check_one_width budget_words rsfft::word::{Compare,Decode}'<.*::run'
+
+    check_budget budget_soft 32
+    check_leaves_out budget_soft "$shard_code"
+    check_one_width budget_soft rsfft::word::{Compare,Decode,soft::trials::Trials}'<.*::run'
 
     check_budget budget_transmitter 12
-    check_leaves_out budget_transmitter "$shard_code" "${decoder[@]}"
+    check_leaves_out budget_transmitter "$shard_code" "${decoder[@]}" "${soft_code[@]}"
 
     local error_finding=("${decoder[@]}" rsfft::fft:: 'rsfft::shards::errors::scan::Scan<')
     check_budget budget_packets 20
-    check_leaves_out budget_packets "${error_finding[@]}"
+    check_leaves_out budget_packets "${error_finding[@]}" "${soft_code[@]}"
     check_budget budget_packets 24 -DEVERY_WAY
-    check_leaves_out budget_packets "${error_finding[@]}"
+    check_leaves_out budget_packets "${error_finding[@]}" "${soft_code[@]}"
 }
 
 cortex_m4_instructions() {
