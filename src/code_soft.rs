@@ -70,6 +70,9 @@ impl Code<'_> {
     /// word with a chance of at most 2^−`assurance`, whatever the hints. Rounding may lower the limit
     /// by up to one bit, alike on every target, and never raises it.
     ///
+    /// That chance leaves out what [`Code::decode`] itself accepts, and hints that point to a wrong
+    /// codeword will lead to it.
+    ///
     /// ```
     /// use rsfft::{Code, Error, Hint, Params, SoftParams};
     ///

@@ -31,7 +31,8 @@ pub unsafe extern "C" fn rsfft_soft_scratch_size(code: *const Handle, flips: u32
 }
 
 /// Repairs a word beyond half the distance, from what the receiver knows. `hints` has
-/// data_len + r entries, data first. Those of the erasures are not used.
+/// data_len + r entries, data first. Those of the erasures may have any value, but must be
+/// initialised.
 ///
 /// It succeeds wherever rsfft_decode_u8 does, with the same result. Otherwise it tries harder. The
 /// doubts are the positions not erased, by ascending second_cost and then position. With f
@@ -47,6 +48,9 @@ pub unsafe extern "C" fn rsfft_soft_scratch_size(code: *const Handle, flips: u32
 /// summed over the doubts, with s and o their costs in bits. So the trials accept a random word with
 /// a chance of at most 2^-assurance, whatever the hints; 16 is a good value. Rounding may lower that
 /// limit by up to one bit, alike on every target, and never raises it.
+///
+/// That chance leaves out what rsfft_decode_u8 itself accepts, and hints that point to a wrong
+/// codeword will lead to it.
 ///
 /// It fails as rsfft_decode_u8 does, or with RSFFT_ERR_OPTION for more than 16 flips. More flips
 /// than doubts means all of them. `changed` needs room for r + flips.

@@ -32,7 +32,7 @@ use crate::Error;
 use crate::bitset::{self, BitSet};
 use crate::error::require;
 use crate::fft::Strip;
-use crate::field::{Quadratics, Symbol};
+use crate::field::{Element, Quadratics, Symbol};
 use crate::format::{Points, PointsMemory, Shape};
 use crate::memory::{Arena, ON_VECTORS};
 use crate::simd::{Arithmetic, ColumnKernels, Lanes, Task, Width};
@@ -235,7 +235,7 @@ impl<'m, S: Width> Codec<'m, S> {
     ) -> Result<&'s mut [Erratum], Error> {
         let syndrome = &mut Syndrome::take(arena, self);
         let word = syndrome.load(self, data, parity);
-        let point = |index: usize| self.points.point(word.position(index));
+        let point = |index: usize| self.point(word, index);
         let mut erasures = erasures.peekable();
         let mut count = self.shape.checks - self.shape.r();
         // With no erasures the set is empty, and need not be cleared.
@@ -258,6 +258,11 @@ impl<'m, S: Width> Codec<'m, S> {
         let erased = Erased { points: set, count };
         let task = Decode { codec: self, word, erased, syndrome, arena };
         self.arithmetic.dispatch(task).ok_or(Error::Uncorrectable)
+    }
+
+    #[inline(always)]
+    fn point(&self, word: Shortening, index: usize) -> Element {
+        self.points.point(word.position(index))
     }
 
     /// Whether every symbol is in the field.

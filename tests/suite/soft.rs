@@ -7,7 +7,8 @@ use rsfft::{Code, Error, Hint, Params, SoftParams};
 use crate::harness::{FORMATS, case_count, for_each_seed, noting, params, reference};
 use crate::random::{self, pick};
 use crate::reference::{Reference, Word, has_16_bits};
-use crate::soft_calls::{Definition, Reception, SoftCalls, Source};
+use crate::soft_calls::SoftCalls;
+use crate::soft_definition::{Definition, Reception, Source};
 
 /// A word just beyond the hard decoder, as a rule, whose errors are mostly among the doubts.
 fn reception(rng: &mut Rng, code: &Reference, flips: u32) -> Reception {

@@ -5,7 +5,7 @@ use rsfft::{Code, Error, Params, SoftParams};
 
 use crate::harness::{Subjects, assert_same, noting, variants};
 use crate::reference::Word;
-pub use crate::soft_definition::{Definition, Reception, Source};
+use crate::soft_definition::{Definition, Reception};
 use crate::word_calls::{Call, run};
 
 /// One code in every variant, with the scratch for so many flips.

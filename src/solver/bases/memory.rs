@@ -44,7 +44,7 @@ impl<'a, S: Symbol> BasesMemory<'a, S> {
     }
 
     /// Lays out the check points, and then these.
-    pub fn place(&mut self, points: impl ExactSizeIterator<Item = Element>) {
+    pub fn set_points(&mut self, points: impl ExactSizeIterator<Item = Element>) {
         self.count = points.len();
         self.flips = self.flips.min(self.count);
         self.points.fill(S::new(0));

@@ -24,18 +24,18 @@ use crate::field::Log;
 pub const MAX_FLIPS: usize = 16;
 
 /// A stack of bases, on any backend. The one at level 0 meets the checks alone, and each other one
-/// is made from the level below. Points go by their place in the caller's list.
+/// is made from the level below. A `place` counts along the caller's list of points.
 pub trait Bases<S> {
     /// Makes level 0, from d at the check points. `d` is whole vectors.
     fn meet_checks(&mut self, d: &[S], erasures: usize);
-    /// Readies level 0 for flips of a point, given w·e·Γ there.
-    fn aim(&mut self, point: usize, scale: Log);
-    /// Leaves at level 1 the basis with every point up to this one erased. It takes them in order.
-    fn erase(&mut self, point: usize);
-    /// Makes `level` by flipping a point. Only earlier points may be flipped on top of it.
-    fn flip(&mut self, level: usize, point: usize);
+    /// Readies level 0 for flips at a place, given w·e·Γ there.
+    fn aim(&mut self, place: usize, scale: Log);
+    /// Leaves at level 1 the basis with every place up to this one erased. It takes them in order.
+    fn erase(&mut self, place: usize);
+    /// Makes `level` by a flip. Only earlier places may be flipped on top of it.
+    fn flip(&mut self, level: usize, place: usize);
     /// Whether the locator at `level` has this degree, and as many roots among the points.
     fn splits(&self, level: usize, degree: usize) -> bool;
-    /// Gives `visit` each point at which that locator is zero.
+    /// Gives `visit` each place at which that locator is zero.
     fn visit_roots(&self, level: usize, visit: &mut dyn FnMut(usize));
 }

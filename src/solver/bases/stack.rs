@@ -4,7 +4,7 @@ use super::{Bases, BasesMemory, MAX_FLIPS};
 use crate::bitset;
 use crate::field::{Element, Log, Symbol};
 use crate::memory::{Row, RowMut, cast_mut};
-use crate::simd::{Lanes, vectorized};
+use crate::simd::{Lanes, multiplier_size, vectorized};
 use crate::solver::Ranks;
 use crate::solver::fdma::Step;
 
@@ -50,9 +50,13 @@ impl Equation {
 impl<'a, L: Lanes> Stack<'a, L> {
     const PAIR: usize = 2 * size_of::<L::Vector>();
 
-    /// `memory` has had its points placed.
+    /// `memory` has had its points set.
     pub fn new(lanes: L, memory: BasesMemory<'a, L::Symbol>) -> Self {
         let BasesMemory { points, multipliers, rows, checks, first_value, count, flips } = memory;
+        const {
+            let vectors = multiplier_size::<L::Symbol>(L::LANES);
+            assert!(size_of::<L::Multiplier>() == vectors * size_of::<L::Vector>());
+        }
         let vectors = (first_value + count).div_ceil(L::LANES);
         let points = &points[..vectors * L::LANES];
         let multipliers = &mut cast_mut(multipliers)[..vectors];
@@ -183,28 +187,28 @@ impl<L: Lanes> Bases<L::Symbol> for Stack<'_, L> {
 
     /// So far the slope is W′ alone. W₀Q₁ + W₁Q₀ is 1, and a slope is read only after W has been made
     /// zero at its point, so any two values with that sum will do for Q.
-    fn aim(&mut self, point: usize, scale: Log) {
+    fn aim(&mut self, place: usize, scale: Log) {
         let field = self.lanes.field();
-        let values = self.get(0, self.first_value + point);
+        let values = self.get(0, self.first_value + place);
         let row = usize::from(values[1] == 0);
         let term = field.quotient(field.order - scale, values[1 - row]);
-        let slope = self.index(0, row, self.first_slope() + point);
+        let slope = self.index(0, row, self.first_slope() + place);
         L::set(self.rows, slope, L::get(*self.rows, slope) ^ term);
     }
 
-    fn erase(&mut self, point: usize) {
-        self.meet(point.min(1), 1, &[Equation::zero_at(self.first_value + point, 0)]);
+    fn erase(&mut self, place: usize) {
+        self.meet(place.min(1), 1, &[Equation::zero_at(self.first_value + place, 0)]);
     }
 
-    fn flip(&mut self, level: usize, point: usize) {
+    fn flip(&mut self, level: usize, place: usize) {
         let erasure = Equation {
             first_read: self.first_value,
-            ..Equation::zero_at(self.first_value + point, point + 1)
+            ..Equation::zero_at(self.first_value + place, place + 1)
         };
         let error = Equation {
-            discrepancy: self.first_slope() + point,
-            slopes: point,
-            is_last: point == 0,
+            discrepancy: self.first_slope() + place,
+            slopes: place,
+            is_last: place == 0,
             ..erasure
         };
         self.meet(level - 1, level, &[erasure, error]);
@@ -231,7 +235,7 @@ impl<L: Lanes> Bases<L::Symbol> for Stack<'_, L> {
             for (i, pair) in self.values(level).enumerate() {
                 let zeros = bitset::ones(self.lanes.zero_lanes(pair.load(0)));
                 let roots = zeros.map(|lane| i * L::LANES + lane);
-                roots.filter(|&point| point < self.count).for_each(&mut *visit);
+                roots.filter(|&place| place < self.count).for_each(&mut *visit);
             }
         });
     }

@@ -2,7 +2,6 @@
 
 use super::doubts::Received;
 use crate::bitset::{self, BitSet};
-use crate::field::Element;
 use crate::simd::Width;
 use crate::solver::Bases;
 use crate::word::errata::Erased;
@@ -12,7 +11,7 @@ use crate::word::{Codec, Erratum, Shortening};
 #[derive(Clone, Copy)]
 pub struct Trial {
     /// So many of the first are erased.
-    pub erased: usize,
+    pub erasures: usize,
     /// A bit for each that takes its second choice.
     pub flipped: u32,
 }
@@ -26,7 +25,7 @@ pub struct Judge<'a, S> {
     /// By index, least certain first.
     pub doubts: &'a [u16],
     /// The first of them, which may be flipped.
-    pub flips: &'a [u16],
+    pub flippable: &'a [u16],
     pub cost_limit: usize,
     pub word_scratch: &'a mut [u8],
     /// What the accepted codeword adds to the received word.
@@ -40,7 +39,7 @@ impl<S: Width> Judge<'_, S> {
         // In a weak code most trials find some codeword, and this spares nearly all their decoding.
         let mut least = 0;
         bases.visit_roots(level, &mut |doubt| {
-            if doubt >= trial.erased {
+            if doubt >= trial.erasures {
                 least += self.received.least_cost(self.doubts[doubt].into());
             }
         });
@@ -50,13 +49,9 @@ impl<S: Width> Judge<'_, S> {
         let count = self.decode(trial)?;
         let changes = self.errata[..count].iter().map(|erratum| erratum.map(usize::from));
         let cost = changes
-            .filter(|&[index, _]| !self.erased.points.has(self.point(index)))
+            .filter(|&[index, _]| !self.erased.points.has(self.codec.point(self.word, index)))
             .map(|[index, change]| self.received.cost(index, change));
         (cost.sum::<usize>() <= self.cost_limit).then_some(count)
-    }
-
-    fn point(&self, index: usize) -> Element {
-        self.codec.points.point(self.word.position(index))
     }
 
     /// Lists the flips, and then what the hard decoder adds to them.
@@ -73,13 +68,15 @@ impl<S: Width> Judge<'_, S> {
             }
         };
         let given = self.received.erasures.iter().map(|&index| index as usize);
-        let assumed = self.doubts[..trial.erased].iter().map(|&index| index.into());
+        let assumed = self.doubts[..trial.erasures].iter().map(|&index| index.into());
 
         toggle(self.received.symbols);
         let erasures = &mut given.chain(assumed);
         let found = self.codec.errata(self.received.symbols, erasures, self.word_scratch);
         toggle(self.received.symbols);
+        debug_assert!(found.is_ok(), "a locator that splits has a codeword");
         let found = found.ok()?;
+        debug_assert!(found.iter().all(|[index, _]| flips.iter().all(|flip| flip[0] != *index)));
         rest[..found.len()].copy_from_slice(found);
         Some(flips.len() + found.len())
     }

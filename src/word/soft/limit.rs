@@ -72,6 +72,20 @@ mod tests {
     use super::*;
 
     #[test]
+    fn the_powers_are_rounded_up() {
+        for (q, power) in (0..).zip(QUARTER_POWERS.map(u128::from)).skip(1) {
+            assert!((power - 1).pow(4) < 1 << (128 - q) && power.pow(4) >= 1 << (128 - q));
+        }
+    }
+
+    /// Floating point would lose these odds of 2^−55.75, and allow all 32 quarter bits.
+    #[test]
+    fn the_least_odds_still_count() {
+        let sure = Hint { second: 0, second_cost: 255, other_cost: 255 };
+        assert_eq!(cost_limit([sure].into_iter(), 8, 1, 0), Some(31));
+    }
+
+    #[test]
     fn the_longest_words_lose_less_than_a_thousandth_of_a_bit() {
         let rng = &mut fastrand::Rng::with_seed(0);
         for least_cost in [0, 0, 1, 60, 100, 200, 255] {

@@ -2,7 +2,7 @@
 //!
 //! In a `search`, `doubts` orders the symbols, and `limit` works out the most that a codeword may
 //! cost. `start` solves the key equation, and `trials` goes on from there to find which trials have a
-//! codeword. Those are few, and `judge` gives them to the hard decoder, which so makes every repair.
+//! codeword. `judge` gives those to the hard decoder, which so makes every repair.
 
 mod doubts;
 mod judge;

@@ -43,7 +43,7 @@ impl<'a, S: Width> Search<'a, S> {
         let Received { hints, erasures, .. } = received;
         let shape = &codec.shape;
         let word = Shortening::new(shape, hints.len() - shape.r());
-        let point = |index: usize| codec.points.point(word.position(index));
+        let point = |index: usize| codec.point(word, index);
         erased_points.assign(shape.r()..shape.checks);
         for &index in erasures {
             erased_points.insert(point(index as usize));
@@ -57,16 +57,16 @@ impl<'a, S: Width> Search<'a, S> {
         let hints = indices.clone().map(|index| received.hint(index));
         let bits = codec.arithmetic.field.bits;
         let cost_limit = cost_limit(hints, bits, checks_left, params.assurance)?;
-        bases.place(indices.map(point));
+        bases.set_points(indices.map(point));
 
-        let flips = &doubts[..doubts.len().min(params.flips as usize)];
+        let flippable = &doubts[..doubts.len().min(params.flips as usize)];
         let judge = &mut Judge {
             codec,
             word,
             received,
             erased,
             doubts,
-            flips,
+            flippable,
             cost_limit,
             word_scratch,
             errata,

@@ -12,7 +12,7 @@ use crate::word::{Codec, Shortening};
 
 #[inline(never)] // or its frame lies under the judge's decoding
 pub fn solve<S: Width>(bases: &mut dyn Bases<S>, judge: &mut Judge<S>) {
-    let Judge { codec, word, erased, ref received, flips, .. } = *judge;
+    let Judge { codec, word, erased, ref received, flippable, .. } = *judge;
     let field = &codec.arithmetic.field;
     let checks = codec.shape.checks;
 
@@ -26,7 +26,7 @@ pub fn solve<S: Width>(bases: &mut dyn Bases<S>, judge: &mut Judge<S>) {
     syndrome.load(codec, data, parity);
     d.fill(S::new(0));
     codec.arithmetic.dispatch(FindSyndrome { codec, word, syndrome, values: &mut d[..checks] });
-    let gamma = Vanishing::new(field, erased.points, checks, checks + flips.len(), memory);
+    let gamma = Vanishing::new(field, erased.points, checks, checks + flippable.len(), memory);
     for (j, value) in d[..checks].iter_mut().enumerate() {
         let u = if erased.points.has(j) { 0 } else { value.get() };
         *value = S::new(field.mul_log(u, gamma.log_at(j)));
@@ -35,7 +35,7 @@ pub fn solve<S: Width>(bases: &mut dyn Bases<S>, judge: &mut Judge<S>) {
 
     // The syndrome may be scaled by a constant, and then so is Q.
     let constant = field.log_div(field.checks_log(checks, 0), field.prefix_log(checks, 0));
-    for (doubt, &index) in flips.iter().enumerate() {
+    for (doubt, &index) in flippable.iter().enumerate() {
         let position = word.position(index.into());
         let scale = constant
             + codec.points.weight_log(position)

@@ -12,7 +12,7 @@ use crate::solver::{Bases, BasesMemory, Stack};
 /// Returns the number of the judge's errata, once it accepts a codeword.
 pub struct Trials<'a, 'j, S> {
     pub judge: &'a mut Judge<'j, S>,
-    /// With the doubts' points placed in it.
+    /// With the doubts' points set.
     pub memory: BasesMemory<'a, S>,
 }
 
@@ -39,7 +39,7 @@ fn try_erasures<S: Width>(bases: &mut dyn Bases<S>, judge: &mut Judge<S>) -> Opt
         bases.erase(erased - 1);
         let errors = shape.max_errors(given + erased);
         if bases.splits(1, erased + errors) {
-            let accepted = judge.consider(Trial { erased, flipped: 0 }, bases, 1);
+            let accepted = judge.consider(Trial { erasures: erased, flipped: 0 }, bases, 1);
             // A codeword with no error left is that of every later trial too.
             if accepted.is_some() || errors == 0 {
                 return accepted;
@@ -54,7 +54,7 @@ fn try_erasures<S: Width>(bases: &mut dyn Bases<S>, judge: &mut Judge<S>) -> Opt
 fn try_flips<S: Width>(bases: &mut dyn Bases<S>, judge: &mut Judge<S>) -> Option<usize> {
     let errors = judge.codec.shape.max_errors(judge.received.erasures.len());
     let mut with_second = 0;
-    for (doubt, &index) in judge.flips.iter().enumerate() {
+    for (doubt, &index) in judge.flippable.iter().enumerate() {
         with_second |= u32::from(judge.received.flip(index.into()) != 0) << doubt;
     }
     let mut flipped: u32 = 0;
@@ -67,7 +67,7 @@ fn try_flips<S: Width>(bases: &mut dyn Bases<S>, judge: &mut Judge<S>) -> Option
         let level = flipped.count_ones() as usize;
         bases.flip(level, flipped.trailing_zeros() as usize);
         if bases.splits(level, level + errors)
-            && let Some(count) = judge.consider(Trial { erased: 0, flipped }, bases, level)
+            && let Some(count) = judge.consider(Trial { erasures: 0, flipped }, bases, level)
         {
             return Some(count);
         }
