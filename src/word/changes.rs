@@ -10,7 +10,7 @@ use crate::memory::{RowMut, cast_mut};
 
 /// Turns the errata, in place, into the indices that changed, in ascending order. An erased symbol
 /// may be right but for bits beyond the field's `order`. `set` has room for every index.
-#[inline]
+#[cfg_attr(vectors, inline(always))]
 pub fn apply<'a, T: Symbol>(
     errata: &'a mut [Erratum],
     order: Element,

@@ -293,6 +293,28 @@ impl<S: Width> Task<S> for Compare<'_, '_, S> {
     }
 }
 
+/// Sets `values` to the syndrome of the word that is loaded. In another module, it would get its own
+/// copy of each kernel that it shares with its neighbours here.
+struct FindSyndrome<'a, 'w, S> {
+    codec: &'a Codec<'a, S>,
+    word: Shortening,
+    syndrome: &'a mut Syndrome<'w, S>,
+    values: &'a mut [S],
+}
+
+impl<S: Width> Task<S> for FindSyndrome<'_, '_, S> {
+    type Output = ();
+
+    #[inline(never)]
+    fn run<L: Lanes<Symbol = S>>(self, lanes: L, _: Option<&dyn ColumnKernels>) {
+        self.syndrome.compare(&lanes, self.codec, self.word);
+        let syndrome = self.syndrome.finish(&lanes, self.codec);
+        for (j, value) in self.values.iter_mut().enumerate() {
+            *value = S::new(syndrome.get(j));
+        }
+    }
+}
+
 /// Returns the errata by index, or `None` if no codeword is in range.
 struct Decode<'a, 'w, 's, S> {
     codec: &'a Codec<'a, S>,

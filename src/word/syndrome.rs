@@ -118,7 +118,7 @@ impl<'a, S: Width> Syndrome<'a, S> {
 
     /// Returns whether the word is a codeword. With native points or with rows, `values` is then
     /// the sum of the parity and its re-encoding.
-    #[inline]
+    #[cfg_attr(vectors, inline(always))]
     pub fn compare<L: Lanes<Symbol = S>>(
         &mut self,
         lanes: &L,
@@ -144,7 +144,7 @@ impl<'a, S: Width> Syndrome<'a, S> {
     }
 
     /// The syndrome itself, after [`Self::compare`].
-    #[inline]
+    #[cfg_attr(vectors, inline(always))]
     pub fn finish<'s, L: Lanes<Symbol = S>>(
         &'s mut self,
         lanes: &'s L,

@@ -4,11 +4,11 @@ use super::judge::Judge;
 use crate::bitset::BitSet;
 use crate::field::Vanishing;
 use crate::memory::Arena;
-use crate::simd::{ColumnKernels, Lanes, Task, Width};
+use crate::simd::Width;
 use crate::solver::Bases;
+use crate::word::FindSyndrome;
 use crate::word::errata::Decoder;
 use crate::word::syndrome::Syndrome;
-use crate::word::{Codec, Shortening};
 
 #[inline(never)] // or its frame lies under the judge's decoding
 pub fn solve<S: Width>(bases: &mut dyn Bases<S>, judge: &mut Judge<S>) {
@@ -42,26 +42,5 @@ pub fn solve<S: Width>(bases: &mut dyn Bases<S>, judge: &mut Judge<S>) {
             + field.log(received.flip(index.into()))
             + gamma.log_at(codec.points.point(position));
         bases.aim(doubt, field.reduce(scale));
-    }
-}
-
-/// Sets `values` to the syndrome of the word that is loaded.
-struct FindSyndrome<'a, 'w, S> {
-    codec: &'a Codec<'a, S>,
-    word: Shortening,
-    syndrome: &'a mut Syndrome<'w, S>,
-    values: &'a mut [S],
-}
-
-impl<S: Width> Task<S> for FindSyndrome<'_, '_, S> {
-    type Output = ();
-
-    #[inline(never)]
-    fn run<L: Lanes<Symbol = S>>(self, lanes: L, _: Option<&dyn ColumnKernels>) {
-        self.syndrome.compare(&lanes, self.codec, self.word);
-        let syndrome = self.syndrome.finish(&lanes, self.codec);
-        for (j, value) in self.values.iter_mut().enumerate() {
-            *value = S::new(syndrome.get(j));
-        }
     }
 }
