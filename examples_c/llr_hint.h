@@ -3,7 +3,7 @@
  *
  * An LLR is ln(P(the bit is 0) / P(the bit is 1)): a natural logarithm, and positive for a 0. For BPSK
  * that sends 0 as +a and 1 as -a, a sample y with noise of variance v has the LLR 2 a y / v.
- * The scale matters: a wrong one loses gain, though the decoder's assurance still holds.
+ * The scale matters: a wrong one can lose gain, though the decoder's assurance still holds.
  *
  * `llrs` has `bits` entries, from 2 to 16, with the most significant bit first. Any value is safe:
  * NaN counts as 0, which says nothing, and magnitudes from 44.2 to infinity all give the highest cost. */
