@@ -12,6 +12,7 @@ add_executable(soft_gain chart.c main.c table.c)
 target_link_libraries(soft_gain PRIVATE soft_model)
 
 add_executable(soft_gain_model test_model.c)
+target_include_directories(soft_gain_model PRIVATE "${PROJECT_SOURCE_DIR}/c_tests")
 target_link_libraries(soft_gain_model PRIVATE soft_model)
 
 add_test(NAME soft_gain_model COMMAND soft_gain_model)

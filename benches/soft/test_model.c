@@ -2,22 +2,12 @@
 #include <float.h>
 #include <math.h>
 #include <stdbool.h>
-#include <stdio.h>
 #include <stdlib.h>
 
+#include "check.h"
 #include "convolutional.h"
 #include "llr_hint.h"
 #include "sweep.h"
-
-static int failures;
-
-#define CHECK(condition) check(condition, #condition, __LINE__)
-
-static void check(bool holds, const char *condition, int line) {
-    if (holds) return;
-    fprintf(stderr, "%s:%d: failed: %s\n", __FILE__, line, condition);
-    failures++;
-}
 
 /* Within four standard deviations of the binomial mean. */
 static bool is_plausible(long hits, long tries, double chance) {
@@ -45,13 +35,13 @@ static void hints_take_any_llr(void) {
 
 /* Both sides, from the middle to beyond the start of the ziggurat's tail. */
 static void noise_is_gaussian(void) {
-    enum { COUNT = 1 << 21 };
-    static float samples[COUNT];
-    random_gaussians(&(struct random){1}, samples, COUNT);
+    enum { SAMPLES = 1 << 21 };
+    static float samples[SAMPLES];
+    random_gaussians(&(struct random){1}, samples, SAMPLES);
     for (int threshold = -4; threshold <= 4; threshold++) {
         long above = 0;
-        for (int i = 0; i < COUNT; i++) above += samples[i] > (float)threshold;
-        CHECK(is_plausible(above, COUNT, erfc(threshold / sqrt(2)) / 2));
+        for (int i = 0; i < SAMPLES; i++) above += samples[i] > (float)threshold;
+        CHECK(is_plausible(above, SAMPLES, erfc(threshold / sqrt(2)) / 2));
     }
 }
 
@@ -134,5 +124,5 @@ int main(void) {
     awgn_follows_the_formula_and_gains();
     fades_gain();
     an_inner_code_leaves_some_gain();
-    return failures == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
+    return EXIT_SUCCESS;
 }

@@ -5,9 +5,9 @@
 use libfuzzer_sys::fuzz_target;
 use rsfft::capi::*;
 use rsfft::{Code, Hint, SoftParams};
-use rsfft_fuzz::c_code::{changes, narrow, wide};
+use rsfft_fuzz::c_code::{narrow, wide};
 use rsfft_fuzz::choices::Choices;
-use rsfft_fuzz::reference::{Reference, Word};
+use rsfft_fuzz::reference::{Reference, Word, changes};
 use rsfft_fuzz::soft_definition::{Definition, Reception};
 
 /// The definition decodes once for each pattern of flips.
@@ -64,12 +64,11 @@ fn reception(choices: &mut Choices, code: &Reference, max_element: u16) -> Recep
     Reception { word, erasures, hints }
 }
 
-/// Those on either side of a candidate's cost show the limit to the bit.
 fn assurances(choices: &mut Choices, definition: &Definition) -> Vec<u32> {
     let mut assurances = vec![0, choices.number(0..=u32::MAX) >> choices.number(0..=31)];
     if let Some(last) = definition.candidates.len().checked_sub(1) {
-        let margin = (definition.limit - definition.candidates[choices.size(0..=last)].cost) as u32;
-        assurances.extend([margin, margin + 1]);
+        let candidate = &definition.candidates[choices.size(0..=last)];
+        assurances.extend(definition.assurances_around(candidate));
     }
     assurances
 }

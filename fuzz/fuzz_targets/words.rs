@@ -4,9 +4,9 @@
 
 use libfuzzer_sys::fuzz_target;
 use rsfft::capi::*;
-use rsfft_fuzz::c_code::{changes, narrow, wide};
+use rsfft_fuzz::c_code::{narrow, wide};
 use rsfft_fuzz::choices::Choices;
-use rsfft_fuzz::reference::{Reference, Word};
+use rsfft_fuzz::reference::{Reference, Word, changes};
 
 /// Adds most of a lightest codeword of the code before shortening. That takes the word near to
 /// another codeword, perhaps one that needs a symbol which the word lacks.

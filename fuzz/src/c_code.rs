@@ -159,11 +159,6 @@ type Decoded = (Status, Vec<u32>);
 word_calls!(narrow, u8, rsfft_encode_u8, rsfft_check_u8, rsfft_decode_u8, rsfft_decode_soft_u8);
 word_calls!(wide, u16, rsfft_encode_u16, rsfft_check_u16, rsfft_decode_u16, rsfft_decode_soft_u16);
 
-/// The positions that a decode should report.
-pub fn changes(before: &[u16], after: &[u16]) -> Vec<u32> {
-    (0..before.len() as u32).filter(|&i| before[i as usize] != after[i as usize]).collect()
-}
-
 /// Gives `call` garbage at an odd address.
 pub(crate) fn with_scratch(size: usize, call: impl FnOnce(*mut c_void, usize) -> Status) -> Status {
     call(vec![0xD7_u8; size + 1][1..].as_mut_ptr().cast(), size)

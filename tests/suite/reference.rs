@@ -15,6 +15,11 @@ pub type Word = Vec<u16>;
 /// Data shards, then parity shards.
 pub type Stripe = Vec<Vec<u8>>;
 
+/// The positions that a decode should report.
+pub fn changes(before: &[u16], after: &[u16]) -> Vec<u32> {
+    (0..before.len() as u32).filter(|&i| before[i as usize] != after[i as usize]).collect()
+}
+
 /// For m from 2 to 16.
 const DEFAULT_POLYS: [u32; 15] = [
     0x7, 0xB, 0x13, 0x25, 0x43, 0x89, 0x11D, 0x211, 0x409, 0x805, 0x1053, 0x201B, 0x4443, 0x8003,

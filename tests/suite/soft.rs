@@ -79,11 +79,9 @@ impl Endings {
             let reception = reception(rng, &code, flips);
             let definition = Definition::new(&hard, &reception, flips);
 
-            // Those on either side of a candidate's cost show the limit to the bit.
             let mut assurances = vec![pick(rng, &[0, 0, 16, u32::MAX])];
             if let Some(candidate) = rng.choice(&definition.candidates) {
-                let margin = (definition.limit - candidate.cost) as u32;
-                assurances.extend([margin, margin + 1]);
+                assurances.extend(definition.assurances_around(candidate));
             }
             for assurance in assurances {
                 noting(

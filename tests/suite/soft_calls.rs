@@ -4,7 +4,7 @@ use fastrand::Rng;
 use rsfft::{Code, Error, Params, SoftParams};
 
 use crate::harness::{Subjects, assert_same, noting, variants};
-use crate::reference::Word;
+use crate::reference::{Word, changes};
 use crate::soft_definition::{Definition, Reception};
 use crate::word_calls::{Call, run};
 
@@ -46,8 +46,7 @@ impl SoftCalls {
         let bytes: Option<Vec<u8>> = word.iter().map(|&s| s.try_into().ok()).collect();
         let mut first = None;
         let mut compare = |(result, after): (Result<Vec<u32>, Error>, Word)| {
-            let differs = |&i: &u32| word[i as usize] != after[i as usize];
-            let changed: Vec<u32> = (0..word.len() as u32).filter(differs).collect();
+            let changed = changes(word, &after);
             assert!(matches!(result, Ok(_) | Err(Error::Uncorrectable)), "{result:?}");
             assert_same("the changed positions", result.as_deref().unwrap_or(&[]), &changed);
             let outcome = result.ok().map(|_| after);

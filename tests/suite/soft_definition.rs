@@ -101,6 +101,12 @@ impl Definition {
         self.candidates.iter().position(is_accepted)
     }
 
+    /// The assurances on either side of a candidate's cost, which show the limit to the bit.
+    pub fn assurances_around(&self, candidate: &Candidate) -> [u32; 2] {
+        let margin = (self.limit - candidate.cost) as u32;
+        [margin, margin + 1]
+    }
+
     /// What the library may return: the verdict's codeword, or the one that rounding gives.
     pub fn allowed(&self, assurance: u32) -> [Option<&Word>; 2] {
         let verdicts =

@@ -5,7 +5,7 @@ use rsfft::{Code, Error, Hint, Params, SoftParams, Symbol};
 
 use crate::harness::{Guarded, Subjects, assert_same, noting};
 use crate::random;
-use crate::reference::{Reference, Word};
+use crate::reference::{Reference, Word, changes};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Call<'a> {
@@ -88,8 +88,7 @@ impl WordCalls<'_> {
     /// `word` decodes to `expected` or, given `None`, is refused and left alone.
     pub fn assert_decodes(&mut self, word: &[u16], erasures: &[u32], expected: Option<&[u16]>) {
         let after = expected.unwrap_or(word);
-        let differs = |&i: &u32| word[i as usize] != after[i as usize];
-        let changed: Vec<u32> = (0..word.len() as u32).filter(differs).collect();
+        let changed = changes(word, after);
         let result = expected.map(|_| &changed[..]).ok_or(Error::Uncorrectable);
         self.assert(Call::Decode { erasures }, word, result, after);
     }
