@@ -74,11 +74,10 @@ fn set_cfg(name: &str, holds: bool) {
 /// compiling cbindgen, and a test keeps the two equal.
 #[cfg(feature = "header")]
 fn generate_header() {
-    println!("cargo::rerun-if-changed=cbindgen.toml");
     println!("cargo::rerun-if-changed=src/capi");
     let from_cargo = |name: &str| std::env::var(name).expect("Cargo sets it");
 
-    let mut config = cbindgen::Config::from_file("cbindgen.toml").expect("valid cbindgen.toml");
+    let mut config = cbindgen::Config::from_file("src/capi/cbindgen.toml").expect("valid cbindgen.toml");
     let macros = config.after_includes.get_or_insert_default();
     for part in ["MAJOR", "MINOR", "PATCH"] {
         let number = from_cargo(&format!("CARGO_PKG_VERSION_{part}"));

@@ -11,7 +11,7 @@ endif()
 #
 # Builds and installs lib<name>, shared and static, with its headers, <name>.pc and CMake targets.
 # It comes from the Cargo package lib<name>, whose [lib] is called <name>, has the crate types
-# cdylib and staticlib, and gets its soname from link/build.rs.
+# cdylib and staticlib, and gets its soname from crates/link/build.rs.
 #
 # The library rsfft_x has the targets rsfft::x and rsfft::x_static. The contents of HEADER_DIR go to
 # include/rsfft/x, so that a drop-in never shadows the header of the library that it replaces.

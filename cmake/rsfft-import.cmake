@@ -3,7 +3,7 @@
 # Sets the names of the files of the library `name` on this platform:
 #   static_file  the static library
 #   shared_file  the shared library, as cargo names it
-#   loaded_file  the shared library, as a program asks for it; link/build.rs has the same version
+#   loaded_file  the shared library, as a program asks for it; crates/link/build.rs has the same version
 #   import_file  the import library, on Windows
 macro(_rsfft_name_files name)
     set(static_file "lib${name}.a")

@@ -77,7 +77,7 @@ cargo_beside_cmake() {
 }
 
 # test_workspace ARGUMENT...
-# All but the tests of link/, which need a codec with other features. The benchmark has none.
+# All but tests/c_api, which needs a codec with other features. The benchmark has none.
 test_workspace() {
     cargo_beside_cmake build test --workspace --exclude={librsfft,rsfft-c-client,rsfft-stages} "$@"
 }

@@ -98,10 +98,10 @@ windows_drop_ins() {
     on_windows
     local name backends backend program
     for name in fec fec_classic correct leopard isal jerasure; do
-        expect "$(cut -d' ' -f1 "compat/exports/${name%_classic}.txt" | sort)" dll_exports rsfft_$name
+        expect "$(cut -d' ' -f1 "crates/compat/exports/${name%_classic}.txt" | sort)" dll_exports rsfft_$name
     done
 
-    build_client drop-ins compat/tests/windows
+    build_client drop-ins c_tests/compat/windows
     expect 'rsfft rsfft_correct rsfft_fec rsfft_isal rsfft_jerasure rsfft_leopard' our_dlls drop-ins/together
     expect '' our_dlls drop-ins/together_static
     run drop-ins/together
@@ -118,7 +118,7 @@ windows_drop_ins() {
 
     # A warning shows that the variable is read, and from a program that calls nothing, that it is read on loading.
     for name in fec isal jerasure; do
-        "${compiler[@]}" -x c - -x none -Wl,--undefined="$(tail -n 1 compat/exports/$name.txt)" \
+        "${compiler[@]}" -x c - -x none -Wl,--undefined="$(tail -n 1 crates/compat/exports/$name.txt)" \
             "$prefix/lib/librsfft_$name.dll.a" -o "$prefix/idle" <<<'int main(void) { return 0; }'
         [[ $(RSFFT_BACKEND=avx3 run idle 2>&1) == *'RSFFT_BACKEND="avx3"'* ]] || fail "$name built no code on loading"
     done
