@@ -10,11 +10,11 @@ use crate::libraries::leopard;
 use crate::libraries::rsfft::Format::{self, *};
 use crate::libraries::rsfft::{Backend, Params, Words};
 use crate::lineup::Lineup;
-use crate::report::Unit;
 use crate::rows::Api;
 use crate::shards::StripeShape;
 use crate::stripes;
 use crate::timing::{Contender, race};
+use crate::unit::Unit;
 use crate::words::{self, WordJob, WordShape};
 
 pub enum Limit {

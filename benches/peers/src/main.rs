@@ -13,6 +13,7 @@ mod rows;
 mod shards;
 mod stripes;
 mod timing;
+mod unit;
 mod words;
 
 use std::path::PathBuf;

@@ -1,6 +1,6 @@
 //! The `rsfft` command, which finds and repairs the bad shards of a stripe of files.
 //!
-//! `stripe` passes over the files one `window` at a time, and `decode` repairs each in memory.
+//! A `pass` goes over the files one `window` at a time, and `decode` repairs each in memory.
 //! A repair takes two such passes: one to learn which shards change, and one to write them.
 
 #![forbid(unsafe_code)]
@@ -13,6 +13,7 @@ mod findings;
 mod identify;
 mod output;
 mod parallel;
+mod pass;
 mod ranges;
 mod report;
 mod rows;
@@ -58,7 +59,7 @@ fn examine(source: &Source, out: Option<&Path>, options: &Options) -> Result<u8>
     out.map(output::make_folder).transpose()?;
 
     let scan = |distrust: &[Distrust]| {
-        stripe.scan("checking", distrust, |window, findings| {
+        pass::scan(&stripe, "checking", distrust, |window, findings| {
             findings.fingerprint = out.map_or(0, |_| window.fingerprint());
             Ok(())
         })
@@ -104,7 +105,7 @@ fn write(
     folder: &Path,
 ) -> Result<Vec<PathBuf>> {
     let output = Output::new(folder, &stripe.files, findings.shards.keys().copied())?;
-    let again = stripe.scan("writing", distrust, |window, findings| {
+    let again = pass::scan(stripe, "writing", distrust, |window, findings| {
         findings.fingerprint = window.fingerprint();
         output.write(window)
     })?;

@@ -1,10 +1,11 @@
 //! A bar for each row: rsfft's speed over the fastest peer's, on a logarithmic scale.
 
-use super::{Run, Unit};
+use super::Run;
 use crate::labels;
 use crate::lineup::Outcome;
 use crate::machine::Cpu;
 use crate::rows::Group;
+use crate::unit::Unit;
 
 const WIDTH: f64 = 930.0;
 const MARGIN: f64 = 16.0;

@@ -1,9 +1,9 @@
 //! One line for each row, as soon as it is measured.
 
-use super::Unit;
 use crate::labels;
 use crate::limits::Reading;
 use crate::lineup::Outcome;
+use crate::unit::Unit;
 
 pub fn print_outcome(outcome: &Outcome) {
     let throughput =

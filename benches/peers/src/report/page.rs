@@ -7,12 +7,13 @@ use anyhow::{Context, Result, bail};
 
 use super::chart::CHARTS;
 use super::table::{column, table};
-use super::{Run, Unit, summary};
+use super::{Run, summary};
 use crate::labels;
 use crate::limits::Reading;
 use crate::lineup::Outcome;
 use crate::machine::{self, Cpu};
 use crate::rows::{Group, Regime};
+use crate::unit::Unit;
 
 /// `runs` starts with the one on the best backend.
 pub fn write(

@@ -1,9 +1,9 @@
 //! A few lines that tell how a run went, for the top of the page.
 
 use super::Run;
-use super::Unit;
 use super::table::{column, table};
 use crate::rows::Group;
+use crate::unit::Unit;
 
 /// For each group of rows, how often rsfft leads and the spread of its ratios.
 pub fn ratios_table(run: &Run) -> String {

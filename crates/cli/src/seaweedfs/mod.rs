@@ -1,5 +1,6 @@
 //! An erasure-coded volume of SeaweedFS, whose needles have checksums that can confirm a repair.
 
+mod claim;
 mod claims;
 mod confirm;
 mod index;

@@ -3,7 +3,8 @@
 //! A shard that a store rebuilt from a corrupt one is wrong in step with it. A few such shards look
 //! like lighter damage in healthy ones, so only the data itself can tell which are bad.
 
-use super::claims::{Claim, Claims};
+use super::claim::Claim;
+use super::claims::Claims;
 use super::layout::Layout;
 use super::view::{IfLost, View};
 use crate::findings::Findings;

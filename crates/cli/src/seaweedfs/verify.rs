@@ -1,6 +1,7 @@
 //! Tests every claim about some columns, on the data as it would be after the repair.
 
-use super::claims::{Claim, Claims};
+use super::claim::Claim;
+use super::claims::Claims;
 use super::layout::Layout;
 use super::view::{IfLost, View};
 use crate::findings::Findings;

@@ -1,8 +1,9 @@
 //! Reads a volume as it would be after a repair, without writing anything.
 
-use super::claims::Claim;
+use super::claim::Claim;
 use super::layout::Layout;
 use crate::findings::Findings;
+use crate::pass;
 use crate::ranges::{Ranges, intersection, overlap, split};
 use crate::rows::is_zero;
 use crate::stripe::Stripe;
@@ -36,7 +37,7 @@ impl<'a> View<'a> {
     pub fn all(stripe: &'a Stripe, layout: Layout, findings: &'a Findings) -> Vec<Self> {
         let view =
             |window| Self { stripe, layout, findings, distrust: Vec::new(), window, decoded: None };
-        stripe.windows().into_iter().map(view).collect()
+        pass::windows(stripe).into_iter().map(view).collect()
     }
 
     pub fn set_distrust(&mut self, distrust: Vec<Distrust>) {

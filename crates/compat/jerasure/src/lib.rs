@@ -22,6 +22,7 @@ mod products;
 mod recovery;
 mod regions;
 mod schedules;
+mod techniques;
 
 use std::ffi::c_int;
 use std::io::{self, Write};
