@@ -1,4 +1,4 @@
-/* A program from the first release. Built against the frozen header, it must keep working with every
+/* A program from a past release. Built against a frozen header, it must keep working with every
  * new library; built against the current header, it shows that the layout there has not moved. */
 #include <string.h>
 
@@ -64,9 +64,46 @@ static void a_qr_code_is_encoded_and_repaired(void) {
     rsfft_code_free(code);
 }
 
+#ifdef RSFFT_FORMAT_RAID6 /* from version 0.2 */
+static void the_later_calls_repair_it_too(void) {
+    CHECK(sizeof(rsfft_hint) == 4 && _Alignof(rsfft_hint) == 2 && offsetof(rsfft_hint, second) == 0);
+    CHECK(offsetof(rsfft_hint, second_cost) == 2 && offsetof(rsfft_hint, other_cost) == 3);
+
+    rsfft_params params = {.data_count = 16, .parity_count = 10, .format = RSFFT_FORMAT_CYCLIC};
+    rsfft_code *code;
+    CHECK_OK(rsfft_code_new(&params, &code));
+    uint8_t word[26], *shards[26];
+    memcpy(word, qr, sizeof qr);
+
+    int32_t count;
+    word[3] = 0;
+    CHECK_OK(rsfft_frames_decode_u8(code, word, 1, 26, 1, 16, NULL, &count, SCRATCH));
+    CHECK(count == 1 && memcmp(word, qr, sizeof qr) == 0);
+
+    rsfft_plan *plan;
+    uint32_t missing = 20;
+    for (int i = 0; i < 26; i++) shards[i] = &word[i];
+    word[20] = 0;
+    CHECK_OK(rsfft_plan_init(code, &missing, 1, 1, memory, sizeof memory, &plan));
+    CHECK_OK(rsfft_plan_run(plan, shards, 1, SCRATCH));
+    CHECK(memcmp(word, qr, sizeof qr) == 0);
+
+    /* Six errors are one too many, but the hints doubt them. */
+    rsfft_hint hints[26];
+    for (int i = 0; i < 26; i++) hints[i] = (rsfft_hint){qr[i], i < 6 ? 4 : 80, 80};
+    memset(word, 0, 6);
+    CHECK_OK(rsfft_decode_soft_u8(code, word, 16, word + 16, NULL, 0, hints, 8, 16, NULL, NULL, SCRATCH));
+    CHECK(memcmp(word, qr, sizeof qr) == 0);
+    rsfft_code_free(code);
+}
+#endif
+
 int main(void) {
     the_layout_is_fixed();
     every_member_reaches_the_library();
     a_qr_code_is_encoded_and_repaired();
+#ifdef RSFFT_FORMAT_RAID6
+    the_later_calls_repair_it_too();
+#endif
     return EXIT_SUCCESS;
 }
