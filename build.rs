@@ -77,7 +77,8 @@ fn generate_header() {
     println!("cargo::rerun-if-changed=src/capi");
     let from_cargo = |name: &str| std::env::var(name).expect("Cargo sets it");
 
-    let mut config = cbindgen::Config::from_file("src/capi/cbindgen.toml").expect("valid cbindgen.toml");
+    let mut config =
+        cbindgen::Config::from_file("src/capi/cbindgen.toml").expect("valid cbindgen.toml");
     let macros = config.after_includes.get_or_insert_default();
     for part in ["MAJOR", "MINOR", "PATCH"] {
         let number = from_cargo(&format!("CARGO_PKG_VERSION_{part}"));

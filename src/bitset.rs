@@ -53,7 +53,7 @@ pub trait BitSet {
     /// Whether all of such a block are, of at most 64.
     fn has_block(&self, start: usize, size: usize) -> bool;
     fn member_count(&self) -> usize;
-    /// In ascending order.
+    /// The members, in ascending order.
     fn members(&self) -> impl Iterator<Item = usize>;
 }
 

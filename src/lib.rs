@@ -1,78 +1,81 @@
-//! Reed–Solomon codes that correct errors as well as erasures, with FFTs on SIMD, without
-//! allocating, in the formats of the libraries that people already use.
+//! Reed–Solomon codes that correct silent errors as well as known gaps, with FFTs on SIMD, in the
+//! formats of the libraries that people already use.
 //!
-//! Make a [`Code`] from [`Params`]. It protects *words*, which are single codewords such as a packet;
-//! *frames*, which are many words in one buffer; and *shards*, which are buffers on different disks.
-//! Given a receiver's confidences, [`Code::decode_soft`] repairs more of a word.
+//! A [`ShardCoder`] protects equal buffers that may fail separately, such as one on each disk:
 //!
 //! ```
-//! use rsfft::{Code, Params};
+//! let mut coder = rsfft::ShardCoder::new(3, 3)?;
+//! let data = [b"Errors, ", b"and gaps", b" alike. "].map(Vec::from);
+//! let parity = coder.encode(&data)?;
 //!
-//! let code = Code::new(&Params::new(10, 4))?;
-//! let mut scratch = vec![0; code.shards_scratch_size()];
-//! let mut shards: Vec<Vec<u8>> = (0..14).map(|i| vec![i; 4096]).collect();
-//! let (data, parity) = shards.split_at_mut(10);
-//! code.encode_shards(&*data, parity, &mut scratch)?;
-//! let original = shards.clone();
+//! let mut shards: Vec<_> = data.into_iter().chain(parity).map(Some).collect();
+//! shards[1] = None; // a loss that we know of
+//! shards[0] = Some(b"Errata, ".into()); // and one that we do not
+//! let corrupt = coder.repair(&mut shards)?;
 //!
-//! // Lose shard 2, and corrupt shard 7 without saying so.
-//! shards[2].fill(0);
-//! shards[7][100] ^= 0x40;
-//! let mut wrong = [0; 14];
-//! code.correct_shards(&mut shards, &[2], Some(&mut wrong), &mut scratch)?;
-//! assert_eq!((shards, wrong[7]), (original, 1));
-//! # Ok::<(), rsfft::Error>(())
+//! assert_eq!(corrupt, [0]);
+//! assert_eq!(shards[..2], [Some(b"Errors, ".into()), Some(b"and gaps".into())]);
+//! # Ok::<(), rsfft::ShardError>(())
 //! ```
 //!
-//! The crate is `no_std`. Without the default feature `alloc` it needs no heap either: make codes
-//! with [`Code::init`].
+//! A [`Code`] does that and more in your own buffers, and never allocates. [`Params`] choose the
+//! format for either.
+//!
+//! | You have | Call |
+//! | --- | --- |
+//! | Shards, and want the easy way | [`ShardCoder::encode`], [`ShardCoder::repair`] |
+//! | Shards in buffers of your own | [`Code::encode_shards`], [`Code::correct_shards`] |
+//! | Many stripes that lack the same shards | [`Plan::run`] |
+//! | One *word*, such as a packet or a flash page | [`Code::encode`], [`Code::decode`] |
+//! | A word, and a receiver's confidence in each symbol | [`Code::decode_soft`] |
+//! | *Frames*, which are many words in one buffer | [`Code::encode_frames`], [`Code::decode_frames`] |
+//!
+//! The crate is `no_std`. Without the default feature `alloc` it needs no heap either: there is then
+//! no `ShardCoder`, and [`Code::init`] makes codes.
 //!
 //! The decoder is that of Tang and Han, "New Decoding of Reed–Solomon Codes Based on FFT and
 //! Modular Approach".
 
 #![no_std]
+#![deny(unsafe_code)]
+// Builds with vectors use every item, so they are the ones that find dead code.
+#![cfg_attr(not(vectors), allow(dead_code))]
 
 #[cfg(any(feature = "alloc", test))]
 extern crate alloc;
 
+mod api;
 mod bitset;
-mod code;
-mod code_frames;
-mod code_shards;
-mod code_soft;
 mod count;
-mod error;
 mod fft;
 mod field;
 mod format;
 mod frames;
-mod hint;
+#[allow(unsafe_code, reason = "its types wrap raw memory")]
 mod memory;
-mod params;
-mod plan;
+mod on_vectors;
 mod shards;
 mod simd;
 mod solver;
-#[cfg(all(vectors, target_arch = "aarch64", target_os = "none"))]
-mod strict_align;
 #[cfg(test)]
 mod testing;
 mod word;
 
-// Its tests are in link/. Exports would make the unit tests compile the whole library again.
+// Its tests are in tests/c_api. Exports would make the unit tests compile the whole library again.
 #[cfg(all(feature = "capi", not(test)))]
 #[doc(hidden)]
+#[allow(unsafe_code, reason = "it takes C's pointers")]
 pub mod capi;
 #[cfg(feature = "unstable")]
 #[doc(hidden)]
+#[allow(unsafe_code, reason = "it takes C's pointers")]
 pub mod unstable;
 
-pub use code::{Code, Symbol};
+pub use api::{
+    Backend, Code, Error, Format, FrameLayout, Hint, Params, Plan, SoftParams, Solver, Symbol,
+};
+#[cfg(feature = "alloc")]
+pub use api::{ShardCoder, ShardError};
 #[cfg(feature = "count-operations")]
 #[doc(hidden)]
 pub use count::take_operation_counts;
-pub use error::Error;
-pub use frames::FrameLayout;
-pub use hint::{Hint, SoftParams};
-pub use params::{Backend, Format, Params, Solver};
-pub use plan::Plan;

@@ -142,7 +142,7 @@ cortex_m0_budgets() {
     on_bare_metal thumbv6m-none-eabi
     "$tools-size" "$prefix/lib/librsfft.a" | awk 'NR > 1 && $2 + $3 { exit 1 }' || fail "the library has variables"
     link_test round_trips
-    local shard_code='rsfft::(shards|code_shards|fft::tile)::'
+    local shard_code='rsfft::(shards|api::shards|fft::tile)::'
     local soft_code=(rsfft::word::soft:: rsfft::solver::bases:: 'rsfft.*_soft')
     local decoder=('rsfft::word::Decode<' rsfft::solver::fma::solve rsfft::word::forney::)
 

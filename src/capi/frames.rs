@@ -5,7 +5,7 @@ use core::ffi::c_void;
 use super::code::Handle;
 use super::pointers;
 use super::status::{Status, guard};
-use crate::code_frames::FrameCall;
+use crate::api::FrameCall;
 use crate::{Code, Error, FrameLayout, Symbol};
 
 /// Computes the parity of every word in `count` frames.

@@ -28,3 +28,8 @@ pub use self::{code::*, frames::*, params::*, plan::*, shards::*, soft::*, statu
 /// cbindgen:ignore
 #[cfg(feature = "header")]
 pub const GENERATED_HEADER: &str = concat!(env!("OUT_DIR"), "/rsfft.h");
+
+/// Parameters, a code or a plan at this address make the call panic, as a bug would.
+/// cbindgen:ignore
+#[cfg(feature = "poisoned-pointer")]
+pub const POISONED_ADDRESS: usize = 64;

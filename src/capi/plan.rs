@@ -5,10 +5,10 @@ use core::ptr;
 
 use super::code::Handle;
 use super::pointers;
-use super::shards::Call;
+use super::shards::ShardCall;
 use super::status::{Status, guard};
-use crate::Plan;
-use crate::error::{Error, require};
+use crate::api::require;
+use crate::{Code, Error, Plan};
 
 /// How to rebuild one set of missing shards, for any number of stripes of any length. It never
 /// changes once made, so threads may share it.
@@ -17,12 +17,17 @@ pub struct PlanHandle {
     plan: Plan<'static>,
 }
 
+impl PlanHandle {
+    fn size(code: &Code) -> usize {
+        pointers::handle_size::<Self>(Plan::size(code))
+    }
+}
+
 /// The bytes of memory that rsfft_plan_init needs for any plan of this code; 0 for NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsfft_plan_size(code: *const Handle) -> usize {
     // SAFETY: the header asks for a live code or NULL.
-    let code = unsafe { Handle::code(code) };
-    code.map_or(0, |code| pointers::handle_size::<PlanHandle>(Plan::size(code)))
+    unsafe { Handle::code(code) }.map_or(0, PlanHandle::size)
 }
 
 /// Plans to rebuild the first `wanted_count` of the shards that `missing` lists, and stores the plan
@@ -51,8 +56,8 @@ pub unsafe extern "C" fn rsfft_plan_init(
     guard(|| unsafe {
         let plan = pointers::result(plan)?;
         plan.write(ptr::null_mut());
-        let needed = rsfft_plan_size(code);
         let code = Handle::code(code)?;
+        let needed = PlanHandle::size(code);
         let missing = pointers::erased(code, missing, missing_count)?;
         require(!memory.is_null() || size == 0, Error::NoBuffer)?;
         code.require_whole_bytes()?;
@@ -78,7 +83,7 @@ pub unsafe extern "C" fn rsfft_plan_run(
     // SAFETY: the plan is live or NULL, and `shards` lists k + r shards to repair.
     guard(|| unsafe {
         let plan = &pointers::value(plan)?.plan;
-        let call = Call::new(plan.code(), len, scratch, scratch_size)?;
+        let call = ShardCall::new(plan.code(), len, scratch, scratch_size)?;
         let stripe = call.stripe_to_repair(shards)?;
         call.run(|_, arena| plan.run_list(stripe, arena))
     })

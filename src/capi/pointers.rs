@@ -11,6 +11,8 @@ use crate::{Code, Error};
 
 /// One value that the call reads.
 pub(super) unsafe fn value<'a, T>(pointer: *const T) -> Result<&'a T, Error> {
+    #[cfg(feature = "poisoned-pointer")]
+    assert_ne!(pointer.addr(), super::POISONED_ADDRESS, "a planted bug");
     // SAFETY: this module's contract.
     unsafe { pointer.as_ref() }.ok_or(Error::NoBuffer)
 }

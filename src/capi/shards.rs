@@ -5,7 +5,7 @@ use core::ffi::c_void;
 use super::code::Handle;
 use super::pointers;
 use super::status::{Status, guard};
-use crate::code::with_codec;
+use crate::api::with_codec;
 use crate::memory::{Arena, Entry, List, Row};
 use crate::shards::{Inputs, Mode, Outputs, Report, Shards};
 use crate::{Code, Error};
@@ -34,7 +34,7 @@ pub unsafe extern "C" fn rsfft_shards_encode(
 ) -> Status {
     // SAFETY: `data` lists k shards to read, and `parity` r shards to write.
     guard(|| unsafe {
-        let call = Call::new(Handle::code(code)?, len, scratch, scratch_size)?;
+        let call = ShardCall::new(Handle::code(code)?, len, scratch, scratch_size)?;
         let data = call.list(data, call.code.shape().k())?;
         let parity = call.list(parity.cast(), call.code.shape().r())?;
         call.run(|code, arena| code.encode_list(data, parity, arena))
@@ -61,13 +61,14 @@ pub unsafe extern "C" fn rsfft_shards_update(
 ) -> Status {
     // SAFETY: `before` and `after` are shards to read, and `parity` lists r shards to write.
     guard(|| unsafe {
-        let call = Call::new(Handle::code(code)?, len, scratch, scratch_size)?;
+        let call = ShardCall::new(Handle::code(code)?, len, scratch, scratch_size)?;
         let change = [before, after];
         let change: Inputs = call.list(change.as_ptr(), 2)?;
         let parity = call.list(parity.cast(), call.code.shape().r())?;
         let before = change.get(0).unwrap_or(Row::EMPTY);
         let after = change.get(1).unwrap_or(Row::EMPTY);
         call.run(|code, arena| {
+            // Inlined here, unlike `Code::update_list`: a short update takes little longer than a call.
             with_codec!(code, |codec| codec.update(index, before, after, parity, arena))
         })
     })
@@ -85,7 +86,7 @@ pub unsafe extern "C" fn rsfft_shards_check(
 ) -> Status {
     // SAFETY: `shards` lists k + r shards to read.
     guard(|| unsafe {
-        let call = Call::new(Handle::code(code)?, len, scratch, scratch_size)?;
+        let call = ShardCall::new(Handle::code(code)?, len, scratch, scratch_size)?;
         let stripe = call.stripe_to_read(shards)?;
         call.run(|code, arena| code.check_list(stripe, arena))
     })
@@ -110,7 +111,7 @@ pub unsafe extern "C" fn rsfft_shards_reconstruct(
 ) -> Status {
     // SAFETY: `shards` lists k + r shards to repair, and `missing` has `missing_count` entries.
     guard(|| unsafe {
-        let call = Call::new(Handle::code(code)?, len, scratch, scratch_size)?;
+        let call = ShardCall::new(Handle::code(code)?, len, scratch, scratch_size)?;
         let missing = pointers::erased(call.code, missing, missing_count)?;
         let shards = &Shards::to_repair(call.stripe_to_repair(shards)?);
         call.run(|code, arena| code.reconstruct_list(shards, missing, arena))
@@ -144,7 +145,7 @@ pub unsafe extern "C" fn rsfft_shards_correct(
 ) -> Status {
     // SAFETY: as in `rsfft_shards_reconstruct`, and `wrong` has k + r entries if it is given.
     guard(|| unsafe {
-        let call = Call::new(Handle::code(code)?, len, scratch, scratch_size)?;
+        let call = ShardCall::new(Handle::code(code)?, len, scratch, scratch_size)?;
         let missing = pointers::erased(call.code, missing, missing_count)?;
         let wrong = pointers::optional_output(wrong, call.shard_count())?;
         let shards = &Shards::to_repair(call.stripe_to_repair(shards)?);
@@ -168,7 +169,7 @@ pub unsafe extern "C" fn rsfft_shards_locate(
 ) -> Status {
     // SAFETY: `shards` and `wrong` have k + r entries, and `missing` has `missing_count`.
     guard(|| unsafe {
-        let call = Call::new(Handle::code(code)?, len, scratch, scratch_size)?;
+        let call = ShardCall::new(Handle::code(code)?, len, scratch, scratch_size)?;
         let missing = pointers::erased(call.code, missing, missing_count)?;
         let wrong = pointers::output(wrong, call.shard_count())?;
         let shards = &Shards::to_read(call.stripe_to_read(shards)?);
@@ -200,7 +201,7 @@ pub unsafe extern "C" fn rsfft_shards_salvage(
 ) -> Status {
     // SAFETY: as in `rsfft_shards_correct`, and `errors` has an entry a column if it is given.
     guard(|| unsafe {
-        let call = Call::new(Handle::code(code)?, len, scratch, scratch_size)?;
+        let call = ShardCall::new(Handle::code(code)?, len, scratch, scratch_size)?;
         let columns = len / call.code.params().symbol_bits.div_ceil(8) as usize;
         let missing = pointers::erased(call.code, missing, missing_count)?;
         let report = Report {
@@ -213,14 +214,14 @@ pub unsafe extern "C" fn rsfft_shards_salvage(
 }
 
 /// The arguments that every shard call has. The header's rules are each method's safety contract.
-pub(super) struct Call<'a> {
+pub(super) struct ShardCall<'a> {
     code: &'a Code<'a>,
     len: usize,
     scratch: &'a mut [u8],
     scratch_needed: usize,
 }
 
-impl<'a> Call<'a> {
+impl<'a> ShardCall<'a> {
     #[inline(always)]
     pub(super) unsafe fn new(
         code: &'a Code<'a>,

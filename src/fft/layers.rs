@@ -7,7 +7,7 @@ use core::ops::Range;
 
 use crate::field::Element;
 use crate::memory::RowMut;
-use crate::simd::{Lanes, Ramp};
+use crate::simd::{Lanes, Ramp, butterfly};
 
 /// Runs a block with `$j` bound to each layer within a vector. They are written out, so that their
 /// masks and shuffles are constants.
@@ -45,16 +45,15 @@ pub fn across_vectors<L: Lanes, const FORWARD: bool>(
             rest = rest.skip(bytes);
             point += 2 * half * L::LANES;
             for i in 0..lows.count::<L::Vector>() {
-                let (mut low, mut high) = (lows.load(i), highs.load(i));
-                if !FORWARD {
-                    high = lanes.add(high, low);
-                }
-                if twiddle != 0 {
-                    low = lanes.add(low, lanes.scale(high, &factor));
-                }
-                if FORWARD {
-                    high = lanes.add(high, low);
-                }
+                let [low, high] = butterfly::<L, FORWARD>(
+                    lanes,
+                    [lows.load(i), highs.load(i)],
+                    #[inline(always)]
+                    |low, high| match twiddle {
+                        0 => low,
+                        _ => lanes.add(low, lanes.scale(high, &factor)),
+                    },
+                );
                 lows.store(i, low);
                 highs.store(i, high);
             }
@@ -71,7 +70,8 @@ pub fn within_vectors<L: Lanes, const FORWARD: bool>(
     size: usize,
     beta: Element,
 ) {
-    let (mut i, count) = (0, row.count::<L::Vector>());
+    let mut i = 0;
+    let count = row.count::<L::Vector>();
     while i < count {
         let point = beta + i * L::LANES;
         if i + 1 < count && point & L::LANES == 0 {
@@ -91,7 +91,8 @@ pub fn within_vectors<L: Lanes, const FORWARD: bool>(
     }
 }
 
-/// In a lone vector, half of each product goes to waste.
+/// A lone vector holds both halves of its butterflies. Half of each product goes to waste, but that
+/// costs less than the trades of [`in_pair`].
 #[inline(always)]
 fn in_one<L: Lanes, const FORWARD: bool>(
     lanes: L,
@@ -131,14 +132,14 @@ fn in_pair<L: Lanes, const FORWARD: bool>(
             [low, high] = trade(lanes, low, high, j);
         }
         if 1 << j < size {
-            if !FORWARD {
-                high = lanes.add(high, low);
-            }
             let twiddle = lanes.field().twiddle(1 << j, point);
-            low = lanes.add(low, lanes.scale_by_ramp(high, Ramp::PairedTwiddles(j), twiddle));
-            if FORWARD {
-                high = lanes.add(high, low);
-            }
+            let ramp = Ramp::PairedTwiddles(j);
+            [low, high] = butterfly::<L, FORWARD>(
+                lanes,
+                [low, high],
+                #[inline(always)]
+                |low, high| lanes.add(low, lanes.scale_by_ramp(high, ramp, twiddle)),
+            );
         }
         if !FORWARD {
             [low, high] = trade(lanes, low, high, j);

@@ -37,13 +37,6 @@ pub trait Slots: Copy {
     fn add(self, source: Self, count: usize);
     fn add_scaled(self, source: Self, count: usize, constant: Element);
 
-    /// The top layer of an FFT of twice `half` slots.
-    #[inline(always)]
-    fn split(self, half: usize, beta: Element) {
-        self.add_scaled(self.at(half), half, self.twiddle(half, beta));
-        self.at(half).add(self, half);
-    }
-
     /// Algorithm 2.
     fn fft(self, size: usize, beta: Element);
     /// Algorithm 3.
@@ -74,7 +67,9 @@ pub fn extended_ifft(f: impl Slots, size: usize) {
 /// Only one half of a block is ever partly known, so this goes down into that half and back up. A
 /// recursion would take much of a microcontroller's stack.
 pub fn ifft_head(f: impl Slots, size: usize, beta: Element, count: usize) {
-    let (mut start, mut half, mut known) = (0, size, count);
+    let mut start = 0;
+    let mut half = size;
+    let mut known = count;
     while known != half {
         half /= 2;
         let (low, high) = (f.at(start), f.at(start + half));
@@ -113,8 +108,11 @@ pub fn ifft_tail<T: Slots>(f: T, tail: T, size: usize, beta: Element, count: usi
         return tail.add(f, size);
     }
     let half = size / 2;
-    let (high, tail_high, twiddle) = (f.at(half), tail.at(half), f.twiddle(half, beta));
-    f.split(half, beta);
+    let high = f.at(half);
+    let tail_high = tail.at(half);
+    let twiddle = f.twiddle(half, beta);
+    f.add_scaled(high, half, twiddle);
+    high.add(f, half);
 
     // The upper half fixes g modulo a multiple of its vanishing polynomial.
     let fixed = count.min(half);

@@ -39,7 +39,8 @@ impl<'a, L: Lanes> Strip<'a, L> {
     /// The vectors that hold the first `count` slots.
     #[inline(always)]
     pub fn vectors(self, count: usize) -> RowMut<'a> {
-        let (first, end) = (self.start / L::LANES, (self.start + count).div_ceil(L::LANES));
+        let first = self.start / L::LANES;
+        let end = (self.start + count).div_ceil(L::LANES);
         self.row.slice(first * size_of::<L::Vector>(), (end - first) * size_of::<L::Vector>())
     }
 
@@ -74,7 +75,9 @@ impl<'a, L: Lanes> Strip<'a, L> {
     pub fn multiply(self, a: Self, b: Self, count: usize) {
         let lanes = self.lanes();
         vectorized!(lanes, {
-            let (row, a, b) = (self.vectors(count), a.vectors(count), b.vectors(count));
+            let row = self.vectors(count);
+            let a = a.vectors(count);
+            let b = b.vectors(count);
             for i in 0..row.count::<L::Vector>() {
                 row.store(i, lanes.product(&lanes.multiplier(a.load(i)), b.load(i)));
             }
@@ -85,7 +88,8 @@ impl<'a, L: Lanes> Strip<'a, L> {
     pub fn zeros(self, count: usize) -> u64 {
         let lanes = self.lanes();
         vectorized!(lanes, {
-            let (row, mut zeros) = (self.vectors(count), 0);
+            let row = self.vectors(count);
+            let mut zeros = 0;
             // A shift of 64 bits by a variable is a call on a microcontroller.
             for i in (0..row.count::<L::Vector>()).rev() {
                 zeros = u64::unbounded_shl(zeros, L::LANES as u32) | lanes.zero_lanes(row.load(i));
@@ -113,10 +117,12 @@ impl<'a, L: Lanes> Strip<'a, L> {
     pub fn sum_blocks(self, source: Self, len: usize, size: usize) {
         let lanes = self.lanes();
         vectorized!(lanes, {
-            let (row, source) = (self.vectors(size), source.vectors(len));
+            let row = self.vectors(size);
+            let source = source.vectors(len);
             let block = row.count::<L::Vector>();
             for i in 0..block {
-                let (mut sum, mut at) = (lanes.zero(), i);
+                let mut sum = lanes.zero();
+                let mut at = i;
                 while at < source.count::<L::Vector>() {
                     sum = lanes.add(sum, source.load(at));
                     at += block;
@@ -143,7 +149,8 @@ impl<'a, L: Lanes> Strip<'a, L> {
     pub fn evaluate(self, polynomial: Self, size: usize, len: usize, beta: Element) {
         let lanes = self.lanes();
         vectorized!(lanes, {
-            let (row, polynomial) = (self.vectors(len), polynomial.vectors(size));
+            let row = self.vectors(len);
+            let polynomial = polynomial.vectors(size);
             let block = polynomial.count::<L::Vector>();
             for i in 0..block {
                 let mut vector = polynomial.load(i);
@@ -183,12 +190,15 @@ impl<'a, L: Lanes> Strip<'a, L> {
     fn update(self, source: Self, count: usize, change: Change) {
         let lanes = self.lanes();
         vectorized!(lanes, {
-            let (row, from) = (self.vectors(count), source.vectors(count));
-            let (first, distance) = (self.start % L::LANES, (self.start ^ source.start) % L::LANES);
+            let row = self.vectors(count);
+            let from = source.vectors(count);
+            let first = self.start % L::LANES;
+            let distance = (self.start ^ source.start) % L::LANES;
             let factor =
                 lanes.factor(if let Change::AddScaled(constant) = change { constant } else { 0 });
             for i in 0..row.count::<L::Vector>() {
-                let (old, mut term) = (row.load(i), from.load(i));
+                let old = row.load(i);
+                let mut term = from.load(i);
                 if distance != 0 {
                     term = lanes.swap(term, distance);
                 }
@@ -268,7 +278,8 @@ impl<L: Lanes> Slots for Strip<'_, L> {
         let lanes = self.lanes();
         self.fill(size, 0);
         vectorized!(lanes, {
-            let (row, source) = (self.vectors(size), source.vectors(size));
+            let row = self.vectors(size);
+            let source = source.vectors(size);
             for j in 0..size.ilog2() as usize {
                 let slope = lanes.factor(lanes.field().basis_slope(j));
                 let step = (1 << j) / L::LANES;

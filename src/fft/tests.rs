@@ -6,11 +6,11 @@ use alloc::vec::Vec;
 use fastrand::Rng;
 
 use super::{Slots, Strip, extended_ifft, ifft_head, ifft_tail};
-use crate::field::{Element, Field, Symbol};
-use crate::simd::{ColumnKernels, Lanes, Task};
+use crate::field::{Element, Field, Unsigned};
+use crate::simd::{Lanes, Task};
 use crate::testing::on_every_backend;
 
-fn evaluate<S: Symbol>(field: &Field<S>, coefficients: &[Element], x: Element) -> Element {
+fn evaluate<S: Unsigned>(field: &Field<S>, coefficients: &[Element], x: Element) -> Element {
     let subspace = |j: u32, x: Element| {
         (0..1 << j).fold(field.one(), |product, root| field.mul(product, x ^ root))
     };
@@ -38,16 +38,16 @@ type Apply<'a> = &'a dyn Fn(Transform, &[Element], Element) -> [Vec<Element>; 2]
 #[derive(Clone, Copy)]
 struct AgainstDefinition;
 
-impl<S: Symbol> Task<S> for AgainstDefinition {
+impl<S: Unsigned> Task<S> for AgainstDefinition {
     type Output = ();
 
-    fn run<L: Lanes<Symbol = S>>(self, lanes: L, _: Option<&dyn ColumnKernels>) {
+    fn run<L: Lanes<Symbol = S>>(self, lanes: L) {
         check_transforms(lanes.field(), &|transform, slots, beta| {
             let [mut first, mut second] = [(); 2].map(|()| vec![S::new(0); slots.len() + L::LANES]);
             let f = Strip::new(&lanes, &mut first).at(beta % L::LANES);
             let tail = Strip::new(&lanes, &mut second).at(beta % L::LANES);
-            let (size, input) =
-                (slots.len(), if let Transform::Tail(_) = transform { tail } else { f });
+            let size = slots.len();
+            let input = if let Transform::Tail(_) = transform { tail } else { f };
             slots.iter().enumerate().for_each(|(i, &value)| input.set(i, value));
             match transform {
                 Transform::Fft => f.fft(size, beta),
@@ -61,7 +61,7 @@ impl<S: Symbol> Task<S> for AgainstDefinition {
     }
 }
 
-fn check_transforms<S: Symbol>(field: &Field<S>, apply: Apply) {
+fn check_transforms<S: Unsigned>(field: &Field<S>, apply: Apply) {
     let rng = &mut Rng::with_seed(3);
     for size in (0..=field.bits.min(7)).map(|j| 1 << j) {
         for count in [1, size / 2, size / 2 + 1, size - 1, size, rng.usize(1..=size)] {

@@ -173,7 +173,8 @@ impl<'a, S: Width> Tile<'a, S> {
         coefficients: RowMut,
         accumulate: bool,
     ) {
-        let (quick_room, room) = (&mut BatchRoom::new(), &mut BatchRoom::new());
+        let quick_room = &mut BatchRoom::new();
+        let room = &mut BatchRoom::new();
         let mut groups = all_groups(count, radix);
         let values = match source.rows(beta, count, quick_room) {
             Some(values) => values,
@@ -212,7 +213,8 @@ impl<'a, S: Width> Tile<'a, S> {
     ) {
         let radix = self.top_radix(size);
         let stride = size >> radix.ilog2();
-        let (mut coefficients, mut group) = (*polynomial.bytes, size);
+        let mut coefficients = *polynomial.bytes;
+        let mut group = size;
         if stride > 1 {
             let room = &mut ListRoom::new();
             let ends = Ends::Forward { coefficients, values: self.blocks(room, radix, stride) };
@@ -240,7 +242,8 @@ impl<'a, S: Width> Tile<'a, S> {
         beta: Element,
         sink: &mut impl Sink<'s, S>,
     ) {
-        let (quick_room, room) = (&mut BatchRoom::new(), &mut BatchRoom::new());
+        let quick_room = &mut BatchRoom::new();
+        let room = &mut BatchRoom::new();
         let mut groups = all_groups(count, radix);
         let mut undelivered = 0;
         let values = match sink.places(beta, count, quick_room) {
@@ -323,12 +326,6 @@ impl<S: Width> Slots for Tile<'_, S> {
         }
     }
 
-    fn split(self, half: usize, beta: Element) {
-        let room = &mut ListRoom::new();
-        let ends = Ends::Forward { coefficients: *self.bytes, values: self.blocks(room, 2, half) };
-        self.kernels.butterflies(&Butterflies::new(ends, 2, beta, half));
-    }
-
     fn fft(self, size: usize, beta: Element) {
         self.evaluate(self, size, beta);
     }
@@ -337,7 +334,7 @@ impl<S: Width> Slots for Tile<'_, S> {
         self.ifft_from(&InPlace, size, beta, &self, false);
     }
 
-    /// By the product rule on low + X̄_half · high.
+    /// Applies the product rule to low + X̄_half · high.
     fn differentiate(self, source: Self, size: usize) {
         if size == 1 {
             return self.clear(1);

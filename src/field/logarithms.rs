@@ -1,6 +1,6 @@
 //! Products by tables of logarithms and powers.
 
-use super::{Element, Log, Symbol};
+use super::{Element, Log, Unsigned};
 use crate::count::{self, Operation};
 
 /// A table of powers that goes twice round spares a sum of logarithms its reduction. Targets
@@ -21,7 +21,7 @@ pub struct Logarithms<'m, S> {
     byte_exps: &'m [S; ROUNDS * MIN_ENTRIES],
 }
 
-impl<'m, S: Symbol> Logarithms<'m, S> {
+impl<'m, S: Unsigned> Logarithms<'m, S> {
     #[inline(always)]
     pub fn new(order: usize, logs: &'m [S], exps: &'m [S]) -> Self {
         let (Some(byte_logs), Some(byte_exps)) = (logs.first_chunk(), exps.first_chunk()) else {
@@ -45,7 +45,7 @@ impl<'m, S: Symbol> Logarithms<'m, S> {
         if size_of::<S>() == 1 { self.byte_logs } else { &self.logs[..1 << u16::BITS] }
     }
 
-    /// Takes a logarithm, or the sum of two.
+    /// The element that has this logarithm, which may also be the sum of two.
     #[inline(always)]
     pub fn exp(&self, log: usize) -> Element {
         let index = if ROUNDS == 1 && log > self.order { log - self.order } else { log };

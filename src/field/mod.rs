@@ -9,16 +9,17 @@
 
 mod logarithms;
 mod quadratic;
-mod symbol;
+mod unsigned;
 mod vanishing;
 
 pub use logarithms::Logarithms;
 pub use quadratic::Quadratics;
-pub use symbol::Symbol;
+pub use unsigned::Unsigned;
 pub use vanishing::{Vanishing, VanishingMemory};
 
 use crate::count::{self, Operation};
 use crate::memory::{Arena, Grid, Row};
+use crate::on_vectors::OnVectors;
 use logarithms::{MIN_ENTRIES, ROUNDS};
 
 /// An element of the field, or a point of a code.
@@ -64,17 +65,15 @@ pub struct Field<'m, S> {
     pub bits: usize,
     /// 2^m − 1: the number of nonzero elements, and the largest element.
     pub order: usize,
-    #[cfg(x86_vectors)]
-    pub poly: usize,
+    pub poly: OnVectors<usize>,
     /// Whether the point 1 is the unit, as it is in all bases but one.
-    #[cfg(vectors)]
-    pub starts_with_unit: bool,
+    pub starts_with_unit: OnVectors<bool>,
     pub logarithms: Logarithms<'m, S>,
     /// s_j(β) / s_j(v_j) at index β + 2^j, for each multiple β of 2^(j+1).
     twiddles: &'m [S],
-    /// Of s_j(v_j).
+    /// The logarithm of s_j(v_j), for each j.
     norm_logs: &'m [S],
-    /// Of the derivative of s_j.
+    /// The logarithm of the derivative of s_j, for each j.
     slope_logs: &'m [S],
 }
 
@@ -86,7 +85,7 @@ pub struct FieldMemory<'m, S> {
     subspaces: &'m mut [S],
 }
 
-impl<'m, S: Symbol> FieldMemory<'m, S> {
+impl<'m, S: Unsigned> FieldMemory<'m, S> {
     pub fn take(arena: &mut Arena<'m>, bits: usize) -> Self {
         Self {
             logs: arena.take(MIN_ENTRIES.max(1 << bits)),
@@ -97,7 +96,7 @@ impl<'m, S: Symbol> FieldMemory<'m, S> {
     }
 }
 
-impl<'m, S: Symbol> Field<'m, S> {
+impl<'m, S: Unsigned> Field<'m, S> {
     pub fn new(spec: FieldSpec, memory: FieldMemory<'m, S>) -> Self {
         let FieldMemory { logs, exps, subspaces } = memory;
         let order = (1 << spec.bits) - 1;
@@ -125,10 +124,8 @@ impl<'m, S: Symbol> Field<'m, S> {
         let mut field = Self {
             bits: spec.bits,
             order,
-            #[cfg(x86_vectors)]
-            poly: spec.poly,
-            #[cfg(vectors)]
-            starts_with_unit: exps[0].get() == 1,
+            poly: OnVectors::new(|| spec.poly),
+            starts_with_unit: OnVectors::new(|| exps[0].get() == 1),
             logarithms: Logarithms::new(order, logs, exps),
             twiddles: &[],
             norm_logs: &[],
@@ -148,7 +145,8 @@ impl<'m, S: Symbol> Field<'m, S> {
             *image = S::new(1 << bit);
         }
         for j in 0..images.len() {
-            let (half, norm) = (1 << j, images[j].get());
+            let half = 1 << j;
+            let norm = images[j].get();
             images[j] = S::new(self.log(norm));
             slope_logs[j + 1] = S::new(self.log_mul(slope_logs[j].get(), images[j].get()));
             for bit in j + 1..images.len() {
@@ -176,7 +174,7 @@ impl<'m, S: Symbol> Field<'m, S> {
         self.logarithms.log(element)
     }
 
-    /// Takes a logarithm, or the sum of two.
+    /// The element that has this logarithm, which may also be the sum of two.
     #[cfg_attr(not(microcontroller), inline(always))]
     pub fn exp(&self, log: usize) -> Element {
         self.logarithms.exp(log)
@@ -295,7 +293,8 @@ impl<'m, S: Symbol> Field<'m, S> {
     #[inline]
     pub fn prefix_log(&self, count: usize, x: Element) -> Log {
         // The points fall into one aligned block for each bit of `count`.
-        let (mut rest, mut log) = (count, 0);
+        let mut rest = count;
+        let mut log = 0;
         while rest != 0 {
             let j = rest.trailing_zeros() as usize;
             rest &= rest - 1;

@@ -3,12 +3,12 @@
 //! With x = b t, the equation x² + b x + c = 0 becomes t² + t = c / b². The left side is linear in
 //! the bits of t, so one elimination solves it for every right side.
 
-use super::{Element, Field, MAX_BITS, Symbol};
+use super::{Element, Field, MAX_BITS, Unsigned};
 
 /// By its highest bit, a value of t² + t and then its t. One of them is absent, and zero.
 pub struct Quadratics<S>([[S; 2]; MAX_BITS]);
 
-impl<S: Symbol> Quadratics<S> {
+impl<S: Unsigned> Quadratics<S> {
     pub fn new(field: &Field<S>) -> Self {
         let mut this = Self([[S::new(0); 2]; MAX_BITS]);
         for t in (0..field.bits).map(|bit| 1 << bit) {

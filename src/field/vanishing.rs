@@ -4,13 +4,13 @@
 //! its derivative's on E. Its logarithm is an XOR-convolution of E with the table of logarithms, so
 //! for a large E three Walsh–Hadamard transforms give every value at once.
 
-use super::{Element, Field, Log, Symbol};
+use super::{Element, Field, Log, Unsigned};
 use crate::bitset::BitSet;
 use crate::memory::Arena;
 
 pub struct VanishingMemory<'a, S> {
     roots: &'a mut [S],
-    /// Empty if the transforms can never pay.
+    /// Room for the transforms, which is empty if they can never pay.
     spectra: &'a mut [u32],
 }
 
@@ -21,7 +21,7 @@ fn transforms_pay(roots: usize, queries: usize, span: usize) -> bool {
     roots * (queries / 2) > size * (size.ilog2() as usize + 8)
 }
 
-impl<'a, S: Symbol> VanishingMemory<'a, S> {
+impl<'a, S: Unsigned> VanishingMemory<'a, S> {
     /// For at most `roots` roots and `queries` evaluations, all at points below `span`.
     #[cfg_attr(vectors, inline(always))]
     pub fn take(arena: &mut Arena<'a>, roots: usize, queries: usize, span: usize) -> Self {
@@ -40,7 +40,7 @@ pub struct Vanishing<'a, S> {
     table: &'a [u32],
 }
 
-impl<'a, S: Symbol> Vanishing<'a, S> {
+impl<'a, S: Unsigned> Vanishing<'a, S> {
     /// Prepares for about `queries` evaluations. A set that holds most points below `block`, as a
     /// native code's parity does, costs only as much as it differs from them.
     pub fn new(
@@ -86,13 +86,14 @@ impl<'a, S: Symbol> Vanishing<'a, S> {
 }
 
 /// Works modulo the field's order, where 2^m is 1, so dividing by the size is a shift.
-fn convolve<'a, S: Symbol>(field: &Field<S>, roots: &[u64], spectra: &'a mut [u32]) -> &'a [u32] {
+fn convolve<'a, S: Unsigned>(field: &Field<S>, roots: &[u64], spectra: &'a mut [u32]) -> &'a [u32] {
     let (sums, logs) = spectra.split_at_mut(spectra.len() / 2);
     let inverse_size = 1 << (field.bits - sums.len().ilog2() as usize);
     for (x, (sum, log)) in sums.iter_mut().zip(&mut *logs).enumerate() {
         (*sum, *log) = (if roots.has(x) { inverse_size } else { 0 }, field.log(x) as u32);
     }
-    let (bits, order) = (field.bits as u32, field.order as u32);
+    let bits = field.bits as u32;
+    let order = field.order as u32;
     let fold = |value: u32| (value & order) + (value >> bits);
     let walsh_hadamard = |values: &mut [u32]| {
         for half in (0..values.len().ilog2()).map(|j| 1 << j) {

@@ -5,8 +5,9 @@ use core::hint::select_unpredictable;
 use super::Shape;
 use crate::Format;
 use crate::bitset::{self, BitSet};
-use crate::field::{Element, Field, Log, Symbol};
+use crate::field::{Element, Field, Log, Unsigned};
 use crate::memory::Arena;
+use crate::on_vectors::OnVectors;
 
 /// Positions count data first, then parity. The tables are empty for native points.
 pub struct Points<'m, S> {
@@ -14,11 +15,10 @@ pub struct Points<'m, S> {
     checks: usize,
     points: &'m [S],
     weight_logs: &'m [S],
-    /// By point.
+    /// The position of each point that has one.
     positions: &'m [S],
-    /// By point, where there is room: in a short word, working them out is a twentieth of a decode.
-    #[cfg(vectors)]
-    checks_logs: &'m [S],
+    /// [`Field::checks_log`] at each point of a short code, where it would be a twentieth of a decode.
+    checks_logs: OnVectors<&'m [S]>,
     /// The points that have a position.
     pub stored: &'m [u64],
 }
@@ -27,12 +27,11 @@ pub struct PointsMemory<'m, S> {
     points: &'m mut [S],
     weight_logs: &'m mut [S],
     positions: &'m mut [S],
-    #[cfg(vectors)]
-    checks_logs: &'m mut [S],
+    checks_logs: OnVectors<&'m mut [S]>,
     stored: &'m mut [u64],
 }
 
-impl<'m, S: Symbol> PointsMemory<'m, S> {
+impl<'m, S: Unsigned> PointsMemory<'m, S> {
     pub fn take(arena: &mut Arena<'m>, shape: &Shape) -> Self {
         let (n, span) = if shape.has_native_points() { (0, 0) } else { (shape.n(), shape.span) };
         Self {
@@ -40,15 +39,16 @@ impl<'m, S: Symbol> PointsMemory<'m, S> {
             points: arena.take(n),
             weight_logs: arena.take(n),
             positions: arena.take(span),
-            #[cfg(vectors)]
-            checks_logs: arena.take(if shape.span <= 1024 { shape.span } else { 0 }),
+            checks_logs: OnVectors::new(|| {
+                arena.take(if shape.span <= 1024 { shape.span } else { 0 })
+            }),
         }
     }
 }
 
-impl<'m, S: Symbol> Points<'m, S> {
+impl<'m, S: Unsigned> Points<'m, S> {
     pub fn new(shape: &Shape, field: &Field<S>, memory: PointsMemory<'m, S>) -> Self {
-        let PointsMemory { points, weight_logs, positions, stored, .. } = memory;
+        let PointsMemory { points, weight_logs, positions, checks_logs, stored } = memory;
         for position in 0..points.len() {
             points[position] = S::new(point(shape, field, position));
             positions[points[position].get()] = S::new(position);
@@ -56,29 +56,10 @@ impl<'m, S: Symbol> Points<'m, S> {
         for (position, log) in weight_logs.iter_mut().enumerate() {
             *log = S::new(weight_log(shape, field, points, position));
         }
-        let (k, checks) = (shape.k(), shape.checks);
-        #[cfg(vectors)]
-        {
-            // The check points are whole blocks of this size, so it is constant on each.
-            let block = 1 << checks.trailing_zeros();
-            let mut last = 0;
-            for (x, log) in memory.checks_logs.iter_mut().enumerate() {
-                if x & (block - 1) == 0 {
-                    last = field.checks_log(checks, x);
-                }
-                *log = S::new(last);
-            }
-        }
-        let this = Self {
-            k,
-            checks,
-            points,
-            weight_logs,
-            positions,
-            #[cfg(vectors)]
-            checks_logs: memory.checks_logs,
-            stored: &[],
-        };
+        let checks = shape.checks;
+        let checks_logs = checks_logs.map(|logs| fill_checks_logs(field, checks, logs));
+        let this =
+            Self { k: shape.k(), checks, points, weight_logs, positions, checks_logs, stored: &[] };
         stored.fill(0);
         for position in 0..shape.n() {
             stored.insert(this.point(position));
@@ -95,7 +76,7 @@ impl<'m, S: Symbol> Points<'m, S> {
         }
     }
 
-    /// By position, unless they are native.
+    /// The point of each position, or nothing if the points are native.
     #[inline]
     pub fn all(&self) -> &[S] {
         self.points
@@ -117,8 +98,9 @@ impl<'m, S: Symbol> Points<'m, S> {
     /// [`Field::checks_log`] for this code.
     #[inline(always)]
     pub fn checks_log(&self, field: &Field<S>, x: Element) -> Log {
-        #[cfg(vectors)]
-        if let Some(log) = self.checks_logs.get(x) {
+        if let Some(logs) = self.checks_logs.get()
+            && let Some(log) = logs.get(x)
+        {
             return log.get();
         }
         field.checks_log(self.checks, x)
@@ -136,6 +118,23 @@ impl<'m, S: Symbol> Points<'m, S> {
     }
 }
 
+fn fill_checks_logs<'m, S: Unsigned>(
+    field: &Field<S>,
+    checks: usize,
+    logs: &'m mut [S],
+) -> &'m [S] {
+    // The check points are whole blocks of this size, so the logarithm is constant on each.
+    let block = 1 << checks.trailing_zeros();
+    let mut last = 0;
+    for (x, log) in logs.iter_mut().enumerate() {
+        if x & (block - 1) == 0 {
+            last = field.checks_log(checks, x);
+        }
+        *log = S::new(last);
+    }
+    logs
+}
+
 /// The first root and the step between roots of a cyclic format.
 fn roots(shape: &Shape) -> (usize, usize) {
     match shape.params.format {
@@ -144,7 +143,7 @@ fn roots(shape: &Shape) -> (usize, usize) {
     }
 }
 
-fn point<S: Symbol>(shape: &Shape, field: &Field<S>, position: usize) -> Element {
+fn point<S: Unsigned>(shape: &Shape, field: &Field<S>, position: usize) -> Element {
     let k = shape.k();
     let last = shape.n() - 1;
     match shape.params.format {
@@ -168,7 +167,7 @@ fn point<S: Symbol>(shape: &Shape, field: &Field<S>, position: usize) -> Element
 
 /// The Cauchy formats' weight is 1 / V(parity points, x), and Backblaze's and zfec's
 /// 1 / V(all points, x).
-fn weight_log<S: Symbol>(shape: &Shape, field: &Field<S>, points: &[S], position: usize) -> Log {
+fn weight_log<S: Unsigned>(shape: &Shape, field: &Field<S>, points: &[S], position: usize) -> Log {
     let x = points[position].get();
     let inverse = match shape.params.format {
         Format::Cyclic | Format::Ccsds => return field.reduce(field.log(x) * roots(shape).0),
@@ -185,7 +184,7 @@ fn weight_log<S: Symbol>(shape: &Shape, field: &Field<S>, points: &[S], position
 }
 
 /// A Cauchy weight, scaled so that the first row and column of the matrix are all ones.
-fn jerasure_weight_log<S: Symbol>(
+fn jerasure_weight_log<S: Unsigned>(
     shape: &Shape,
     field: &Field<S>,
     points: &[S],
@@ -207,6 +206,6 @@ fn jerasure_weight_log<S: Symbol>(
 }
 
 /// The logarithm of V(start..end, x).
-fn range_log<S: Symbol>(field: &Field<S>, start: usize, end: usize, x: Element) -> Log {
+fn range_log<S: Unsigned>(field: &Field<S>, start: usize, end: usize, x: Element) -> Log {
     field.log_div(field.prefix_log(end, x), field.prefix_log(start, x))
 }

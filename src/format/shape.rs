@@ -1,11 +1,12 @@
 //! Checks a code's parameters and fills in their defaults.
 
-use crate::error::require;
+use crate::api::require;
 use crate::field::{FieldSpec, MAX_BITS};
+use crate::on_vectors::OnVectors;
 use crate::simd::Cpu;
 use crate::{Backend, Error, Format, Params};
 
-/// By degree, from 2.
+/// The default polynomial of each degree from 2.
 const DEFAULT_POLYS: [u32; 15] = [
     0x7, 0xB, 0x13, 0x25, 0x43, 0x89, 0x11D, 0x211, 0x409, 0x805, 0x1053, 0x201B, 0x4443, 0x8003,
     0x1100B,
@@ -30,13 +31,12 @@ const LEOPARD_FIELD_16: FieldSpec = FieldSpec {
 /// Valid parameters, and the sizes that follow from them.
 #[derive(Clone, Copy)]
 pub struct Shape {
-    /// As given, with the field and the root step filled in.
+    /// The parameters as given, with the field and the root step filled in.
     pub params: Params,
     pub backend: Backend,
     pub cpu: Cpu,
-    /// Working it out from `cpu` shows in a short word's time.
-    #[cfg(vectors)]
-    lanes: u8,
+    /// The symbols in a vector. Working that out from `cpu` shows in a short word's time.
+    lanes: OnVectors<u8>,
     /// r, but in Leopard's format the power of two above it: the rest is parity never stored.
     pub checks: usize,
     /// P: `checks` rounded up to a power of two, the size of the FFTs.
@@ -86,8 +86,7 @@ impl Shape {
             params,
             backend,
             cpu,
-            #[cfg(vectors)]
-            lanes: cpu.lanes() as u8,
+            lanes: OnVectors::new(|| cpu.lanes() as u8),
             checks,
             block,
             span,
@@ -108,12 +107,12 @@ impl Shape {
     }
 
     /// The symbols in a vector.
-    #[inline]
+    #[inline(always)]
     pub fn lanes(&self) -> usize {
-        #[cfg(vectors)]
-        return self.lanes.into();
-        #[cfg(not(vectors))]
-        1
+        match self.lanes.get() {
+            Some(&lanes) => lanes.into(),
+            None => 1,
+        }
     }
 
     #[inline]

@@ -5,7 +5,7 @@ use super::buffer::Frames;
 use super::singly::Singly;
 use super::transfer::{self, Run, Words};
 use crate::bitset::BitSet;
-use crate::field::Symbol;
+use crate::field::Unsigned;
 use crate::format::Shape;
 use crate::memory::RowMut;
 use crate::shards::{Batch, BatchMemory, COLUMNS, Flags};
@@ -42,7 +42,7 @@ pub struct Batches<'a, S, T> {
     expects_damage: bool,
 }
 
-impl<'a, S: Width, T: Symbol> Batches<'a, S, T> {
+impl<'a, S: Width, T: Unsigned> Batches<'a, S, T> {
     pub fn new(codec: &'a Codec<S>, frames: &'a Frames<T>, memory: BatchMemory<'a, S>) -> Self {
         let word = Shortening::new(&codec.shape, frames.layout.data_len);
         Self {
@@ -136,7 +136,8 @@ impl<'a, S: Width, T: Symbol> Batches<'a, S, T> {
     /// Copies the first `len` symbols of the words to their rows.
     fn gather(&self, words: Words, len: usize) {
         let data_len = self.frames.layout.data_len;
-        let (first, parity) = (self.word.position(0), self.codec.shape.k());
+        let first = self.word.position(0);
+        let parity = self.codec.shape.k();
         self.batch.begin(words.count);
         let gather = |symbols, position| {
             transfer::gather(self.codec, self.frames, words, symbols, self.rows_from(position));

@@ -2,27 +2,11 @@
 
 use core::marker::PhantomData;
 
-use crate::Error;
-use crate::error::require;
-use crate::field::{Element, Symbol};
+use crate::api::require;
+use crate::field::{Element, Unsigned};
 use crate::format::Shape;
 use crate::memory::{Row, RowMut};
-
-/// How words lie in a buffer of frames.
-///
-/// A frame is `depth` interleaved words of `data_len` + r symbols each, data first. So symbol i of
-/// word j in frame f is the element f · `stride` + i · `depth` + j.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct FrameLayout {
-    /// The number of frames, which may be 0.
-    pub count: usize,
-    /// The elements from the start of one frame to the next. With one frame it is ignored.
-    pub stride: usize,
-    /// The words in a frame: 1 for plain packets.
-    pub depth: usize,
-    /// The data symbols in a word. Fewer than k shorten it, as in [`Code::encode`](crate::Code::encode).
-    pub data_len: usize,
-}
+use crate::{Error, FrameLayout};
 
 impl FrameLayout {
     /// The elements up to the end of the last frame.
@@ -49,7 +33,7 @@ pub struct Frames<'a, T> {
     element: PhantomData<T>,
 }
 
-impl<'a, T: Symbol> Frames<'a, T> {
+impl<'a, T: Unsigned> Frames<'a, T> {
     pub fn new(
         shape: &Shape,
         elements: RowMut<'a>,
@@ -94,7 +78,7 @@ impl<'a, T: Symbol> Frames<'a, T> {
 
     /// Copies the first symbols of the word at `start`.
     #[inline]
-    pub fn read<S: Symbol>(&self, start: usize, symbols: &mut [S]) {
+    pub fn read<S: Unsigned>(&self, start: usize, symbols: &mut [S]) {
         let size = size_of::<T>();
         let word = self.elements.skip(start * size);
         if self.layout.depth == 1 && size == size_of::<S>() {
@@ -159,6 +143,6 @@ impl<'a, T: Symbol> Frames<'a, T> {
 
 /// The bits that any of the values has.
 #[inline]
-fn union<T: Symbol>(values: Row) -> Element {
+fn union<T: Unsigned>(values: Row) -> Element {
     (0..values.count::<T>()).fold(T::new(0), |bits, i| bits | values.load(i)).get()
 }

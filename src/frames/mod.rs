@@ -9,11 +9,11 @@ mod buffer;
 mod singly;
 mod transfer;
 
-pub use buffer::{FrameLayout, Frames};
+pub use buffer::Frames;
 
 use crate::Error;
-use crate::error::require;
-use crate::field::Symbol;
+use crate::api::require;
+use crate::field::Unsigned;
 use crate::memory::Arena;
 use crate::shards::BatchMemory;
 use crate::simd::Width;
@@ -28,7 +28,7 @@ pub fn scratch_size<S: Width>(codec: &Codec<S>, word_scratch: usize) -> usize {
     })
 }
 
-pub fn encode<'a, S: Width, T: Symbol>(
+pub fn encode<'a, S: Width, T: Unsigned>(
     codec: &'a Codec<S>,
     frames: &'a Frames<T>,
     word_scratch: usize,
@@ -41,7 +41,7 @@ pub fn encode<'a, S: Width, T: Symbol>(
     Ok(())
 }
 
-pub fn decode<'a, S: Width, T: Symbol>(
+pub fn decode<'a, S: Width, T: Unsigned>(
     codec: &'a Codec<S>,
     frames: &'a Frames<T>,
     changed_counts: Option<&mut [i32]>,
@@ -63,7 +63,7 @@ pub fn decode<'a, S: Width, T: Symbol>(
 
 /// Gives `work` as many batches as pay, and returns how many words that made.
 #[inline(always)]
-fn in_batches<'a, S: Width, T: Symbol>(
+fn in_batches<'a, S: Width, T: Unsigned>(
     codec: &'a Codec<S>,
     frames: &'a Frames<T>,
     mut arena: Arena<'a>,

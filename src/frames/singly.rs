@@ -1,7 +1,7 @@
 //! Frames, one word at a time.
 
 use super::buffer::Frames;
-use crate::field::Symbol;
+use crate::field::Unsigned;
 use crate::memory::Arena;
 use crate::simd::Width;
 use crate::word::Codec;
@@ -18,7 +18,7 @@ impl<'a, S: Width> Singly<'a, S> {
     }
 
     /// Writes the parity of the word at `start`, whose data is in the field.
-    pub fn encode<T: Symbol>(&mut self, codec: &Codec<S>, frames: &Frames<T>, start: usize) {
+    pub fn encode<T: Unsigned>(&mut self, codec: &Codec<S>, frames: &Frames<T>, start: usize) {
         let (data, parity) = self.word[..frames.word_len].split_at_mut(frames.layout.data_len);
         frames.read(start, data);
         codec.encode_valid(data, parity, self.scratch);
@@ -28,7 +28,12 @@ impl<'a, S: Width> Singly<'a, S> {
     }
 
     /// Repairs the word at `start`, and returns how many symbols changed, or −1.
-    pub fn decode<T: Symbol>(&mut self, codec: &Codec<S>, frames: &Frames<T>, start: usize) -> i32 {
+    pub fn decode<T: Unsigned>(
+        &mut self,
+        codec: &Codec<S>,
+        frames: &Frames<T>,
+        start: usize,
+    ) -> i32 {
         let word = &mut self.word[..frames.word_len];
         frames.read(start, word);
         let Ok(errata) = codec.errata(word, &mut frames.erasures(start), self.scratch) else {

@@ -2,8 +2,9 @@
 
 use core::ops::Range;
 
-use super::buffer::{FrameLayout, Frames};
-use crate::field::Symbol;
+use super::buffer::Frames;
+use crate::FrameLayout;
+use crate::field::Unsigned;
 use crate::memory::{Row, RowMut};
 use crate::shards::Batch;
 use crate::simd::{Kernels, TRANSPOSED, Transposition, Width};
@@ -28,7 +29,8 @@ pub struct Run {
 impl Words {
     pub fn runs(self) -> impl Iterator<Item = Run> {
         let FrameLayout { stride, depth, .. } = self.layout;
-        let (mut frame, mut word) = (self.first / depth, self.first % depth);
+        let mut frame = self.first / depth;
+        let mut word = self.first % depth;
         let mut column = 0;
         core::iter::from_fn(move || {
             let len = (depth - word).min(self.count - column);
@@ -40,7 +42,7 @@ impl Words {
 }
 
 /// Copies these symbols of each word to consecutive rows.
-pub fn gather<S: Width, T: Symbol>(
+pub fn gather<S: Width, T: Unsigned>(
     codec: &Codec<S>,
     frames: &Frames<T>,
     words: Words,
@@ -68,7 +70,7 @@ pub fn gather<S: Width, T: Symbol>(
 }
 
 /// Copies consecutive rows to these symbols of each word.
-pub fn scatter<S: Width, T: Symbol>(
+pub fn scatter<S: Width, T: Unsigned>(
     frames: &Frames<T>,
     words: Words,
     symbols: Range<usize>,
@@ -95,7 +97,8 @@ impl<'a> Lines<'a> {
 
     #[inline(always)]
     fn of_frames<T>(frames: &Frames<'a, T>, run: &Run, symbols: &Range<usize>) -> Self {
-        let (size, depth) = (size_of::<T>(), frames.layout.depth);
+        let size = size_of::<T>();
+        let depth = frames.layout.depth;
         Self {
             bytes: frames.elements.skip((run.start + symbols.start * depth) * size),
             pitch: depth * size,
@@ -105,7 +108,7 @@ impl<'a> Lines<'a> {
 
 /// Copies `count` lines of `len` symbols.
 #[inline(always)]
-fn copy<To: Symbol, From: Symbol>(target: Lines, source: Lines, len: usize, count: usize) {
+fn copy<To: Unsigned, From: Unsigned>(target: Lines, source: Lines, len: usize, count: usize) {
     let targets = target.bytes.strided(len * size_of::<To>(), target.pitch, count);
     let lines = targets.zip((*source.bytes).strided(len * size_of::<From>(), source.pitch, count));
     // A short line is one move, or two that overlap.

@@ -175,7 +175,7 @@ impl<'a, R: Entry> List<'a, R> {
         self.starts.iter().map(move |&start| unsafe { R::at(start, self.len) })
     }
 
-    /// To prefetch.
+    /// The address of each row, for prefetching.
     #[inline(always)]
     pub fn addresses(self) -> &'a [*const u8] {
         self.starts

@@ -45,7 +45,7 @@ pub struct Batch<'a, S> {
     pub rows: RowMut<'a>,
     stripe: Stripe<'a, S>,
     encoder: Tiled<'a, S>,
-    /// Only the parity that is never stored.
+    /// Nothing is erased but the parity that is never stored.
     missing: Erasures<'a>,
     decoder: ColumnDecoder<'a, S>,
 }
@@ -102,7 +102,8 @@ impl<'a, S: Width> Batch<'a, S> {
 
     /// A bit for each word that is not a codeword.
     pub fn find_damaged(&self, count: usize) -> Flags {
-        let (stripe, window) = (&self.stripe, Self::window(count));
+        let stripe = &self.stripe;
+        let window = Self::window(count);
         let slots = &mut Flags::default()[..window.granules()];
         self.encoder.flag_differences(stripe, window, slots);
         let mut damaged = Flags::default();
@@ -121,7 +122,7 @@ impl<'a, S: Width> Batch<'a, S> {
         let Self { stripe, missing, decoder, .. } = self;
         let window = Self::window(errors.len());
         let findings = &mut Findings::new(&mut [], errors);
-        stripe.kernels.with_column_kernels(|kernels| {
+        stripe.codec.arithmetic.with_column_kernels(|kernels| {
             let kernels = kernels.expect("a backend that has batches has them for bytes");
             decoder.decode(stripe, kernels, missing, window, Some(repaired), findings);
         });

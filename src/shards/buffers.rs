@@ -1,7 +1,7 @@
 //! What a call is given: the caller's shards, and which of them are lost.
 
+use crate::api::require;
 use crate::bitset::{self, BitSet};
-use crate::error::require;
 use crate::format::Shape;
 use crate::memory::{Arena, List, Row, RowMut};
 use crate::simd::{MAX_TARGETS, Packing};
@@ -17,9 +17,9 @@ pub type Outputs<'a> = List<'a, Option<RowMut<'a>>>;
 /// The caller's shards, by position.
 #[derive(Clone, Copy)]
 pub struct Shards<'a> {
-    /// Those that may be read, from the first.
+    /// The shards that may be read, from the first.
     pub inputs: Inputs<'a>,
-    /// Those that may be written, from `first_output`.
+    /// The shards that may be written, from `first_output`.
     pub outputs: Outputs<'a>,
     pub first_output: usize,
 }

@@ -1,4 +1,13 @@
-use crate::field::{Field, Symbol};
+//! The matrix that gives erased symbols from the others, with no inversion.
+//!
+//! With as many points E erased as there are checks, the symbol at a *source* x adds to that at a
+//! *target* y in E its product with
+//!
+//! ```text
+//! w(x) · V(E, x) / ((x + y) · w(y) · V(E, y))
+//! ```
+
+use crate::field::{Field, Unsigned};
 
 /// Some points, and the logarithm of w · V(E, x) at each.
 #[derive(Clone, Copy)]
@@ -9,7 +18,7 @@ pub struct Weighed<'a, S> {
 
 /// Fills `entries` with a row for each target, and in it an entry for each source.
 #[inline(always)]
-pub fn fill<S: Symbol>(
+pub fn fill<S: Unsigned>(
     field: &Field<S>,
     sources: Weighed<S>,
     targets: Weighed<S>,

@@ -5,7 +5,7 @@
 
 use super::buffers::Losses;
 use super::sums;
-use super::tiled::{LowRate, Matrix, Method};
+use super::tiled::{LargeMatrix, LowRate, TiledMethod};
 use crate::Backend;
 use crate::bitset::BitSet;
 use crate::format::Shape;
@@ -25,7 +25,7 @@ const WINDOW: u64 = 32;
 
 pub struct Choice {
     /// The best for tiles.
-    pub method: Method,
+    pub method: TiledMethod,
     /// The number of columns from which that beats the direct or the packed runner, if one serves.
     pub tiled_from: usize,
 }
@@ -36,21 +36,21 @@ pub fn choose<S: Width>(codec: &Codec<S>, losses: &Losses, columns: Option<usize
     let granules = columns.map_or(WINDOW, |columns| columns.div_ceil(GRANULE).min(1 << 16) as u64);
     let planning = u64::from(columns.is_some());
 
-    let mut best = (Method::Matrix, u64::MAX, u64::MAX);
+    let mut best = (TiledMethod::Matrix, u64::MAX, u64::MAX);
     let mut consider = |method, each: u64, entries: usize| {
         let total = each * granules + planning * entries as u64 * ENTRY;
-        if total < best.2 && entries <= Matrix::<S>::capacity(job.shape) {
+        if total < best.2 && entries <= LargeMatrix::<S>::capacity(job.shape) {
             best = (method, each, total);
         }
     };
-    consider(Method::Matrix, job.by_matrix(), job.shape.k().saturating_mul(job.wanted));
+    consider(TiledMethod::Matrix, job.by_matrix(), job.shape.k().saturating_mul(job.wanted));
     let by_sums = job.by_sums::<S>(codec, losses);
     if let Some(each) = by_sums {
-        consider(Method::Sums, each, 0);
+        consider(TiledMethod::Sums, each, 0);
     }
     job.consider_transforms(codec, losses, &mut consider);
     for split in LowRate::candidates(job.shape).filter(|_| job.is_encoding) {
-        consider(Method::LowRate(split), job.by_low_rate(split), 0);
+        consider(TiledMethod::LowRate(split), job.by_low_rate(split), 0);
     }
 
     let (method, tiled, _) = best;
@@ -83,7 +83,7 @@ pub fn sums_beat_matrix<S: Width>(codec: &Codec<S>, losses: &Losses) -> bool {
     }
 }
 
-/// For a granule of columns.
+/// What each step costs on a granule of columns.
 struct Prices {
     /// Adding a product to a sum in registers, and preparing a source for any number of those.
     product: u64,
@@ -155,7 +155,7 @@ impl Prices {
 struct Job<'a> {
     shape: &'a Shape,
     prices: Prices,
-    /// Of points, with the parity that is never stored.
+    /// The number of erased points, with the parity that is never stored.
     erased: usize,
     wanted: usize,
     is_encoding: bool,
@@ -237,7 +237,7 @@ impl<'a> Job<'a> {
         &self,
         codec: &Codec<S>,
         losses: &Losses,
-        consider: &mut impl FnMut(Method, u64, usize),
+        consider: &mut impl FnMut(TiledMethod, u64, usize),
     ) {
         let Self { shape, prices, wanted, .. } = self;
         let checks = self.erased.next_power_of_two().min(shape.checks);
@@ -254,16 +254,16 @@ impl<'a> Job<'a> {
         let residual = blocks as u64 * fft + accumulation + weighing + self.surplus();
 
         if erased_beyond == 0 && checks == size && shape.has_native_points() {
-            consider(Method::Encode, residual, 0);
+            consider(TiledMethod::Encode, residual, 0);
         } else {
             let tail = if checks < size { prices.tail(size) } else { 0 };
             let rest = 2 * checks as u64 * prices.pass + prices.matrix(erased_beyond, *wanted);
-            consider(Method::Solve { checks }, residual + tail + rest, erased_beyond * wanted);
+            consider(TiledMethod::Solve { checks }, residual + tail + rest, erased_beyond * wanted);
         }
         let derivative = if wanted_beyond < *wanted { 3 } else { 0 };
         let transforms = (1 + blocks.min(wanted_beyond) + derivative) as u64;
         let scales = (size + wanted) as u64 * prices.scaling() + size as u64 * prices.pass;
-        consider(Method::Transform { size }, residual + transforms * fft + scales, 0);
+        consider(TiledMethod::Transform { size }, residual + transforms * fft + scales, 0);
     }
 
     fn by_low_rate(&self, split: LowRate) -> u64 {

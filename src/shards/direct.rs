@@ -43,7 +43,7 @@ enum Kernel {
     Sums(SumPlan),
 }
 
-/// Of k shards to read, and of those to write.
+/// The positions of the k shards to read, and of those to write.
 struct Positions {
     sources: Few<MAX_SOURCES>,
     targets: Few<MAX_TARGETS>,

@@ -4,51 +4,53 @@
 
 use super::buffers::Losses;
 use super::direct;
-use super::plan::{Plan, PlanMemory, Runner};
+use super::plan::{PlanMemory, ShardPlan};
 use crate::format::Shape;
-use crate::memory::{Arena, ON_VECTORS};
+use crate::memory::Arena;
+use crate::on_vectors::OnVectors;
 use crate::simd::Width;
 use crate::word::Codec;
 
-pub struct KeptMemory<'m, S>([(Losses<'m>, PlanMemory<'m, S>, &'m mut [S]); ON_VECTORS]);
+pub struct KeptMemory<'m, S> {
+    losses: Losses<'m>,
+    plan: PlanMemory<'m, S>,
+    generator: &'m mut [S],
+}
 
 impl<'m, S: Width> KeptMemory<'m, S> {
     #[inline(always)]
-    pub fn take(arena: &mut Arena<'m>, shape: &Shape) -> Self {
-        Self([(); ON_VECTORS].map(|()| {
+    pub fn take(arena: &mut Arena<'m>, shape: &Shape) -> OnVectors<Self> {
+        OnVectors::new(|| {
             let entries = if direct::serves(shape, shape.r()) { shape.k() * shape.r() } else { 0 };
-            (
-                Losses::take(arena, shape),
-                PlanMemory::take_to_encode(arena, shape),
-                arena.take(entries),
-            )
-        }))
+            Self {
+                losses: Losses::take(arena, shape),
+                plan: PlanMemory::take_to_encode(arena, shape),
+                generator: arena.take(entries),
+            }
+        })
     }
 }
 
-pub struct Kept<'m, S>([(Plan<'m, S>, &'m [S]); ON_VECTORS]);
+pub struct Kept<'m, S> {
+    /// As much of the plan to encode as was small enough to keep.
+    pub plan: ShardPlan<'m, S>,
+    generator: &'m [S],
+}
 
 impl<'m, S: Width> Kept<'m, S> {
     #[inline(always)]
     pub fn new(codec: &Codec<S>, memory: KeptMemory<'m, S>) -> Self {
-        Self(memory.0.map(|(mut losses, memory, generator)| {
-            losses.set_to_encode(&codec.shape);
-            if !generator.is_empty() {
-                direct::fill_generator(codec, &losses, generator);
-            }
-            (Plan::new(codec, &losses, memory), &*generator)
-        }))
-    }
-
-    /// The part of the plan to encode that suits this length, unless it was too large to keep.
-    #[inline(always)]
-    pub fn encoder(&self, len: usize) -> Option<Runner<'_, 'm, S>> {
-        self.0.first()?.0.runner(len)
+        let KeptMemory { mut losses, plan, generator } = memory;
+        losses.set_to_encode(&codec.shape);
+        if !generator.is_empty() {
+            direct::fill_generator(codec, &losses, generator);
+        }
+        Self { plan: ShardPlan::new(codec, &losses, plan), generator }
     }
 
     /// For a small code, what a 1 in each data shard adds to each parity shard: r rows of k.
     #[inline(always)]
     pub fn generator(&self) -> Option<&[S]> {
-        self.0.first().map(|kept| kept.1).filter(|generator| !generator.is_empty())
+        (!self.generator.is_empty()).then_some(self.generator)
     }
 }

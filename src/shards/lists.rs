@@ -2,7 +2,7 @@
 
 use super::buffers::{Inputs, Outputs};
 use crate::Error;
-use crate::error::require;
+use crate::api::require;
 use crate::memory::{Arena, Entry, List, ListBuilder, Row, RowMut};
 
 /// Takes exactly `count` shards. Those that `is_used` refuses become absent, whatever their length.

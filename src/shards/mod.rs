@@ -1,6 +1,6 @@
 //! Stripes of shards, in which every column is a codeword.
 //!
-//! Encoding, checking and rebuilding are one job: to work out some shards from the others. A [`Plan`]
+//! Encoding, checking and rebuilding are one job: to work out some shards from the others. A `plan`
 //! says how, and one of three runners does it. `direct` makes one pass over the caller's buffers, and
 //! suits small stripes; `packed` takes its place without vectors. `tiled` runs FFTs on windows of
 //! columns in scratch, and suits wide stripes.
@@ -35,9 +35,10 @@ pub use stored::StoredPlan;
 pub use {buffers::PIECE, passes::groups};
 
 use crate::Error;
+use crate::api::require;
 use crate::bitset::BitSet;
-use crate::error::require;
 use crate::memory::{Arena, ListBuilder, ListRoom, Row, RowMut};
+use crate::on_vectors::OnVectors;
 use crate::simd::{MAX_TARGETS, Width};
 use crate::word::Codec;
 use buffers::validate_len;
@@ -50,13 +51,24 @@ use tiled::{Buffers, Tiled};
 #[repr(C)] // see `AnyCodec`
 pub struct ShardCodec<'m, S> {
     pub words: Codec<'m, S>,
-    kept: Kept<'m, S>,
+    kept: OnVectors<Kept<'m, S>>,
 }
 
 impl<'m, S: Width> ShardCodec<'m, S> {
     #[inline(always)]
-    pub fn new(codec: Codec<'m, S>, memory: KeptMemory<'m, S>) -> Self {
-        Self { kept: Kept::new(&codec, memory), words: codec }
+    pub fn new(codec: Codec<'m, S>, memory: OnVectors<KeptMemory<'m, S>>) -> Self {
+        Self { kept: memory.map(|memory| Kept::new(&codec, memory)), words: codec }
+    }
+
+    /// The part of the kept plan that suits this length, if there is one.
+    #[inline(always)]
+    fn kept_encoder(&self, len: usize) -> Option<Runner<'_, 'm, S>> {
+        self.kept.get()?.plan.runner(len)
+    }
+
+    #[inline(always)]
+    fn kept_generator(&self) -> Option<&[S]> {
+        self.kept.get()?.generator()
     }
 
     /// Enough for any call, after the lists of shards that the Rust API makes.
@@ -86,7 +98,7 @@ impl<'m, S: Width> ShardCodec<'m, S> {
     pub fn encode(&self, data: Inputs, parity: Outputs, arena: &mut Arena) -> Result<(), Error> {
         let shards = &Shards::to_encode(data, parity);
         shards.validate::<S>(|_| true)?;
-        match self.kept.encoder(shards.len()) {
+        match self.kept_encoder(shards.len()) {
             _ if shards.len() == 0 => {}
             Some(runner) if parity.complete().is_some() => {
                 runner.rebuild(&self.words, shards, arena)
@@ -122,7 +134,7 @@ impl<'m, S: Width> ShardCodec<'m, S> {
         if after.len() == 0 {
             return require(len == 0, Error::NoBuffer);
         }
-        match (self.kept.generator(), parity.complete()) {
+        match (self.kept_generator(), parity.complete()) {
             (Some(entries), Some(parity)) => {
                 Passes::new(&self.words).update(after, before, &entries[index..], k, parity)
             }
@@ -163,7 +175,7 @@ impl<'m, S: Width> ShardCodec<'m, S> {
         let shards = &Shards::to_read(stripe);
         shards.validate::<S>(|_| true)?;
         let matches = |runner: Runner<S>, arena: &mut Arena| runner.matches(codec, shards, arena);
-        let is_intact = match self.kept.encoder(shards.len()) {
+        let is_intact = match self.kept_encoder(shards.len()) {
             Some(runner) => matches(runner, arena),
             None => {
                 let mut losses = Losses::take(arena, &codec.shape);

@@ -35,9 +35,9 @@ pub fn take_tables<'a, S>(arena: &mut Arena<'a>, shape: &Shape) -> &'a mut [Byte
 
 /// A plan for this runner.
 pub struct Packed<'a, S> {
-    /// Those of the k sources, of the targets, and of the rest. All but the sources count as erased.
+    /// The points of the k sources, of the targets, and of the rest. All but the sources are erased.
     points: &'a mut [S],
-    /// Of w · V(E, x), at the sources and the targets.
+    /// The logarithm of w · V(E, x) at the sources and the targets.
     logs: &'a mut [S],
     target_count: usize,
 }
@@ -87,7 +87,7 @@ impl<'a, S: Width> Packed<'a, S> {
     /// Writes the targets to their shards.
     #[inline(never)]
     pub fn rebuild(&self, codec: &Codec<S>, shards: &Shards, arena: &mut Arena) {
-        let mut run = Run::new(self, codec, shards, arena);
+        let mut run = PackedRun::new(self, codec, shards, arena);
         let mut room = ListRoom::new();
         for targets in run.target_groups() {
             let rows = run.outputs(&targets, &mut room);
@@ -99,7 +99,7 @@ impl<'a, S: Width> Packed<'a, S> {
     #[inline(never)]
     pub fn matches(&self, codec: &Codec<S>, stripe: Inputs, arena: &mut Arena) -> bool {
         let shards = &Shards::to_read(stripe);
-        let mut run = Run::new(self, codec, shards, arena);
+        let mut run = PackedRun::new(self, codec, shards, arena);
         let piece = buffers::piece_len(&codec.shape);
         let spare = buffers::take_pieces(arena, &codec.shape);
         let mut room = ListRoom::<TARGETS>::new();
@@ -128,7 +128,7 @@ impl<'a, S: Width> Packed<'a, S> {
         plan.sort_points(codec, losses);
         plan.weigh(codec, position..position + 1);
         plan.weigh(codec, k..k + plan.target_count);
-        let mut run = Run::new(&plan, codec, shards, arena);
+        let mut run = PackedRun::new(&plan, codec, shards, arena);
         let mut room = ListRoom::new();
         for targets in run.target_groups() {
             (0..change.count()).for_each(|slot| run.prepare(slot, position, &targets));
@@ -138,14 +138,14 @@ impl<'a, S: Width> Packed<'a, S> {
 }
 
 /// A plan at work. Sources and targets go by their indices in it.
-struct Run<'a, S> {
+struct PackedRun<'a, S> {
     plan: &'a Packed<'a, S>,
     codec: &'a Codec<'a, S>,
     shards: &'a Shards<'a>,
     tables: &'a mut [ByteTable],
 }
 
-impl<'a, S: Width> Run<'a, S> {
+impl<'a, S: Width> PackedRun<'a, S> {
     fn new<'m: 'a>(
         plan: &'a Packed<S>,
         codec: &'a Codec<S>,

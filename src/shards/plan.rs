@@ -4,7 +4,7 @@
 use super::buffers::{Losses, Shards};
 use super::direct::{self, Direct};
 use super::packed::{self, Packed};
-use super::tiled::{Method, Stripe, Tiled};
+use super::tiled::{Stripe, Tiled, TiledMethod};
 use super::{cost, raid6};
 use crate::format::Shape;
 use crate::memory::Arena;
@@ -18,7 +18,7 @@ pub struct PlanMemory<'a, S> {
 }
 
 impl<'a, S: Width> PlanMemory<'a, S> {
-    /// For any losses.
+    /// Room for a plan for any losses.
     pub fn take(arena: &mut Arena<'a>, shape: &Shape) -> Self {
         Self {
             direct: direct::take_tables::<S>(arena, shape, shape.r().min(MAX_TARGETS)),
@@ -27,7 +27,7 @@ impl<'a, S: Width> PlanMemory<'a, S> {
         }
     }
 
-    /// For as much of a plan to encode as is small and quick to make.
+    /// Room for as much of a plan to encode as is small and quick to make.
     pub fn take_to_encode(arena: &mut Arena<'a>, shape: &Shape) -> Self {
         Self {
             direct: direct::take_tables::<S>(arena, shape, shape.r()),
@@ -37,10 +37,10 @@ impl<'a, S: Width> PlanMemory<'a, S> {
     }
 }
 
-pub struct Plan<'a, S> {
-    /// If so, it has no other part.
+pub struct ShardPlan<'a, S> {
+    /// Whether RAID 6's encoder serves. The plan then has no other part.
     is_raid6: bool,
-    /// At most one of these two.
+    /// A plan has at most one of these two parts.
     direct: Option<Direct<'a>>,
     packed: Option<Packed<'a, S>>,
     tiled: Option<Tiled<'a, S>>,
@@ -57,8 +57,8 @@ pub enum Runner<'p, 'a, S> {
     Tiled(&'p Tiled<'a, S>),
 }
 
-impl<'a, S: Width> Plan<'a, S> {
-    /// For shards of any length. It lacks a tiled part that `memory` has no room for.
+impl<'a, S: Width> ShardPlan<'a, S> {
+    /// Plans for shards of any length. It lacks a tiled part that `memory` has no room for.
     pub fn new(codec: &Codec<S>, losses: &Losses, memory: PlanMemory<'a, S>) -> Self {
         let shape = &codec.shape;
         let mut plan =
@@ -78,7 +78,7 @@ impl<'a, S: Width> Plan<'a, S> {
         // The compiler cannot see that a microcontroller's memory has no tiled part.
         if !cfg!(microcontroller)
             && let Some(mut tiled) = memory.tiled
-            && (has_untiled || tiled.has_room_for(Method::Encode))
+            && (has_untiled || tiled.has_room_for(TiledMethod::Encode))
         {
             let choice = cost::choose(codec, losses, None);
             if has_untiled {

@@ -39,7 +39,7 @@ pub fn matches<S: Width>(codec: &Codec<S>, stripe: Inputs, arena: &mut Arena) ->
 /// A byte of parity that is wrong.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Mismatch {
-    /// From the start of the buffers.
+    /// Its distance from the start of the buffers.
     pub offset: usize,
     /// 0 for P, and 1 for Q.
     pub parity: usize,

@@ -1,10 +1,10 @@
 //! A plan in the caller's memory, with what a run must check.
 
 use super::buffers::{Losses, Outputs, Shards};
-use super::plan::{Plan, PlanMemory};
+use super::plan::{PlanMemory, ShardPlan};
 use crate::Error;
+use crate::api::require;
 use crate::bitset::BitSet;
-use crate::error::require;
 use crate::memory::Arena;
 use crate::simd::Width;
 use crate::word::Codec;
@@ -13,7 +13,7 @@ pub struct StoredPlan<'a, S> {
     codec: &'a Codec<'a, S>,
     losses: Losses<'a>,
     /// `None` if no shard is wanted.
-    plan: Option<Plan<'a, S>>,
+    plan: Option<ShardPlan<'a, S>>,
 }
 
 impl<'a, S: Width> StoredPlan<'a, S> {
@@ -32,8 +32,9 @@ impl<'a, S: Width> StoredPlan<'a, S> {
         let mut losses = Losses::take(arena, shape);
         losses.lose_listed(shape, missing, |index, _| index < wanted_count)?;
         require(wanted_count <= missing.len(), Error::Index)?;
-        let plan =
-            losses.wants_any().then(|| Plan::new(codec, &losses, PlanMemory::take(arena, shape)));
+        let plan = losses
+            .wants_any()
+            .then(|| ShardPlan::new(codec, &losses, PlanMemory::take(arena, shape)));
         Ok(Self { codec, losses, plan })
     }
 

@@ -5,10 +5,8 @@
 
 use super::portable::Portable;
 use super::{Horner, Lanes, vectorized};
-use crate::field::{Field, Symbol};
+use crate::field::{Field, Unsigned};
 
-/// RAID 6's field.
-pub const POLY: usize = 0x11D;
 /// From this length, steps start on lines of the cache. That repays the extra step at each end.
 const ALIGNED_FROM: usize = 4096;
 
@@ -25,7 +23,7 @@ pub fn run<L: Lanes>(lanes: L, pass: &Horner<'_>) {
 
 /// With sixteen lanes in a step, the compiler can use whatever vectors the target has.
 #[inline(never)]
-fn on_single_lanes<S: Symbol>(field: &Field<S>, pass: &Horner<'_>) {
+fn on_single_lanes<S: Unsigned>(field: &Field<S>, pass: &Horner<'_>) {
     by_shape::<_, 16>(Portable::new(field), pass);
 }
 

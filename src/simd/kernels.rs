@@ -1,6 +1,6 @@
 //! The way into a backend's kernels for shards, from code that is compiled once for all backends.
 
-use super::{Arithmetic, Butterflies, ColumnKernels, Lanes, Limits, Packing, Product, Sums, Task};
+use super::{Arithmetic, Butterflies, Lanes, Limits, Packing, Product, Sums, Task};
 use super::{
     Horner, Transposition, Update, Width, butterflies, horner, products, rows, sums, transpose,
 };
@@ -15,25 +15,24 @@ macro_rules! kernels {
     ($($(#[$note:meta])* fn $name:ident($($argument:ident: $type:ty),*) $(-> $output:ty)? = $kernel:path;)*) => {$(
         $(#[$note])*
         pub fn $name<'r>(self, $($argument: $type),*) $(-> $output)? {
-            struct Call<'r, S> {
+            struct Arguments<'r, S> {
                 $($argument: $type,)*
                 symbol: core::marker::PhantomData<&'r S>,
             }
 
-            impl<S: Width> Task<S> for Call<'_, S> {
+            impl<S: Width> Task<S> for Arguments<'_, S> {
                 type Output = kernels!(@output $($output)?);
-                #[cfg(vectors)]
                 const ON_SHARDS: bool = true;
 
                 #[inline(always)]
-                fn run<L: Lanes<Symbol = S>>(self, lanes: L, _: Option<&dyn ColumnKernels>) -> Self::Output {
+                fn run<L: Lanes<Symbol = S>>(self, lanes: L) -> Self::Output {
                     if const { L::LANES == 1 } {
                         return apart(move || $kernel(lanes, $(self.$argument),*));
                     }
                     $kernel(lanes, $(self.$argument),*)
                 }
             }
-            self.0.dispatch(Call { $($argument,)* symbol: core::marker::PhantomData })
+            self.0.dispatch(Arguments { $($argument,)* symbol: core::marker::PhantomData })
         }
     )*};
     (@output) => { () };
@@ -54,7 +53,7 @@ impl<'a, S: Width> Kernels<'a, S> {
 
     #[inline(always)]
     pub fn limits(self) -> Limits {
-        self.0.cpu.limits::<S>()
+        self.0.backend.cpu.limits::<S>()
     }
 
     kernels! {
@@ -104,21 +103,5 @@ impl<'a, S: Width> Kernels<'a, S> {
     #[inline]
     pub fn scale(self, target: RowMut, source: Row, constant: Element) {
         self.multiply(target, source, constant, None);
-    }
-
-    /// Gives `work` the kernels that decode a word in each lane, which bytes have on vectors.
-    pub fn with_column_kernels<R>(self, work: impl FnOnce(Option<&dyn ColumnKernels>) -> R) -> R {
-        struct Call<F>(F);
-
-        impl<S, R, F: FnOnce(Option<&dyn ColumnKernels>) -> R> Task<S> for Call<F> {
-            type Output = R;
-            #[cfg(vectors)]
-            const ON_SHARDS: bool = true;
-
-            fn run<L: Lanes<Symbol = S>>(self, _: L, columns: Option<&dyn ColumnKernels>) -> R {
-                self.0(columns)
-            }
-        }
-        self.0.dispatch(Call(work))
     }
 }

@@ -5,7 +5,7 @@
 //! for four of them, or for eight on a 64-bit CPU.
 
 use super::{Packing, each};
-use crate::field::{Field, Symbol};
+use crate::field::{Field, Unsigned};
 use crate::memory::{List, Row, RowMut};
 
 /// What one byte of a source's symbols adds to `WORDS` words of targets, by its low and its high nibble.
@@ -22,7 +22,7 @@ pub const fn targets<S>() -> usize {
 /// Fills the tables of one source, given the logarithm of its entry for each target. The targets are
 /// dealt out in turn to so many `words`, and fill each from its low end.
 #[inline(always)]
-pub fn prepare<S: Symbol, const WORDS: usize>(
+pub fn prepare<S: Unsigned, const WORDS: usize>(
     field: &Field<S>,
     logs: &[S],
     words: usize,
@@ -56,7 +56,7 @@ pub fn prepare<S: Symbol, const WORDS: usize>(
 
 /// The rows have one length, which may be any whole number of symbols.
 pub struct PackedProduct<'a> {
-    /// Those of each source in turn.
+    /// The tables of each source in turn.
     pub tables: &'a [ByteTable],
     pub sources: List<'a, Row<'a>>,
     pub targets: List<'a, RowMut<'a>>,
@@ -66,7 +66,7 @@ pub struct PackedProduct<'a> {
 }
 
 impl PackedProduct<'_> {
-    pub fn run<S: Symbol>(&self) {
+    pub fn run<S: Unsigned>(&self) {
         let done = if size_of::<S>() == 1 { self.steps_of_bytes() } else { 0 };
         for column in done..self.sources.row_len() / size_of::<S>() {
             self.column::<S>(column);
@@ -104,7 +104,7 @@ impl PackedProduct<'_> {
     }
 
     #[inline(always)]
-    fn column<S: Symbol>(&self, column: usize) {
+    fn column<S: Unsigned>(&self, column: usize) {
         let Self { tables, sources, targets, packing, accumulate } = *self;
         let mut sum = 0;
         for index in 0..sources.count() {
@@ -122,7 +122,7 @@ impl PackedProduct<'_> {
     }
 }
 
-/// For the lowest byte of `bytes`.
+/// What the lowest byte of `bytes` adds to the targets.
 #[inline(always)]
 fn look_up([low, high]: &ByteTable, bytes: usize) -> usize {
     low[bytes & 15][0] ^ high[bytes >> 4 & 15][0]

@@ -1,14 +1,16 @@
 //! How a row holds its symbols. It matters only where they have two bytes.
 
-use super::GRANULE;
-use crate::field::{Element, Symbol};
+use crate::field::{Element, MAX_LANES, Unsigned};
 use crate::memory::{Row, RowMut};
+
+/// Rows hold a multiple of this many symbols: whole vectors on any backend, and a word of flags.
+pub const GRANULE: usize = MAX_LANES;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Packing {
     /// As the backend's vectors. This is the form of rows in scratch, and the others are shards'.
     Vectors,
-    /// One after another.
+    /// One symbol after another, each with its low byte first.
     LittleEndian,
     /// Each block of 32 symbols, and a shorter last one, has its low bytes and then its high bytes.
     Blocks,
@@ -35,7 +37,7 @@ impl Packing {
     }
 
     #[inline(always)]
-    pub fn get<S: Symbol>(self, shard: Row<'_>, index: usize) -> Element {
+    pub fn get<S: Unsigned>(self, shard: Row<'_>, index: usize) -> Element {
         if size_of::<S>() == 1 {
             return shard.load::<u8>(index).into();
         }
@@ -44,7 +46,7 @@ impl Packing {
     }
 
     #[inline(always)]
-    pub fn set<S: Symbol>(self, shard: RowMut<'_>, index: usize, element: Element) {
+    pub fn set<S: Unsigned>(self, shard: RowMut<'_>, index: usize, element: Element) {
         if size_of::<S>() == 1 {
             return shard.store(index, element as u8);
         }
@@ -55,7 +57,7 @@ impl Packing {
 
     /// Copies the end of a shard to `row`, and fills its last granule with zeros.
     #[inline(always)]
-    pub fn pad<S: Symbol>(self, row: RowMut<'_>, shard: Row<'_>) {
+    pub fn pad<S: Unsigned>(self, row: RowMut<'_>, shard: Row<'_>) {
         row.store(shard.len() / size_of::<[S; GRANULE]>(), [S::new(0); GRANULE]);
         let moved = self.short_high_bytes::<S>(shard.len());
         let kept = shard.len() - moved;

@@ -3,11 +3,9 @@
 //! Unless a kernel says otherwise, a row is whole granules of vectors.
 
 use super::{Lanes, Packing, steps};
-use crate::field::{Element, MAX_LANES};
+use crate::field::Element;
 use crate::memory::{Arena, List, Row, RowMut};
 
-/// Rows hold a multiple of this many symbols: whole vectors on any backend, and a word of flags.
-pub const GRANULE: usize = MAX_LANES;
 /// The most rows in one pass of butterflies. More would not fit one set of a first-level cache,
 /// where rows that lie a power of two apart all meet.
 pub const MAX_RADIX: usize = 8;
@@ -141,14 +139,14 @@ pub struct Update<'a, S> {
 /// rows may have any length from one vector.
 #[derive(Clone, Copy)]
 pub struct Sums<'a> {
-    /// By point, in whole blocks. An absent row is zero.
+    /// The row at each point, in whole blocks. An absent row is zero.
     pub rows: List<'a, Option<Row<'a>>>,
     /// One for each check. It gets its own row of the residual unless that is a source, plus each
     /// source times an entry.
     pub targets: List<'a, Option<RowMut<'a>>>,
     /// A bit for each row of the residual that is a source.
     pub sources: u8,
-    /// Those of each block's [`sum_constants`](super::sum_constants). Then for each row of the
+    /// The tables of each block's [`sum_constants`](super::sum_constants). Then for each row of the
     /// residual, one for each target.
     pub tables: Row<'a>,
 }
@@ -179,8 +177,7 @@ pub struct Transposition<'a> {
 }
 
 /// The rows of Forney's formula at one point.
-#[cfg_attr(not(vectors), expect(dead_code, reason = "only vector backends have the kernel"))]
-pub struct Forney<'a> {
+pub struct ForneyRows<'a> {
     /// The error is zero wherever either of these is not.
     pub locator: Row<'a>,
     pub refused: Row<'a>,
@@ -202,5 +199,5 @@ pub trait ColumnKernels {
     fn columns_per_scalar_error(&self) -> usize;
     /// Multiplies `target` by `other`, column by column.
     fn multiply(&self, target: RowMut, other: Row);
-    fn forney(&self, errors: RowMut, rows: &Forney<'_>);
+    fn forney(&self, errors: RowMut, rows: &ForneyRows<'_>);
 }

@@ -2,9 +2,9 @@
 //!
 //! Firmware is built for size, where a closure stays a call. So nothing here takes one.
 
-use super::{Lanes, Packing, Ramp, each, horner};
+use super::{Lanes, Packing, RAID6_POLY, Ramp, each};
 use crate::count::{self, Operation};
-use crate::field::{Element, Field, Log, Logarithms, Symbol};
+use crate::field::{Element, Field, Log, Logarithms, Unsigned};
 use crate::memory::{Row, RowMut};
 
 #[derive(Clone, Copy)]
@@ -13,14 +13,14 @@ pub struct Portable<'a, S> {
     logarithms: Logarithms<'a, S>,
 }
 
-impl<'a, S: Symbol> Portable<'a, S> {
+impl<'a, S: Unsigned> Portable<'a, S> {
     #[inline(always)]
     pub fn new(field: &'a Field<'a, S>) -> Self {
         Self { field, logarithms: field.logarithms }
     }
 }
 
-impl<S: Symbol> Lanes for Portable<'_, S> {
+impl<S: Unsigned> Lanes for Portable<'_, S> {
     type Symbol = S;
     type Vector = S;
     type Operand = S;
@@ -109,7 +109,7 @@ impl<S: Symbol> Lanes for Portable<'_, S> {
     #[inline(always)]
     fn double(self, vector: S) -> S {
         let byte = vector.get() as u8;
-        let carry = (byte.cast_signed() >> 7).cast_unsigned() & horner::POLY as u8;
+        let carry = (byte.cast_signed() >> 7).cast_unsigned() & RAID6_POLY as u8;
         S::new((byte << 1 ^ carry).into())
     }
 

@@ -2,7 +2,7 @@
 
 use super::steps::{self, MAX_VECTORS, Steps, each, unrolled};
 use super::{Lanes, Limits, Packing, Product, Update, vectorized};
-use crate::field::Symbol;
+use crate::field::Unsigned;
 use crate::memory::{Grid, Row, RowMut};
 
 /// Calls the copy of `$kernel` that is compiled for this many targets, if there is one.
@@ -49,7 +49,8 @@ fn product_of<L: Lanes, const N: usize>(lanes: L, pass: &Product<'_>) {
         let steps = Steps::new::<L>(sources.row_len());
         for at in steps {
             let [a, b, c, d] = steps.offsets;
-            let step = Step { lanes, offsets: [at + a, at + b, at + c, at + d], source_packing };
+            let step =
+                SourceStep { lanes, offsets: [at + a, at + b, at + c, at + d], source_packing };
             each!(i in ..steps::vectors::<L>(), at most 4 => {
                 // Spares every load and store its own check.
                 assert!(step.offsets[i] <= sources.row_len() - size_of::<L::Vector>());
@@ -99,13 +100,13 @@ fn product_of<L: Lanes, const N: usize>(lanes: L, pass: &Product<'_>) {
 }
 
 /// The same few vectors of every source.
-struct Step<L> {
+struct SourceStep<L> {
     lanes: L,
     offsets: [usize; MAX_VECTORS],
     source_packing: Packing,
 }
 
-impl<L: Lanes> Step<L> {
+impl<L: Lanes> SourceStep<L> {
     /// Adds to each total the source times that target's table.
     #[inline(always)]
     fn add<const N: usize>(

@@ -1,7 +1,7 @@
 //! The kernels for shards that write one row. [`Kernels`](super::Kernels) says what each does.
 
 use super::{GRANULE, Lanes, Packing, vectorized};
-use crate::field::{Element, Symbol};
+use crate::field::{Element, Unsigned};
 use crate::memory::{Row, RowMut};
 
 #[inline(always)]

@@ -8,14 +8,18 @@
 use super::butterflies::transform;
 use super::steps::{self, MAX_VECTORS, Steps, each, unrolled};
 use super::{GRANULE, Lanes, SUM_BLOCK, Sums, vectorized};
-use crate::field::{Element, Field, Symbol};
+use crate::field::{Element, Field, Unsigned};
 use crate::memory::{Grid, List, Row};
 
 /// Read in place of an absent row.
 static ZEROS: [u8; GRANULE] = [0; GRANULE];
 
 /// The constants of the block at `beta`: its twiddles, indexed like the field's.
-pub fn sum_constants<S: Symbol>(field: &Field<S>, checks: usize, beta: Element) -> [S; SUM_BLOCK] {
+pub fn sum_constants<S: Unsigned>(
+    field: &Field<S>,
+    checks: usize,
+    beta: Element,
+) -> [S; SUM_BLOCK] {
     let mut constants = [0, 1, 2, 3].map(|index| field.twiddle(index, beta));
     if checks == 3 {
         // Lagrange's polynomial for the point 1, which is X̄_1 less its value at the point 2.

@@ -109,7 +109,7 @@ pub struct Step<L: Lanes> {
 }
 
 impl<L: Lanes> Step<L> {
-    /// From the rows' discrepancies in an equation at `point`.
+    /// Chooses the step from the rows' discrepancies in an equation at `point`.
     #[inline(always)]
     pub(super) fn new(lanes: L, ranks: &mut Ranks, [d, g]: [Element; 2], point: Element) -> Self {
         let pivot = ranks.step([d, g]);

@@ -12,7 +12,7 @@ use crate::fft::{Slots, Strip};
 use crate::field::Element;
 use crate::simd::{Lanes, vectorized};
 
-type Matrix<'a, L> = [[Strip<'a, L>; 2]; 2];
+type Basis<'a, L> = [[Strip<'a, L>; 2]; 2];
 
 /// The block at which the recursion hands over to the FDMA's steps.
 /// Each level above it costs scratch and stack, which a microcontroller is short of.
@@ -46,17 +46,17 @@ pub fn fma<'a, L: Lanes>(
     discrepancies[0].copy(d, size);
     discrepancies[1].fill(size, memory.lanes().field().one());
     let basis = matrix(memory.at(2 * size), size);
-    let block = Block { beta: 0, size, count: checks, wanted: [1, 1] };
+    let block = Subproblem { beta: 0, size, count: checks, wanted: [1, 1] };
     solve(block, discrepancies, basis, memory.at(6 * size), &mut ranks);
     Solution { degree: ranks.pivots[0], values: basis[0][0], known: size }
 }
 
-fn matrix<L: Lanes>(memory: Strip<'_, L>, size: usize) -> Matrix<'_, L> {
+fn matrix<L: Lanes>(memory: Strip<'_, L>, size: usize) -> Basis<'_, L> {
     [[memory, memory.at(size)], [memory.at(2 * size), memory.at(3 * size)]]
 }
 
 #[derive(Clone, Copy)]
-struct Block {
+struct Subproblem {
     beta: Element,
     size: usize,
     /// How many of its points must be met.
@@ -67,9 +67,9 @@ struct Block {
 
 /// Sets `basis` to the block's matrix, and returns the row that was the pivot at all its points.
 fn solve<'a, L: Lanes>(
-    block: Block,
+    block: Subproblem,
     discrepancies: [Strip<'a, L>; 2],
-    basis: Matrix<'a, L>,
+    basis: Basis<'a, L>,
     spare: Strip<'a, L>,
     ranks: &mut Ranks,
 ) -> Option<usize> {
@@ -91,25 +91,26 @@ fn solve<'a, L: Lanes>(
 }
 
 fn divide<'a, L: Lanes>(
-    block: Block,
+    block: Subproblem,
     discrepancies: [Strip<'a, L>; 2],
-    basis: Matrix<'a, L>,
+    basis: Basis<'a, L>,
     spare: Strip<'a, L>,
     ranks: &mut Ranks,
 ) {
     let half = block.size / 2;
     let upper_pair = |[a, b]: [Strip<'a, L>; 2]| [a.at(half), b.at(half)];
-    let upper = |[a, b]: Matrix<'a, L>| [upper_pair(a), upper_pair(b)];
+    let upper = |[a, b]: Basis<'a, L>| [upper_pair(a), upper_pair(b)];
 
-    let left = Block { size: half, count: block.count.min(half), wanted: [2, 2], ..block };
+    let left = Subproblem { size: half, count: block.count.min(half), wanted: [2, 2], ..block };
     let sole_pivot = solve(left, discrepancies, basis, spare, ranks);
     extend(left, basis, sole_pivot, upper(basis));
     if block.count <= half {
         return;
     }
 
-    let (beta, count) = (block.beta + half, block.count - half);
-    let right = Block { beta, size: half, count, wanted: [block.wanted[0], 2] };
+    let beta = block.beta + half;
+    let count = block.count - half;
+    let right = Subproblem { beta, size: half, count, wanted: [block.wanted[0], 2] };
     let discrepancies = upper_pair(discrepancies);
     multiply(&upper(basis), discrepancies, count);
     let second = matrix(spare, block.size);
@@ -123,12 +124,12 @@ fn divide<'a, L: Lanes>(
 
 /// From a matrix's values on its own block, finds those on the neighbouring one.
 fn extend<'a, L: Lanes>(
-    block: Block,
-    own: Matrix<'a, L>,
+    block: Subproblem,
+    own: Basis<'a, L>,
     sole_pivot: Option<usize>,
-    neighbour: Matrix<'a, L>,
+    neighbour: Basis<'a, L>,
 ) {
-    let Block { beta, size, .. } = block;
+    let Subproblem { beta, size, .. } = block;
     for (row, column) in (0..2 * block.wanted[0]).map(|i| (i / 2, i % 2)) {
         let entry = neighbour[row][column];
         if sole_pivot == Some(row) && column == row {

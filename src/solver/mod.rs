@@ -122,7 +122,7 @@ impl KeySolver {
     }
 }
 
-/// Below every threshold, and cheap beside the FMA there.
+/// The steps of the FDMA that are tried first: below every threshold, and cheap beside the FMA.
 const TRIAL_STEPS: usize = 24;
 
 /// The fewest checks at which the FMA beats the FDMA on a word at capacity, as the `solver`

@@ -4,15 +4,15 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use crate::field::{Element, Field, Symbol};
+use crate::field::{Element, Field, Unsigned};
 
 /// Coefficients, lowest first.
-type Polynomial = Vec<Element>;
+type Coefficients = Vec<Element>;
 
 /// A pair (W, N), and its rank: the larger of 2·deg W and 2·deg N + 1, from the starting ranks.
 #[derive(Clone)]
 pub struct Pair {
-    pub pair: [Polynomial; 2],
+    pub pair: [Coefficients; 2],
     pub rank: usize,
 }
 
@@ -24,25 +24,25 @@ pub struct Constraint {
     pub g: Element,
 }
 
-pub fn evaluate<S: Symbol>(field: &Field<S>, polynomial: &[Element], x: Element) -> Element {
+pub fn evaluate<S: Unsigned>(field: &Field<S>, polynomial: &[Element], x: Element) -> Element {
     polynomial.iter().rev().fold(0, |value, &coefficient| field.mul(value, x) ^ coefficient)
 }
 
 impl Pair {
-    pub fn discrepancy<S: Symbol>(&self, field: &Field<S>, at: Constraint) -> Element {
+    pub fn discrepancy<S: Unsigned>(&self, field: &Field<S>, at: Constraint) -> Element {
         let [w, n] = self.pair.each_ref().map(|polynomial| evaluate(field, polynomial, at.x));
         field.mul(at.d, w) ^ field.mul(at.g, n)
     }
 }
 
 /// a·p + b·q.
-fn combine<S: Symbol>(
+fn combine<S: Unsigned>(
     field: &Field<S>,
     a: Element,
     p: &[Element],
     b: Element,
     q: &[Element],
-) -> Polynomial {
+) -> Coefficients {
     let term = |factor, polynomial: &[Element], i| {
         field.mul(factor, polynomial.get(i).copied().unwrap_or(0))
     };
@@ -50,7 +50,7 @@ fn combine<S: Symbol>(
 }
 
 /// A basis of the pairs that meet every constraint, the one of lower rank first.
-pub fn modular_approach<S: Symbol>(
+pub fn modular_approach<S: Unsigned>(
     field: &Field<S>,
     constraints: &[Constraint],
     ranks: [usize; 2],

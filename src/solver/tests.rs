@@ -1,3 +1,5 @@
+//! The fast solvers against the modular approach, and that against errors at known points.
+
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -7,12 +9,12 @@ use super::KeySolver;
 use super::modular::{Constraint, evaluate, modular_approach};
 use crate::Solver;
 use crate::fft::Strip;
-use crate::field::{Element, Field, Symbol};
-use crate::simd::{ColumnKernels, Lanes, Task};
+use crate::field::{Element, Field, Unsigned};
+use crate::simd::{Lanes, Task};
 use crate::testing::on_every_backend;
 
 /// Σ value / (x + root): the syndrome of errors at `roots`, whose locator vanishes there.
-fn syndrome<S: Symbol>(
+fn syndrome<S: Unsigned>(
     field: &Field<S>,
     rng: &mut Rng,
     roots: &[Element],
@@ -25,27 +27,32 @@ fn syndrome<S: Symbol>(
     points.iter().map(at).collect()
 }
 
-fn constraints<S: Symbol>(field: &Field<S>, points: &[Element], d: &[Element]) -> Vec<Constraint> {
+fn constraints<S: Unsigned>(
+    field: &Field<S>,
+    points: &[Element],
+    d: &[Element],
+) -> Vec<Constraint> {
     points.iter().zip(d).map(|(&x, &d)| Constraint { x, d, g: field.one() }).collect()
 }
 
 #[derive(Clone, Copy)]
 struct PlainAtAnyPoints;
 
-impl<S: Symbol> Task<S> for PlainAtAnyPoints {
+impl<S: Unsigned> Task<S> for PlainAtAnyPoints {
     type Output = ();
 
-    fn run<L: Lanes<Symbol = S>>(self, lanes: L, _: Option<&dyn ColumnKernels>) {
+    fn run<L: Lanes<Symbol = S>>(self, lanes: L) {
         locate_at_any_points(lanes.field());
     }
 }
 
-fn locate_at_any_points<S: Symbol>(field: &Field<S>) {
+fn locate_at_any_points<S: Unsigned>(field: &Field<S>) {
     let rng = &mut Rng::with_seed(1);
     for errors in 0..=5 {
         let mut elements: Vec<_> = (0..=field.order).collect();
         rng.shuffle(&mut elements);
-        let (roots, points) = (&elements[..errors], &elements[errors..errors + 10]);
+        let roots = &elements[..errors];
+        let points = &elements[errors..errors + 10];
         let constraints = constraints(field, points, &syndrome(field, rng, roots, points));
         let basis = modular_approach(field, &constraints, [0, 1]);
 
@@ -67,10 +74,10 @@ fn the_modular_approach_finds_the_locator_from_any_points() {
 #[derive(Clone, Copy)]
 struct FastAgainstPlain(&'static [usize]);
 
-impl<S: Symbol> Task<S> for FastAgainstPlain {
+impl<S: Unsigned> Task<S> for FastAgainstPlain {
     type Output = ();
 
-    fn run<L: Lanes<Symbol = S>>(self, lanes: L, _: Option<&dyn ColumnKernels>) {
+    fn run<L: Lanes<Symbol = S>>(self, lanes: L) {
         compare_solvers(lanes.field(), self.0, &|solver, d, erasures| {
             let mut symbols = vec![S::new(0); d.len().next_power_of_two().max(L::LANES)];
             let strip = Strip::new(&lanes, &mut symbols);
@@ -90,7 +97,7 @@ impl<S: Symbol> Task<S> for FastAgainstPlain {
 /// Gives the locator's degree and enough values to fix it, or `None` if the degree is too high.
 type FastSolver<'a> = &'a dyn Fn(Solver, &[Element], usize) -> Option<(usize, Vec<Element>)>;
 
-fn compare_solvers<S: Symbol>(field: &Field<S>, sizes: &[usize], solve: FastSolver) {
+fn compare_solvers<S: Unsigned>(field: &Field<S>, sizes: &[usize], solve: FastSolver) {
     let rng = &mut Rng::with_seed(2);
     for (&checks, kind) in sizes.iter().flat_map(|checks| (0..6).map(move |kind| (checks, kind))) {
         let points: Vec<_> = (0..checks).collect();
@@ -109,8 +116,8 @@ fn compare_solvers<S: Symbol>(field: &Field<S>, sizes: &[usize], solve: FastSolv
 
         let [lower, _] =
             modular_approach(field, &constraints(field, &points, &d), [2 * erasures, 1]);
-        let (w, degree) =
-            (&lower.pair[0], (lower.rank % 2 == 0).then(|| lower.rank / 2 - erasures));
+        let w = &lower.pair[0];
+        let degree = (lower.rank % 2 == 0).then(|| lower.rank / 2 - erasures);
         for solver in [Solver::Fdma, Solver::Fma, Solver::Auto] {
             let case = alloc::format!("{solver:?}, r = {checks}, f = {erasures}, kind {kind}");
             let found = solve(solver, &d, erasures);

@@ -5,7 +5,7 @@ use core::mem::MaybeUninit;
 
 use super::{lists, overlap};
 use crate::Code;
-use crate::code::with_codec;
+use crate::api::with_codec;
 use crate::memory::{List, ListRoom, Row, RowMut, initialise};
 use crate::shards::{PIECE, Passes};
 use crate::simd::{MAX_SOURCES, MAX_TARGETS, Width};
@@ -35,7 +35,7 @@ pub unsafe fn multiply_entries(
     let is_in_place = outputs.len() == 1 && overlap(sources, outputs, len);
     // SAFETY: the caller's promise.
     let (sources, outputs) = unsafe { lists(sources, outputs, len) };
-    let call = Call {
+    let call = EntriesProduct {
         entries,
         sources: sources.complete()?,
         targets: outputs.complete()?,
@@ -46,7 +46,7 @@ pub unsafe fn multiply_entries(
     Some(())
 }
 
-struct Call<'a> {
+struct EntriesProduct<'a> {
     entries: &'a [u16],
     sources: List<'a, Row<'a>>,
     targets: List<'a, RowMut<'a>>,
@@ -54,7 +54,7 @@ struct Call<'a> {
     is_in_place: bool,
 }
 
-impl Call<'_> {
+impl EntriesProduct<'_> {
     #[inline(never)] // or the rooms of both widths share one frame
     fn run<S: Width>(self, passes: Passes<S>) {
         let Self { entries, sources, targets, accumulate, is_in_place } = self;

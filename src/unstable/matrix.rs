@@ -25,7 +25,7 @@ pub struct Matrix<'a> {
 }
 
 impl Matrix<'_> {
-    /// For as many sources and targets as a kernel takes.
+    /// Multiplies as many sources and targets as one call of a kernel takes.
     #[inline(always)]
     pub(super) fn multiply(
         self,
@@ -73,7 +73,7 @@ impl Matrix<'_> {
         passes.update(source, Row::EMPTY, entries, self.pitch * size_of::<NibbleTable>(), targets);
     }
 
-    /// For any counts. If `is_staged`, the last outputs are written together, after the others.
+    /// Multiplies at any size. If `is_staged`, the last outputs are written together, after the others.
     pub(super) fn multiply_in_pieces(
         self,
         passes: Passes<u8>,
@@ -122,7 +122,7 @@ impl Matrix<'_> {
         pairs.for_each(|(target, result)| target.copy_from(*result));
     }
 
-    /// For any number of sources, from their byte `start` on.
+    /// Multiplies any number of sources, from their byte `start` on.
     fn multiply_piece(
         self,
         passes: Passes<u8>,

@@ -7,7 +7,7 @@ mod entries;
 mod matrix;
 mod raid;
 
-use crate::code::AnyCodec;
+use crate::api::AnyCodec;
 use crate::memory::List;
 pub use crate::memory::assume_written;
 pub use crate::shards::raid6::Mismatch;

@@ -13,10 +13,10 @@
 use super::Codec;
 use super::errata::Erratum;
 use crate::fft::Strip;
-use crate::field::{Element, Symbol};
+use crate::field::{Element, Unsigned};
 use crate::format::{Points, Shape};
 use crate::memory::{Arena, Row, RowMut};
-use crate::simd::{Arithmetic, ColumnKernels, Lanes, Task, Width, each, vectorized};
+use crate::simd::{Arithmetic, Lanes, Task, Width, each, vectorized};
 
 /// The vectors that [`Inverses::find_roots`] works on at once.
 const GROUP: usize = 4;
@@ -31,9 +31,9 @@ pub const fn finds_roots<L: Lanes>(degree: usize) -> bool {
 /// Two tables of inverses, stored as vectors. Both are empty for a code that has no use for them.
 #[derive(Clone, Copy)]
 pub struct Inverses<M> {
-    /// Of each point, and 0 for 0.
+    /// The inverse of each point, and 0 for 0.
     points: M,
-    /// Of V(0..r, j) at each check point, and then zeros.
+    /// The inverse of V(0..r, j) at each check point, and then zeros.
     checks: M,
 }
 
@@ -70,10 +70,10 @@ impl<'m, S: Width> Inverses<&'m mut [S]> {
 }
 
 /// Turns the symbols into vectors.
-impl<S: Symbol> Task<S> for &mut Inverses<&mut [S]> {
+impl<S: Unsigned> Task<S> for &mut Inverses<&mut [S]> {
     type Output = ();
 
-    fn run<L: Lanes<Symbol = S>>(self, lanes: L, _: Option<&dyn ColumnKernels>) {
+    fn run<L: Lanes<Symbol = S>>(self, lanes: L) {
         for symbols in [&mut *self.points, self.checks] {
             let count = symbols.len();
             Strip::new(&lanes, symbols).repack::<true>(count);
@@ -81,7 +81,7 @@ impl<S: Symbol> Task<S> for &mut Inverses<&mut [S]> {
     }
 }
 
-impl<S: Symbol> Inverses<&[S]> {
+impl<S: Unsigned> Inverses<&[S]> {
     /// Whether [`Inverses::find_values`] beats FFTs on so many errata, though it takes quadratic time.
     #[inline(always)]
     pub fn serve(&self, errata: usize) -> bool {
@@ -145,8 +145,10 @@ impl<S: Symbol> Inverses<&[S]> {
     ) {
         let lanes = locator.lanes();
         let checks = codec.shape.checks;
-        let (locator, d) = (locator.vectors(checks), d.vectors(checks));
-        let (inverses, weights) = (Row::new(self.points), Row::new(self.checks));
+        let locator = locator.vectors(checks);
+        let d = d.vectors(checks);
+        let inverses = Row::new(self.points);
+        let weights = Row::new(self.checks);
         let slopes = slopes(lanes, errata, spare);
         let sums = &mut *errata;
         vectorized!(lanes, {
@@ -190,7 +192,8 @@ fn slopes<'a, L: Lanes>(
         *point = L::Symbol::new((*x).into());
         *value = 0;
     }
-    let (row, errata) = (RowMut::new(room), &*errata);
+    let row = RowMut::new(room);
+    let errata = &*errata;
     vectorized!(lanes, {
         for i in 0..row.count::<L::Vector>() {
             let points = lanes.multiplier(lanes.pack(row.load(i)));

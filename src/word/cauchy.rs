@@ -15,7 +15,7 @@ use super::Codec;
 use super::errata::Erratum;
 use crate::bitset;
 use crate::fft::Strip;
-use crate::field::{Element, Field, Symbol};
+use crate::field::{Element, Field, Unsigned};
 use crate::simd::Lanes;
 
 const MAX_ERRATA: usize = 32;
@@ -46,7 +46,7 @@ struct Term<S> {
     mask: S,
 }
 
-fn solve<S: Symbol>(
+fn solve<S: Unsigned>(
     codec: &Codec<S>,
     field: &Field<S>,
     syndrome: &dyn Fn(usize) -> Element,
@@ -56,7 +56,8 @@ fn solve<S: Symbol>(
     let zero = S::new(0);
     let mut terms = [Term { point: zero, node: zero, log: zero, mask: zero }; MAX_ERRATA];
     // The nodes are among the first points, since each erratum either needs one or rules one out.
-    let (mut count, mut ruled_out) = (0, 0);
+    let mut count = 0;
+    let mut ruled_out = 0;
     for x in errata.iter().map(|&[x, _]| usize::from(x)) {
         terms[count].point = S::new(x);
         count += usize::from(x >= checks);
@@ -82,7 +83,8 @@ fn solve<S: Symbol>(
     for [x, value] in errata {
         let x = usize::from(*x);
         let checks_log = codec.points.checks_log(field, x);
-        let (mut sum, mut exponent) = (0, start - checks_log);
+        let mut sum = 0;
+        let mut exponent = start - checks_log;
         for Term { point, node, log, mask } in &*terms {
             exponent = exponent + field.log(x ^ node.get()) - field.log(x ^ point.get());
             sum ^= field.quotient(log.get(), x ^ node.get()) & mask.get();

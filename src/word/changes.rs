@@ -5,13 +5,13 @@ use core::mem::replace;
 
 use super::errata::Erratum;
 use crate::bitset::{self, BitSet};
-use crate::field::{Element, Symbol};
+use crate::field::{Element, Unsigned};
 use crate::memory::{RowMut, cast_mut};
 
 /// Turns the errata, in place, into the indices that changed, in ascending order. An erased symbol
 /// may be right but for bits beyond the field's `order`. `set` has room for every index.
 #[cfg_attr(vectors, inline(always))]
-pub fn apply<'a, T: Symbol>(
+pub fn apply<'a, T: Unsigned>(
     errata: &'a mut [Erratum],
     order: Element,
     data: &mut [T],
@@ -20,7 +20,8 @@ pub fn apply<'a, T: Symbol>(
 ) -> &'a [u32] {
     let list = RowMut::new(&mut *errata);
     let mut count = 0;
-    let (mut last, mut is_sorted) = (0, true);
+    let mut last = 0;
+    let mut is_sorted = true;
     for next in 0..list.count::<Erratum>() {
         let [index, error] = list.load::<Erratum>(next).map(usize::from);
         let in_parity = index.wrapping_sub(data.len());

@@ -11,7 +11,7 @@
 
 use super::Codec;
 use super::errata::Erratum;
-use super::polynomial::{Polynomial, Values, min_cell};
+use super::polynomial::{Evaluation, Polynomial, min_cell};
 use crate::count::{self, Operation, Stage};
 use crate::fft::Strip;
 use crate::field::Vanishing;
@@ -51,7 +51,7 @@ impl<'a, L: Lanes> Forney<'a, L> {
     }
 
     fn sample(&self, polynomial: Polynomial<'a, L>, errata: &mut [Erratum]) {
-        let mut values = Values::new(polynomial, self.cell, min_cell(&self.codec.shape));
+        let mut values = Evaluation::new(polynomial, self.cell, min_cell(&self.codec.shape));
         for [x, value] in errata {
             *value = values.at((*x).into()) as u16;
         }
@@ -59,9 +59,11 @@ impl<'a, L: Lanes> Forney<'a, L> {
 
     /// Finishes the errata at check points, or else the others.
     fn divide(&self, top: Polynomial<'a, L>, errata: &mut [Erratum], at_checks: bool) {
-        let (lanes, checks) = (self.cell.lanes(), self.codec.shape.checks);
+        let lanes = self.cell.lanes();
+        let checks = self.codec.shape.checks;
         let cell_len = if at_checks { L::LANES } else { min_cell(&self.codec.shape) };
-        let (field, mut top) = (lanes.field(), Values::new(top, self.cell, cell_len));
+        let field = lanes.field();
+        let mut top = Evaluation::new(top, self.cell, cell_len);
         for [x, value] in errata {
             let x = usize::from(*x);
             if (x < checks) != at_checks {

@@ -11,8 +11,8 @@
 //! ```
 
 use super::Codec;
-use super::syndrome::Method;
-use crate::field::Symbol;
+use super::syndrome::SyndromeMethod;
+use crate::field::Unsigned;
 use crate::format::Shape;
 use crate::simd::Width;
 
@@ -24,14 +24,14 @@ pub fn suits(shape: &Shape) -> bool {
 }
 
 /// `values` are what [`Syndrome::compare`](super::Syndrome::compare) left for the data alone.
-pub fn encode<S: Width, T: Symbol>(codec: &Codec<S>, values: &[S], parity: &mut [T]) {
+pub fn encode<S: Width, T: Unsigned>(codec: &Codec<S>, values: &[S], parity: &mut [T]) {
     let Codec { points, arithmetic, .. } = codec;
     let field = &arithmetic.field;
     let roots = &points.all()[codec.shape.k()..];
     parity.fill(T::new(0));
     for (j, value) in values[..roots.len()].iter().enumerate() {
         let mut log = field.vanishing_log(roots, j);
-        if codec.method == Method::Direct {
+        if codec.method == SyndromeMethod::Direct {
             log = field.log_div(log, points.checks_log(field, j));
         }
         let term = field.mul_log(value.get(), log);

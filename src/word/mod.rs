@@ -1,7 +1,7 @@
 //! One codeword at a time.
 //!
 //! This file checks the caller's symbols. `syndrome` finds how far they are from a
-//! codeword, which is all that encoding and checking need. `errata` turns that into repairs, by way
+//! codeword, which is all that encoding and checking need. `decoder` turns that into repairs, by way
 //! of the solver, `roots`, and one of `cauchy`, `barycentric` and `forney`. `changes` applies them.
 //! Without vectors, `register` and `lagrange` encode the formats that would need the decoder.
 //! `soft` goes on where the decoder gives up.
@@ -9,9 +9,12 @@
 mod barycentric;
 mod cauchy;
 mod changes;
+mod decoder;
+mod direct;
 mod errata;
 mod forney;
 mod lagrange;
+mod matrix;
 mod polynomial;
 mod register;
 mod roots;
@@ -19,28 +22,29 @@ mod rows;
 mod shortening;
 mod soft;
 mod syndrome;
-mod table;
 #[cfg(test)]
 mod tests;
 
+pub use direct::direct_syndrome;
 pub use errata::Erratum;
 pub use shortening::Shortening;
 pub use soft::SoftCall;
-pub use syndrome::direct_syndrome;
 
 use crate::Error;
+use crate::api::require;
 use crate::bitset::{self, BitSet};
-use crate::error::require;
 use crate::fft::Strip;
-use crate::field::{Element, Quadratics, Symbol};
+use crate::field::{Element, Quadratics, Unsigned};
 use crate::format::{Points, PointsMemory, Shape};
-use crate::memory::{Arena, ON_VECTORS};
-use crate::simd::{Arithmetic, ColumnKernels, Lanes, Task, Width};
+use crate::memory::Arena;
+use crate::on_vectors::OnVectors;
+use crate::simd::{Arithmetic, Lanes, Task, Width};
 use crate::solver::KeySolver;
 use barycentric::Inverses;
-use errata::{Decoder, Erased};
-use rows::Rows;
-use syndrome::{Method, Syndrome};
+use decoder::Decoder;
+use errata::Erased;
+use rows::StoredRows;
+use syndrome::{Syndrome, SyndromeMethod};
 
 /// A code's tables, at one width of symbol.
 #[repr(C)] // see `AnyCodec`
@@ -48,16 +52,16 @@ pub struct Codec<'m, S> {
     pub shape: Shape,
     pub arithmetic: Arithmetic<'m, S>,
     pub points: Points<'m, S>,
-    method: Method,
-    shortcuts: [Shortcuts<'m, S>; ON_VECTORS],
+    method: SyndromeMethod,
+    shortcuts: OnVectors<Shortcuts<'m, S>>,
     /// The symbols that hold the word's copy, and in which the solver then works.
     working_symbols: usize,
 }
 
 /// What spares a short word, or one with few errata, the transforms.
 struct Shortcuts<'m, S> {
-    /// Empty but for [`Method::Rows`].
-    rows: Rows<&'m [S]>,
+    /// These are empty unless the method is [`SyndromeMethod::Rows`].
+    rows: StoredRows<&'m [S]>,
     quadratics: Quadratics<S>,
     inverses: Inverses<&'m [S]>,
 }
@@ -65,11 +69,11 @@ struct Shortcuts<'m, S> {
 /// The memory for those tables, but for the arithmetic's.
 pub struct CodecMemory<'m, S> {
     points: PointsMemory<'m, S>,
-    shortcuts: [ShortcutsMemory<'m, S>; ON_VECTORS],
+    shortcuts: OnVectors<ShortcutsMemory<'m, S>>,
 }
 
 struct ShortcutsMemory<'m, S> {
-    rows: Rows<&'m mut [S]>,
+    rows: StoredRows<&'m mut [S]>,
     inverses: Inverses<&'m mut [S]>,
 }
 
@@ -77,8 +81,8 @@ impl<'m, S: Width> CodecMemory<'m, S> {
     pub fn take(arena: &mut Arena<'m>, shape: &Shape) -> Self {
         Self {
             points: PointsMemory::take(arena, shape),
-            shortcuts: [(); ON_VECTORS].map(|()| ShortcutsMemory {
-                rows: Rows::take(arena, shape),
+            shortcuts: OnVectors::new(|| ShortcutsMemory {
+                rows: StoredRows::take(arena, shape),
                 inverses: Inverses::take(arena, shape, rows::suit(shape, shape.lanes())),
             }),
         }
@@ -90,7 +94,7 @@ impl<'m, S: Width> Codec<'m, S> {
     pub fn new(shape: &Shape, arithmetic: Arithmetic<'m, S>, memory: CodecMemory<'m, S>) -> Self {
         let points = Points::new(shape, &arithmetic.field, memory.points);
         let lanes = shape.lanes();
-        let method = Method::choose(shape, lanes);
+        let method = SyndromeMethod::choose(shape, lanes);
         let working_symbols = Syndrome::<S>::symbol_count(shape, method)
             .max(KeySolver::new(shape.params.solver, shape.checks, lanes).memory(lanes));
         let shortcuts = memory.shortcuts.map(|ShortcutsMemory { rows, inverses }| Shortcuts {
@@ -103,11 +107,11 @@ impl<'m, S: Width> Codec<'m, S> {
 
     #[inline(always)]
     fn shortcuts(&self) -> Option<&Shortcuts<'m, S>> {
-        self.shortcuts.first()
+        self.shortcuts.get()
     }
 
     #[inline(always)]
-    fn rows(&self) -> &Rows<&'m [S]> {
+    fn rows(&self) -> &StoredRows<&'m [S]> {
         &self.shortcuts().expect("only vectors use rows").rows
     }
 
@@ -128,7 +132,7 @@ impl<'m, S: Width> Codec<'m, S> {
         arena.take(bitset::words(self.shape.span))
     }
 
-    pub fn encode<T: Symbol>(
+    pub fn encode<T: Unsigned>(
         &self,
         data: &[T],
         parity: &mut [T],
@@ -140,7 +144,7 @@ impl<'m, S: Width> Codec<'m, S> {
     }
 
     /// The data is known to be in the field.
-    pub fn encode_valid<T: Symbol>(&self, data: &[T], parity: &mut [T], scratch: &mut [u8]) {
+    pub fn encode_valid<T: Unsigned>(&self, data: &[T], parity: &mut [T], scratch: &mut [u8]) {
         if register::suits::<S>(&self.shape) {
             register::encode(self, data, parity, scratch);
         } else {
@@ -150,12 +154,12 @@ impl<'m, S: Width> Codec<'m, S> {
 
     #[cfg_attr(vectors, inline(always))]
     #[cfg_attr(not(vectors), inline(never))] // or its frame lies under the register's table
-    fn encode_by_syndrome<T: Symbol>(&self, data: &[T], parity: &mut [T], scratch: &mut [u8]) {
+    fn encode_by_syndrome<T: Unsigned>(&self, data: &[T], parity: &mut [T], scratch: &mut [u8]) {
         let arena = &mut Arena::new(scratch);
         let set = self.take_set(arena);
         let syndrome = &mut Syndrome::take(arena, self);
         let word = syndrome.load(self, data, &[]);
-        let leaves_parity = self.method == Method::Rows || self.shape.has_native_points();
+        let leaves_parity = self.method == SyndromeMethod::Rows || self.shape.has_native_points();
         if leaves_parity || lagrange::suits(&self.shape) {
             self.arithmetic.dispatch(Compare { codec: self, word, syndrome });
             if !leaves_parity {
@@ -180,7 +184,7 @@ impl<'m, S: Width> Codec<'m, S> {
         }
     }
 
-    pub fn check<T: Symbol>(
+    pub fn check<T: Unsigned>(
         &self,
         data: &[T],
         parity: &[T],
@@ -193,7 +197,7 @@ impl<'m, S: Width> Codec<'m, S> {
         require(self.arithmetic.dispatch(task), Error::Corrupt)
     }
 
-    pub fn decode<'s, T: Symbol>(
+    pub fn decode<'s, T: Unsigned>(
         &self,
         data: &mut [T],
         parity: &mut [T],
@@ -225,7 +229,7 @@ impl<'m, S: Width> Codec<'m, S> {
 
     /// Checks the erasures and the symbols, and finds the errata.
     #[inline]
-    fn locate<'s, T: Symbol>(
+    fn locate<'s, T: Unsigned>(
         &self,
         data: &[T],
         parity: &[T],
@@ -267,7 +271,7 @@ impl<'m, S: Width> Codec<'m, S> {
 
     /// Whether every symbol is in the field.
     #[inline]
-    fn fits<T: Symbol>(&self, symbols: &[T]) -> bool {
+    fn fits<T: Unsigned>(&self, symbols: &[T]) -> bool {
         let field = &self.arithmetic.field;
         field.bits == 8 * size_of::<T>()
             || symbols.iter().fold(T::new(0), |bits, &symbol| bits | symbol).get() <= field.order
@@ -286,7 +290,7 @@ impl<S: Width> Task<S> for Compare<'_, '_, S> {
     type Output = bool;
 
     #[inline(never)]
-    fn run<L: Lanes<Symbol = S>>(self, lanes: L, _: Option<&dyn ColumnKernels>) -> bool {
+    fn run<L: Lanes<Symbol = S>>(self, lanes: L) -> bool {
         let is_codeword = self.syndrome.compare(&lanes, self.codec, self.word);
         Strip::new(&lanes, self.syndrome.values).repack::<false>(self.codec.shape.r());
         is_codeword
@@ -306,7 +310,7 @@ impl<S: Width> Task<S> for FindSyndrome<'_, '_, S> {
     type Output = ();
 
     #[inline(never)]
-    fn run<L: Lanes<Symbol = S>>(self, lanes: L, _: Option<&dyn ColumnKernels>) {
+    fn run<L: Lanes<Symbol = S>>(self, lanes: L) {
         self.syndrome.compare(&lanes, self.codec, self.word);
         let syndrome = self.syndrome.finish(&lanes, self.codec);
         for (j, value) in self.values.iter_mut().enumerate() {
@@ -329,7 +333,7 @@ impl<'s, S: Width> Task<S> for Decode<'_, '_, 's, S> {
     type Output = Option<&'s mut [Erratum]>;
 
     #[inline(never)]
-    fn run<L: Lanes<Symbol = S>>(self, lanes: L, _: Option<&dyn ColumnKernels>) -> Self::Output {
+    fn run<L: Lanes<Symbol = S>>(self, lanes: L) -> Self::Output {
         let Self { codec, word, erased, syndrome, arena } = self;
         let is_codeword = syndrome.compare(&lanes, codec, word);
         if is_codeword && erased.count == 0 {
@@ -342,6 +346,6 @@ impl<'s, S: Width> Task<S> for Decode<'_, '_, 's, S> {
             let memory = syndrome.take_memory();
             decoder.decode(&lanes, codec, syndrome.finish(&lanes, codec), memory, erased, arena)?
         };
-        errata::to_indices(codec, word, errata)
+        decoder::to_indices(codec, word, errata)
     }
 }

@@ -31,7 +31,8 @@ impl<'a, L: Lanes> Polynomial<'a, L> {
 
     /// The same for a monic polynomial, from one value fewer than its length.
     fn interpolate_monic(self) {
-        let (degree, lanes) = (self.len - 1, self.coefficients.lanes());
+        let degree = self.len - 1;
+        let lanes = self.coefficients.lanes();
         let field = lanes.field();
         // Each factor of X̄_degree is a monic polynomial over its norm.
         let norms = bitset::ones(degree as u64).map(|j| field.norm(j));
@@ -52,7 +53,7 @@ pub struct Locator<'a, L> {
     solution: Solution<'a, L>,
     coefficients: Strip<'a, L>,
     is_interpolated: bool,
-    /// Takes the values, if more are asked for.
+    /// Room for the values, if more are asked for than the solver left.
     spare: Strip<'a, L>,
 }
 
@@ -82,7 +83,7 @@ impl<'a, L: Lanes> Locator<'a, L> {
         polynomial
     }
 
-    /// At the first `count` points, or more.
+    /// Its values at the first `count` points, or more.
     #[inline(always)]
     pub fn values(&mut self, count: usize) -> Strip<'a, L> {
         if count > self.solution.known {
@@ -112,7 +113,7 @@ pub fn min_cell(shape: &Shape) -> usize {
 }
 
 /// A polynomial's values, found by an FFT on a cell of points when one of them is asked for.
-pub struct Values<'a, L> {
+pub struct Evaluation<'a, L> {
     polynomial: Polynomial<'a, L>,
     cell: Strip<'a, L>,
     /// The points in a cell, and the first of the one that is held.
@@ -120,7 +121,7 @@ pub struct Values<'a, L> {
     beta: Option<Element>,
 }
 
-impl<'a, L: Lanes> Values<'a, L> {
+impl<'a, L: Lanes> Evaluation<'a, L> {
     #[inline]
     pub fn new(polynomial: Polynomial<'a, L>, cell: Strip<'a, L>, min_len: usize) -> Self {
         Self { polynomial, cell, len: polynomial.size().max(min_len), beta: None }
@@ -129,7 +130,8 @@ impl<'a, L: Lanes> Values<'a, L> {
     /// The values from `x` to the end of its cell.
     #[inline(always)]
     pub fn starting_at(&mut self, x: Element) -> Strip<'a, L> {
-        let (beta, polynomial) = (x & !(self.len - 1), self.polynomial);
+        let beta = x & !(self.len - 1);
+        let polynomial = self.polynomial;
         if self.beta.replace(beta) != Some(beta) {
             self.cell.evaluate(polynomial.coefficients, polynomial.size(), self.len, beta);
         }

@@ -8,7 +8,7 @@
 //! that goes round to the end moves its bytes.
 
 use super::Codec;
-use crate::field::Symbol;
+use crate::field::Unsigned;
 use crate::format::Shape;
 use crate::memory::cast_mut;
 use crate::simd::packed::{self, ByteTable};
@@ -26,7 +26,7 @@ pub fn suits<S>(shape: &Shape) -> bool {
 }
 
 #[inline(never)] // or the tables deepen the stack of the other encoders
-pub fn encode<S: Width, T: Symbol>(
+pub fn encode<S: Width, T: Unsigned>(
     codec: &Codec<S>,
     data: &[T],
     parity: &mut [T],
@@ -48,7 +48,7 @@ pub fn encode<S: Width, T: Symbol>(
 }
 
 #[inline(never)] // with the CPU's registers to itself
-fn divide<T: Symbol, const N: usize>(
+fn divide<T: Unsigned, const N: usize>(
     data: &[T],
     [low, high]: &ByteTable<N>,
     words: usize,

@@ -1,7 +1,7 @@
 //! The locator's roots, which are the points of the errors.
 
 use super::errata::Erratum;
-use super::polynomial::{Locator, Values, min_cell};
+use super::polynomial::{Evaluation, Locator, min_cell};
 use super::{Codec, Shortcuts, barycentric};
 use crate::bitset::{self, BitSet};
 use crate::count::{self, Stage};
@@ -12,7 +12,7 @@ use crate::simd::{Lanes, Width};
 /// The roots found so far among the points that are stored.
 pub struct Roots<'a, S> {
     codec: &'a Codec<'a, S>,
-    /// Longer than the locator's degree.
+    /// Room for the roots, of which it takes more than the locator's degree.
     list: &'a mut [Erratum],
     pub count: usize,
 }
@@ -43,7 +43,7 @@ impl<'a, S: Width> Roots<'a, S> {
                 self.by_points(|first| roots[first / 64]);
             }
             _ => {
-                let mut values = Values::new(locator.polynomial(), cell, min_cell(shape));
+                let mut values = Evaluation::new(locator.polynomial(), cell, min_cell(shape));
                 count::begin(Stage::RootSearch);
                 self.by_points(|first| values.starting_at(first).zeros(64));
             }
@@ -70,7 +70,7 @@ impl<'a, S: Width> Roots<'a, S> {
         self.count += usize::from(self.codec.points.stored.has(point));
     }
 
-    /// From the locator's values at the nodes of the stored rows.
+    /// Finds the roots from the locator's values at the nodes of the stored rows.
     #[inline]
     fn by_rows<L: Lanes<Symbol = S>>(&mut self, values: Strip<L>, cell: Strip<L>) {
         let Codec { shape, points, .. } = self.codec;

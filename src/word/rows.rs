@@ -1,8 +1,8 @@
 //! Stored rows for a short code, whose points may be scattered over the whole field.
 
 use super::direct_syndrome;
-use super::table::Table;
-use crate::field::{Field, Symbol};
+use super::matrix::StoredMatrix;
+use crate::field::{Field, Unsigned};
 use crate::format::{Points, Shape};
 use crate::memory::Arena;
 use crate::simd::{Arithmetic, Width};
@@ -19,13 +19,13 @@ const MAX_SYMBOLS: usize = 1 << 15;
 const MIN_LANES: usize = 16;
 
 #[derive(Clone, Copy)]
-pub struct Rows<M> {
+pub struct StoredRows<M> {
     /// For each data position, the parity that a 1 there encodes to. For each parity position, the
     /// syndrome of a 1 there.
-    pub generator: Table<M>,
+    pub generator: StoredMatrix<M>,
     /// For each of the first points, the polynomial that is 1 there and 0 at the others, at every
     /// position. A locator's values at those nodes give its values everywhere.
-    pub lagrange: Table<M>,
+    pub lagrange: StoredMatrix<M>,
     pub nodes: usize,
 }
 
@@ -46,15 +46,19 @@ fn node_count(shape: &Shape) -> usize {
     (MAX_LOCATOR * sparseness).min(shape.r() / 2 + 1)
 }
 
-impl<'m, S: Width> Rows<&'m mut [S]> {
+impl<'m, S: Width> StoredRows<&'m mut [S]> {
     pub fn take(arena: &mut Arena<'m>, shape: &Shape) -> Self {
         if !suit(shape, shape.lanes()) {
-            return Self { generator: Table::empty(), lagrange: Table::empty(), nodes: 0 };
+            return Self {
+                generator: StoredMatrix::empty(),
+                lagrange: StoredMatrix::empty(),
+                nodes: 0,
+            };
         }
         let nodes = node_count(shape);
         Self {
-            generator: Table::take(arena, shape.n(), shape.r(), shape.cpu),
-            lagrange: Table::take(arena, nodes, shape.n(), shape.cpu),
+            generator: StoredMatrix::take(arena, shape.n(), shape.r(), shape.cpu),
+            lagrange: StoredMatrix::take(arena, nodes, shape.n(), shape.cpu),
             nodes,
         }
     }
@@ -64,10 +68,10 @@ impl<'m, S: Width> Rows<&'m mut [S]> {
         shape: &Shape,
         arithmetic: &Arithmetic<S>,
         points: &Points<S>,
-    ) -> Rows<&'m [S]> {
+    ) -> StoredRows<&'m [S]> {
         let Self { generator, lagrange, nodes } = self;
         let field = &arithmetic.field;
-        Rows {
+        StoredRows {
             generator: generator
                 .fill(arithmetic, |rows, pitch| fill_generator(shape, field, points, rows, pitch)),
             lagrange: lagrange
@@ -78,14 +82,15 @@ impl<'m, S: Width> Rows<&'m mut [S]> {
 }
 
 /// c_e = Σ c_i · w_i V(parity, x_i) / ((x_i + x_e) · w_e V(parity, x_e)).
-fn fill_generator<S: Symbol>(
+fn fill_generator<S: Unsigned>(
     shape: &Shape,
     field: &Field<S>,
     points: &Points<S>,
     rows: &mut [S],
     pitch: usize,
 ) {
-    let (k, r) = (shape.k(), shape.r());
+    let k = shape.k();
+    let r = shape.r();
     let [mut parity, mut parity_logs] = [[S::new(0); MAX_PARITY]; 2];
     for (position, point) in (k..).zip(&mut parity[..r]) {
         *point = S::new(points.point(position));
@@ -111,7 +116,7 @@ fn fill_generator<S: Symbol>(
     }
 }
 
-fn fill_lagrange<S: Symbol>(
+fn fill_lagrange<S: Unsigned>(
     shape: &Shape,
     field: &Field<S>,
     points: &Points<S>,

@@ -1,3 +1,5 @@
+//! Words with fewer data symbols than the code has.
+
 use core::ops::Range;
 
 use crate::format::Shape;

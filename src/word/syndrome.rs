@@ -2,23 +2,18 @@
 //!
 //! The *residual* is the word that lies on the check points 0..r alone and differs from the
 //! received one by a codeword. Over all points it is a sum of IFFTs, one for each block, and one
-//! FFT. The solvers take the *syndrome*, which is the residual times V(0..r, j) at each j. A symbol
-//! c at any other point x adds to that
-//!
-//! ```text
-//! c · w · V(0..r, x) / (x + j)
-//! ```
+//! FFT. The solvers take the *syndrome*, which is the residual times V(0..r, j) at each j.
 
-use super::{Codec, Shortening, rows};
+use super::{Codec, Shortening, direct_syndrome, rows};
 use crate::count::{self, Stage};
 use crate::fft::{Slots, Strip, ifft_tail};
-use crate::field::{Element, Field, Symbol};
+use crate::field::Unsigned;
 use crate::format::Shape;
 use crate::memory::{Arena, Row};
 use crate::simd::{Lanes, Width};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Method {
+pub enum SyndromeMethod {
     /// Places each symbol at its point, and transforms.
     Transform,
     /// Re-encodes by stored rows.
@@ -27,7 +22,7 @@ pub enum Method {
     Direct,
 }
 
-impl Method {
+impl SyndromeMethod {
     pub fn choose(shape: &Shape, lanes: usize) -> Self {
         // What a transform spends on each point, in scalar products.
         let transform_cost = if lanes == 1 { 1 + shape.block.ilog2() as usize / 2 } else { 2 };
@@ -43,7 +38,7 @@ impl Method {
 }
 
 pub struct Syndrome<'a, S> {
-    /// By point for a transform, and by position otherwise. The later stages then work here.
+    /// A copy of the word: by point for a transform, and else by position. Later stages work here.
     symbols: &'a mut [S],
     pub values: &'a mut [S],
     spare: &'a mut [S],
@@ -54,7 +49,8 @@ pub struct Syndrome<'a, S> {
 impl<'a, S: Width> Syndrome<'a, S> {
     #[cfg_attr(vectors, inline(always))]
     pub fn take(arena: &mut Arena<'a>, codec: &Codec<S>) -> Self {
-        let (shape, lanes) = (&codec.shape, codec.shape.lanes());
+        let shape = &codec.shape;
+        let lanes = codec.shape.lanes();
         Self {
             symbols: arena.take_vectors(codec.working_symbols, lanes),
             values: arena.take_vectors(shape.block, lanes),
@@ -63,11 +59,11 @@ impl<'a, S: Width> Syndrome<'a, S> {
         }
     }
 
-    /// In whole vectors.
+    /// The symbols that the copy of a word takes, rounded up to whole vectors.
     #[inline(always)]
-    pub fn symbol_count(shape: &Shape, method: Method) -> usize {
+    pub fn symbol_count(shape: &Shape, method: SyndromeMethod) -> usize {
         let lanes = shape.lanes();
-        let count = if method == Method::Transform { shape.span } else { shape.n() };
+        let count = if method == SyndromeMethod::Transform { shape.span } else { shape.n() };
         (count + lanes - 1) & !(lanes - 1)
     }
 
@@ -79,16 +75,22 @@ impl<'a, S: Width> Syndrome<'a, S> {
 
     /// Takes in a word, less any bits beyond the field. Empty `parity` stands for zeros.
     #[inline]
-    pub fn load<T: Symbol>(&mut self, codec: &Codec<S>, data: &'a [T], parity: &[T]) -> Shortening {
+    pub fn load<T: Unsigned>(
+        &mut self,
+        codec: &Codec<S>,
+        data: &'a [T],
+        parity: &[T],
+    ) -> Shortening {
         let Codec { shape, points, .. } = codec;
-        let (field, word) = (&codec.arithmetic.field, Shortening::new(shape, data.len()));
+        let field = &codec.arithmetic.field;
+        let word = Shortening::new(shape, data.len());
         let mask = S::new(field.order).get();
         let copy = |slots: &mut [S], part: &[T]| {
             for (slot, symbol) in slots.iter_mut().zip(part) {
                 *slot = S::new(symbol.get() & mask);
             }
         };
-        if cfg!(vectors) && codec.method == Method::Rows {
+        if cfg!(vectors) && codec.method == SyndromeMethod::Rows {
             if size_of::<T>() == size_of::<S>() {
                 self.data = Some(Row::new(data));
             } else {
@@ -107,8 +109,11 @@ impl<'a, S: Width> Syndrome<'a, S> {
                 continue;
             }
             for (position, symbol) in (first..).zip(part) {
-                let slot =
-                    if codec.method == Method::Direct { position } else { points.point(position) };
+                let slot = if codec.method == SyndromeMethod::Direct {
+                    position
+                } else {
+                    points.point(position)
+                };
                 self.symbols[slot] =
                     S::new(logarithms.mul_log(symbol.get() & mask, points.weight_log(position)));
             }
@@ -128,8 +133,8 @@ impl<'a, S: Width> Syndrome<'a, S> {
         count::begin(Stage::Syndrome);
         let r = codec.shape.r();
         match codec.method {
-            Method::Transform => self.transform(lanes, &codec.shape, word),
-            Method::Rows if L::LANES > 1 => {
+            SyndromeMethod::Transform => self.transform(lanes, &codec.shape, word),
+            SyndromeMethod::Rows if L::LANES > 1 => {
                 let values = Strip::new(lanes, self.values);
                 values.repack::<true>(r);
                 let data = self.data.unwrap_or(Row::new(&self.symbols[..word.len]));
@@ -150,8 +155,9 @@ impl<'a, S: Width> Syndrome<'a, S> {
         lanes: &'s L,
         codec: &Codec<S>,
     ) -> Strip<'s, L> {
-        let (field, shape) = (lanes.field(), &codec.shape);
-        if L::LANES > 1 && codec.method == Method::Rows {
+        let field = lanes.field();
+        let shape = &codec.shape;
+        if L::LANES > 1 && codec.method == SyndromeMethod::Rows {
             let syndrome = Strip::new(lanes, self.spare);
             Strip::new(lanes, self.values).repack::<false>(shape.r());
             let residual = Row::new(&self.values[..shape.r()]);
@@ -159,7 +165,7 @@ impl<'a, S: Width> Syndrome<'a, S> {
             return syndrome;
         }
         let values = Strip::new(lanes, self.values);
-        if codec.method == Method::Transform && shape.checks < shape.block {
+        if codec.method == SyndromeMethod::Transform && shape.checks < shape.block {
             for j in 0..shape.checks {
                 values.set(j, field.mul_log(values.get(j), codec.points.checks_log(field, j)));
             }
@@ -180,7 +186,8 @@ impl<'a, S: Width> Syndrome<'a, S> {
         let used = if shape.has_native_points() { checks + word.len } else { shape.span };
         let len = (used + unit - 1) & !(unit - 1);
         let symbols = Strip::new(lanes, self.symbols);
-        let (values, first) = (Strip::new(lanes, self.values), Strip::new(lanes, self.spare));
+        let values = Strip::new(lanes, self.values);
+        let first = Strip::new(lanes, self.spare);
 
         // The first block needs no round trip. It is skipped, unless it shares a vector.
         symbols.repack::<true>(len);
@@ -196,23 +203,5 @@ impl<'a, S: Width> Syndrome<'a, S> {
         }
         ifft_tail(values, symbols, block, 0, block - checks);
         values.add(first, checks);
-    }
-}
-
-/// Adds to `syndrome` that of weighed symbols, each given with its point, straight from the formula.
-pub fn direct_syndrome<S: Symbol>(
-    field: &Field<S>,
-    terms: impl IntoIterator<Item = (Element, Element)>,
-    syndrome: &mut [S],
-) {
-    for (point, symbol) in terms.into_iter().filter(|&(_, symbol)| symbol != 0) {
-        let top = field.log_mul(field.log(symbol), field.checks_log(syndrome.len(), point));
-        if let Some(sum) = syndrome.get_mut(point) {
-            *sum = S::new(sum.get() ^ field.exp(top));
-            continue;
-        }
-        for (j, sum) in syndrome.iter_mut().enumerate() {
-            *sum = S::new(sum.get() ^ field.quotient(top, point ^ j));
-        }
     }
 }

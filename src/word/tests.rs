@@ -1,4 +1,6 @@
-use super::syndrome::Method;
+//! Which way each code finds its syndrome.
+
+use super::syndrome::SyndromeMethod;
 use crate::format::Shape;
 use crate::{Format, Params};
 
@@ -17,9 +19,10 @@ fn a_wider_backend_keeps_the_method_of_a_narrower_one() {
         for k in [1, 11, 127, 223, 500, 514, 1000, 2040, 4000, 8000, 20000] {
             for r in [1, 4, 14, 16, 17, 30, 32, 33, 64, 65, 100, 128, 256, 257] {
                 let Some(shape) = shape(format, bits, k, r) else { continue };
-                let [narrowest, wider @ ..] = WIDTHS.map(|lanes| Method::choose(&shape, lanes));
+                let [narrowest, wider @ ..] =
+                    WIDTHS.map(|lanes| SyndromeMethod::choose(&shape, lanes));
                 assert_eq!(wider, [narrowest; 2], "{format:?} {k} + {r}, m = {bits}");
-                with_rows += usize::from(narrowest == Method::Rows);
+                with_rows += usize::from(narrowest == SyndromeMethod::Rows);
             }
         }
     }
@@ -30,6 +33,9 @@ fn a_wider_backend_keeps_the_method_of_a_narrower_one() {
 fn ethernet_and_short_wide_codes_have_rows_at_every_width() {
     for (bits, k, r) in [(10, 514, 30), (10, 514, 14), (16, 200, 100)] {
         let shape = shape(Format::Cyclic, bits, k, r).unwrap();
-        assert_eq!(WIDTHS.map(|lanes| Method::choose(&shape, lanes)), [Method::Rows; 3]);
+        assert_eq!(
+            WIDTHS.map(|lanes| SyndromeMethod::choose(&shape, lanes)),
+            [SyndromeMethod::Rows; 3]
+        );
     }
 }

@@ -25,6 +25,7 @@ mod miscorrection;
 mod misuse;
 mod plans;
 mod properties;
+mod shard_coder;
 mod shards;
 mod small_stripes;
 mod soft;

@@ -12,7 +12,7 @@ use crate::field::{Element, Log, Vanishing, VanishingMemory};
 use crate::format::Shape;
 use crate::memory::{Arena, Row, RowMut};
 use crate::shards::tiled::{Erasures, Input, Stripe, Tiles, Window, forney_log};
-use crate::simd::{ColumnKernels, Forney, GRANULE, MAX_COLUMN_CHECKS, Width};
+use crate::simd::{ColumnKernels, ForneyRows, GRANULE, MAX_COLUMN_CHECKS, Width};
 
 /// The columns decoded together: enough to pay for each kernel's call, and no more.
 pub const COLUMNS: usize = 256;
@@ -25,7 +25,7 @@ pub type Repaired<'a> = &'a mut dyn FnMut(usize, &[u8]);
 
 pub struct ColumnDecoder<'a, S> {
     rows: RowMut<'a>,
-    /// By point.
+    /// For each point, the columns whose locator is zero there.
     roots: &'a mut [Flags],
     vanishing: VanishingMemory<'a, S>,
 }
@@ -118,7 +118,9 @@ impl<S: Width> Round<'_, S> {
     /// Finds the locators, judges each column, and flags the roots in those that decode.
     fn locate(&self, roots: &mut [Flags], findings: &mut Findings) {
         let Input { stripe, window, tiles: Tiles { sum, work, spare, .. }, .. } = self.input;
-        let (field, shape, checks) = (stripe.field(), stripe.shape(), stripe.shape().checks);
+        let field = stripe.field();
+        let shape = stripe.shape();
+        let checks = stripe.shape().checks;
         self.input.residual(checks);
         for j in 0..checks {
             let gamma =
@@ -210,9 +212,12 @@ impl<S: Width> Round<'_, S> {
     ) {
         let Input { stripe, window, tiles: Tiles { sum, work: top, staging, zeros, .. }, .. } =
             self.input;
-        let (field, shape, errors) = (stripe.field(), stripe.shape(), self.errors);
-        let (is_missing, value) = (self.missing.erased.has(point), *self.values.row(point));
-        let rows = Forney {
+        let field = stripe.field();
+        let shape = stripe.shape();
+        let errors = self.errors;
+        let is_missing = self.missing.erased.has(point);
+        let value = *self.values.row(point);
+        let rows = ForneyRows {
             locator: if is_missing { zeros } else { value },
             refused: *self.refused,
             factor: field.exp(log),
@@ -220,8 +225,8 @@ impl<S: Width> Round<'_, S> {
             bottom: if is_missing { value } else { *self.bottom.row(slot) },
             extra: if point < shape.checks { *sum.row(point) } else { zeros },
         };
-        let (position, unweigh) =
-            (stripe.codec.points.position(point), stripe.inverse_weight(point));
+        let position = stripe.codec.points.position(point);
+        let unweigh = stripe.inverse_weight(point);
         let room = &mut [0; COLUMNS];
         let columns = list(roots, room);
 

@@ -41,7 +41,8 @@ pub fn locate<S: Width>(stripe: &Stripe<S>, missing: &Erasures, suspects: &mut [
     suspects.fill(0);
     let mut present = missing.present.members().peekable();
     while present.peek().is_some() {
-        let (mut points, mut count) = ([0; GRANULE], 0);
+        let mut points = [0; GRANULE];
+        let mut count = 0;
         for (slot, point) in points.iter_mut().zip(&mut present) {
             (*slot, count) = (point, count + 1);
         }
@@ -73,7 +74,8 @@ impl<'a, S: Width> Span<'a, S> {
 
     /// A granule of columns: the residual of a 1 at each of `points`, and then zeros.
     fn unit_residuals(&self, points: &[Element]) -> Tile<'a, S> {
-        let (field, checks) = (self.stripe.field(), self.checks());
+        let field = self.stripe.field();
+        let checks = self.checks();
         let tile = self.stripe.tiles(Window { first: 0, count: GRANULE }).sum;
         tile.rows(0, checks).clear();
         for (column, &point) in points.iter().enumerate() {
@@ -93,7 +95,8 @@ impl<'a, S: Width> Span<'a, S> {
     /// Takes the basis vectors from `first` on out of every column.
     fn reduce(&self, columns: Tile<S>, first: usize) {
         for index in first..self.rank {
-            let (vector, lead) = (self.basis.row(index), usize::from(self.leads[index]));
+            let vector = self.basis.row(index);
+            let lead = usize::from(self.leads[index]);
             for j in lead + 1..self.checks() {
                 let entry: S = vector.load(j);
                 columns.at(j).add_scaled(columns.at(lead), 1, entry.get());
@@ -104,7 +107,8 @@ impl<'a, S: Width> Span<'a, S> {
 
     /// A bit for each column of a granule that is not zero.
     fn nonzero_columns(&self, columns: Tile<S>, granule: usize) -> u64 {
-        let (bytes, mut flags) = (GRANULE * size_of::<S>(), [0]);
+        let bytes = GRANULE * size_of::<S>();
+        let mut flags = [0];
         let zeros = self.stripe.tiles(Window { first: 0, count: GRANULE }).zeros;
         for j in 0..self.checks() {
             columns.kernels.flag_differences(

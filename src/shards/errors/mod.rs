@@ -11,7 +11,7 @@ pub use findings::Findings;
 use super::buffers::{Losses, Shards, positions};
 use super::tiled::Stripe;
 use crate::Error;
-use crate::error::require;
+use crate::api::require;
 use crate::memory::Arena;
 use crate::simd::Width;
 use crate::word::Codec;
@@ -32,7 +32,7 @@ pub struct Report<'a> {
 
 pub struct Memory<'a, S> {
     scan: ScanMemory<'a, S>,
-    /// For a caller who does not want it.
+    /// Takes the place of the caller's `wrong`, if there is none.
     wrong: &'a mut [usize],
 }
 

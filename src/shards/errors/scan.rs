@@ -23,9 +23,9 @@ use crate::simd::{GRANULE, Width};
 const MIN_DIRTY_TO_REPLAN: usize = 8;
 
 pub struct ScanMemory<'a, S> {
-    /// With only the missing shards erased.
+    /// The points, with only those of the missing shards erased.
     pub missing: Erasures<'a>,
-    /// By position.
+    /// The set of the suspects' positions.
     pub suspects: &'a mut [u64],
     sample: &'a mut [u64],
     plan: Tiled<'a, S>,
@@ -69,7 +69,7 @@ impl<'a, S: Width> ScanMemory<'a, S> {
 pub struct Scan<'a, 'm, S> {
     pub stripe: &'a Stripe<'a, S>,
     pub memory: ScanMemory<'m, S>,
-    /// Those of the plan.
+    /// The losses that the current plan is for.
     losses: Losses<'m>,
     pub missing: &'a [u32],
     /// Whether it writes what it finds, and goes on past a column that fails.
@@ -153,7 +153,7 @@ impl<'a, 'm, S: Width> Scan<'a, 'm, S> {
     fn visit(&mut self, window: Window, write: bool) {
         let ScanMemory { missing, suspects, comparison, plan, .. } = &mut self.memory;
         let mut visitor =
-            Visitor { stripe: self.stripe, window, missing, suspects, comparison, write, next: 0 };
+            Comparer { stripe: self.stripe, window, missing, suspects, comparison, write, next: 0 };
         if self.losses.wants_any() {
             plan.run(self.stripe, window, Some(&mut |position, row| visitor.visit(position, row)));
         }
@@ -199,9 +199,10 @@ impl<'a, 'm, S: Width> Scan<'a, 'm, S> {
 
     /// Records a compared window, and repairs it if asked. Returns whether it had errors.
     fn settle(&mut self, window: Window, dirty: usize, findings: &mut Findings) -> bool {
-        let (stripe, memory) = (self.stripe, &mut self.memory);
+        let stripe = self.stripe;
+        let memory = &mut self.memory;
         let is_decoded = ColumnDecoder::pays(stripe, window, dirty)
-            && stripe.kernels.with_column_kernels(|kernels| {
+            && stripe.codec.arithmetic.with_column_kernels(|kernels| {
                 let Some(kernels) = kernels else { return false };
                 memory.columns.decode(
                     stripe,
@@ -243,8 +244,8 @@ impl<'a, 'm, S: Width> Scan<'a, 'm, S> {
     }
 
     fn decode_column(&mut self, at: usize, findings: &mut Findings) {
-        let (stripe, ScanMemory { missing, column, word_scratch, .. }) =
-            (self.stripe, &mut self.memory);
+        let stripe = self.stripe;
+        let ScanMemory { missing, column, word_scratch, .. } = &mut self.memory;
         gather(stripe, missing, at, column);
         let errata = stripe.codec.errata(column, &mut positions(self.missing), word_scratch).ok();
         let mut errors = 0;
@@ -282,7 +283,7 @@ fn gather<S: Width>(stripe: &Stripe<S>, missing: &Erasures, column: usize, word:
 }
 
 /// Compares the rebuilt rows with the shards; or, on a second visit, writes those that differed.
-struct Visitor<'a, 'm, S> {
+struct Comparer<'a, 'm, S> {
     stripe: &'a Stripe<'a, S>,
     window: Window,
     missing: &'a Erasures<'m>,
@@ -293,11 +294,11 @@ struct Visitor<'a, 'm, S> {
     next: usize,
 }
 
-impl<S: Width> Visitor<'_, '_, S> {
+impl<S: Width> Comparer<'_, '_, S> {
     fn visit(&mut self, position: usize, row: RowMut<'_>) {
-        let Visitor { stripe, window, write, .. } = *self;
-        let (Comparison { order, flags, count, dirty }, granules) =
-            (&mut *self.comparison, window.granules());
+        let Comparer { stripe, window, write, .. } = *self;
+        let Comparison { order, flags, count, dirty } = &mut *self.comparison;
+        let granules = window.granules();
         let stored = || stripe.read(position, window, stripe.tiles(window).staging);
         if is_missing(stripe, self.missing, position) {
             if write {

@@ -11,22 +11,22 @@ use crate::shards::cauchy::{self, Weighed};
 use crate::shards::passes;
 use crate::simd::{MAX_SOURCES, MAX_TARGETS, Packing, Product, Width};
 
-pub struct Matrix<'a, S> {
-    /// Points, of which the counts below are in use.
+pub struct LargeMatrix<'a, S> {
+    /// The points of the sources and of the targets. The counts below say how many are in use.
     sources: &'a mut [S],
     targets: &'a mut [S],
     source_count: usize,
     target_count: usize,
     /// A row for each target.
     entries: &'a mut [S],
-    /// Those of the sources, and then of the targets.
+    /// The logarithm of w · V(E, x) at each source, and then at each target.
     logs: &'a mut [S],
 }
 
 /// One side of a product: how its rows are stored, and the row for each number.
 pub struct Side<F>(pub Packing, pub F);
 
-impl<'a, S: Width> Matrix<'a, S> {
+impl<'a, S: Width> LargeMatrix<'a, S> {
     /// Room for any matrix of a code of bytes, and for a few rows of a longer one's.
     #[inline]
     pub fn capacity(shape: &Shape) -> usize {
@@ -47,7 +47,7 @@ impl<'a, S: Width> Matrix<'a, S> {
         }
     }
 
-    /// One with no room at all.
+    /// A matrix with no room at all.
     #[inline]
     pub fn empty() -> Self {
         Self {

@@ -11,21 +11,21 @@ mod run;
 mod stripe;
 
 pub use low_rate::LowRate;
-pub use matrix::Matrix;
+pub use matrix::LargeMatrix;
 pub use residual::{Erasures, Input};
 pub use stripe::{Buffers, Stripe, Tiles, Window, block_pitch};
 
 use super::buffers::Losses;
 use super::sums::{self, SumPlan};
 use crate::bitset::{self, BitSet};
-use crate::field::{Element, Field, Log, Symbol, Vanishing, VanishingMemory};
+use crate::field::{Element, Field, Log, Unsigned, Vanishing, VanishingMemory};
 use crate::format::Shape;
 use crate::memory::{Arena, RowMut};
 use crate::simd::Width;
 use crate::word::Codec;
 
 #[derive(Clone, Copy)]
-pub enum Method {
+pub enum TiledMethod {
     /// A matrix times k shards.
     Matrix,
     /// The kernel of sums, for a small native code.
@@ -42,28 +42,28 @@ pub enum Method {
 
 /// A plan for the tiled runner, and the memory to make it again for other losses.
 pub struct Tiled<'a, S> {
-    method: Method,
+    method: TiledMethod,
     erasures: Erasures<'a>,
-    /// By point.
+    /// The set of the points to work out.
     wanted: &'a mut [u64],
-    matrix: Matrix<'a, S>,
+    matrix: LargeMatrix<'a, S>,
     sums: Option<SumPlan>,
     sum_tables: &'a mut [u8],
-    /// By position, what a transform's values are multiplied by. In [`Method::Transform`], Γ at each
+    /// By position, what a transform's values are multiplied by. In [`TiledMethod::Transform`], Γ at each
     /// point of the first block follows.
     scales: &'a mut [S],
     vanishing: VanishingMemory<'a, S>,
 }
 
 impl<'a, S: Width> Tiled<'a, S> {
-    /// For any method.
+    /// Room for a plan by any method.
     #[inline]
     pub fn take(arena: &mut Arena<'a>, shape: &Shape) -> Self {
         Self {
-            method: Method::Matrix,
+            method: TiledMethod::Matrix,
             erasures: Erasures::take(arena, shape.span),
             wanted: arena.take(bitset::words(shape.span)),
-            matrix: Matrix::take(arena, shape),
+            matrix: LargeMatrix::take(arena, shape),
             sums: None,
             sum_tables: shape.cpu.limits::<S>().take_tables(arena, sums::table_count::<S>(shape)),
             scales: arena.take(shape.n() + shape.block),
@@ -71,16 +71,16 @@ impl<'a, S: Width> Tiled<'a, S> {
         }
     }
 
-    /// For the methods that encode native points with no matrix. Other formats get no room.
+    /// Room for the methods that encode native points with no matrix. Other formats get no room.
     pub fn take_to_encode(arena: &mut Arena<'a>, shape: &Shape) -> Self {
         let span =
             if shape.has_native_points() && shape.has_whole_bytes() { shape.span } else { 0 };
         let has_low_rate = span != 0 && LowRate::candidates(shape).next().is_some();
         Self {
-            method: Method::Matrix,
+            method: TiledMethod::Matrix,
             erasures: Erasures::take(arena, span),
             wanted: arena.take(bitset::words(span)),
-            matrix: Matrix::empty(),
+            matrix: LargeMatrix::empty(),
             sums: None,
             sum_tables: &mut [],
             scales: arena.take(if has_low_rate { shape.n() } else { 0 }),
@@ -88,31 +88,33 @@ impl<'a, S: Width> Tiled<'a, S> {
         }
     }
 
-    /// Only memory from [`Tiled::take_to_encode`] can lack it.
-    pub fn has_room_for(&self, method: Method) -> bool {
-        let needs_none =
-            !matches!(method, Method::Matrix | Method::Sums | Method::Transform { .. });
+    /// Whether `method` fits. It always does, unless the memory is from [`Tiled::take_to_encode`].
+    pub fn has_room_for(&self, method: TiledMethod) -> bool {
+        let needs_none = !matches!(
+            method,
+            TiledMethod::Matrix | TiledMethod::Sums | TiledMethod::Transform { .. }
+        );
         !self.matrix.is_empty() || (needs_none && !self.wanted.is_empty())
     }
 
     /// Some shard must be wanted.
-    pub fn plan(&mut self, codec: &Codec<S>, losses: &Losses, method: Method) {
+    pub fn plan(&mut self, codec: &Codec<S>, losses: &Losses, method: TiledMethod) {
         let shape = &codec.shape;
         self.erase(codec, losses);
         self.method = method;
         match method {
-            Method::Encode => {}
-            Method::Sums => {
+            TiledMethod::Encode => {}
+            TiledMethod::Sums => {
                 self.sums = Some(SumPlan::new(codec, losses, RowMut::new(self.sum_tables)))
             }
-            Method::Matrix => {
+            TiledMethod::Matrix => {
                 let parity =
                     (shape.k()..shape.n()).rev().map(|position| codec.points.point(position));
                 self.erasures.erase_up_to(shape.checks, parity);
                 self.matrix.set_points(self.erasures.present.members(), self.wanted.members());
                 self.fill_matrix(codec, shape.checks, 0);
             }
-            Method::Solve { checks } => {
+            TiledMethod::Solve { checks } => {
                 self.erasures.erase_up_to(checks, 0..checks);
                 // With just the check points erased, the residual is the answer.
                 if !self.matrix.is_empty() {
@@ -121,8 +123,8 @@ impl<'a, S: Width> Tiled<'a, S> {
                     self.fill_matrix(codec, checks, checks);
                 }
             }
-            Method::Transform { size } => self.fill_forney_scales(codec, size),
-            Method::LowRate(split) => split.fill_scales(codec, self.scales),
+            TiledMethod::Transform { size } => self.fill_forney_scales(codec, size),
+            TiledMethod::LowRate(split) => split.fill_scales(codec, self.scales),
         }
     }
 
@@ -198,7 +200,7 @@ impl<'a, S: Width> Tiled<'a, S> {
 
 /// The logarithm of what z(x) is multiplied by to give the weighed symbol at an erased x, where z
 /// is the residual times Γ on a block of `size`. Within that block, it multiplies z'(x).
-pub fn forney_log<S: Symbol>(field: &Field<S>, size: usize, gamma: Log, x: Element) -> Log {
+pub fn forney_log<S: Unsigned>(field: &Field<S>, size: usize, gamma: Log, x: Element) -> Log {
     let j = size.ilog2() as usize;
     field.log_div(field.subspace_log(j, 0), field.log_mul(field.subspace_log(j, x), gamma))
 }

@@ -14,7 +14,7 @@ pub type Visitor<'v> = &'v mut dyn FnMut(usize, RowMut<'_>);
 pub struct Output<'a, 'v, S> {
     pub stripe: &'a Stripe<'a, S>,
     pub window: Window,
-    /// By point.
+    /// The set of the points to deliver.
     pub wanted: &'a [u64],
     pub visitor: Option<Visitor<'v>>,
 }

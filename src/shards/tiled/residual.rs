@@ -20,7 +20,7 @@ pub struct Erasures<'a> {
 }
 
 impl<'a> Erasures<'a> {
-    /// For the points below `span`.
+    /// Room for the points below `span`.
     #[inline]
     pub fn take(arena: &mut Arena<'a>, span: usize) -> Self {
         let words = bitset::words(span);

@@ -6,7 +6,7 @@ use super::matrix::Side;
 use super::output::{Output, Visitor, gather_scales};
 use super::residual::Input;
 use super::stripe::{MAX_PITCH, Stripe, Tiles, Window};
-use super::{Method, Tiled};
+use super::{Tiled, TiledMethod};
 use crate::bitset::BitSet;
 use crate::fft::{Sink, Slots, Source, Tile, Values};
 use crate::field::Element;
@@ -26,10 +26,10 @@ impl<S: Width> Tiled<'_, S> {
     /// Writes these columns of them.
     pub fn rebuild(&self, stripe: &Stripe<S>, columns: Range<usize>) {
         let rows = match self.method {
-            Method::Matrix => self.matrix.targets().len(),
-            Method::Sums | Method::Encode => self.erasures.count,
-            Method::Solve { checks: size } | Method::Transform { size } => size,
-            Method::LowRate(split) => split.size,
+            TiledMethod::Matrix => self.matrix.targets().len(),
+            TiledMethod::Sums | TiledMethod::Encode => self.erasures.count,
+            TiledMethod::Solve { checks: size } | TiledMethod::Transform { size } => size,
+            TiledMethod::LowRate(split) => split.size,
         };
         for window in stripe.windows_of(stripe.width(rows), columns) {
             self.run(stripe, window, None);
@@ -60,19 +60,19 @@ impl<S: Width> Tiled<'_, S> {
         let Tiles { sum, work, .. } = input.tiles;
         let mut output = Output { stripe, window, wanted: self.wanted, visitor };
         match self.method {
-            Method::Encode => {
+            TiledMethod::Encode => {
                 let size = self.erasures.count.next_power_of_two();
                 input.sum_blocks(size);
                 sum.fft_into(&sum, size, 0, &mut output);
             }
-            Method::Matrix => {
+            TiledMethod::Matrix => {
                 let sources = Side(input.packing(), |point, slot| input.row(point, work.row(slot)));
                 self.multiply_into(sources, 0, sum, &mut output);
             }
-            Method::Sums => self.by_sums(&input, &mut output),
-            Method::Solve { checks } => self.solve(&input, checks, &mut output),
-            Method::Transform { size } => self.transform(&input, size, &mut output),
-            Method::LowRate(split) => split.run(&input, self.scales, &mut output),
+            TiledMethod::Sums => self.by_sums(&input, &mut output),
+            TiledMethod::Solve { checks } => self.solve(&input, checks, &mut output),
+            TiledMethod::Transform { size } => self.transform(&input, size, &mut output),
+            TiledMethod::LowRate(split) => split.run(&input, self.scales, &mut output),
         }
     }
 

@@ -100,7 +100,7 @@ impl<'a> Buffers<'a> {
         Self::take_for_rows::<S>(arena, shape, max_pitch(shape))
     }
 
-    /// For shards of at most `len` bytes, which are whole granules.
+    /// Room for shards of at most `len` bytes, which are whole granules.
     #[inline(always)]
     pub fn take_for_rows<S: Width>(arena: &mut Arena<'a>, shape: &Shape, len: usize) -> Self {
         let limits = shape.cpu.limits::<S>();
@@ -305,7 +305,8 @@ impl<'a, S: Width> Stripe<'a, S> {
             return None;
         }
         let start = self.codec.points.position(points.start) - first;
-        let (offset, len) = (window.first * size_of::<S>(), window.count * size_of::<S>());
+        let offset = window.first * size_of::<S>();
+        let len = window.count * size_of::<S>();
         let shards = shards.part(start..start + points.len()).iter();
         Some(room.list(len, shards.map(|shard| shard.expect("it is there").cut(offset, len))))
     }

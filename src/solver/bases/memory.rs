@@ -1,6 +1,6 @@
 //! The arrays of a stack of bases.
 
-use crate::field::{Element, Symbol};
+use crate::field::{Element, Unsigned};
 use crate::memory::Arena;
 use crate::simd::multiplier_size;
 
@@ -16,7 +16,7 @@ pub struct BasesMemory<'a, S> {
     pub(super) flips: usize,
 }
 
-impl<'a, S: Symbol> BasesMemory<'a, S> {
+impl<'a, S: Unsigned> BasesMemory<'a, S> {
     /// For at most `count` points beside the checks, of which `flips` may be flipped.
     #[inline(always)]
     pub fn take(

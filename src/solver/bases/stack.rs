@@ -2,7 +2,7 @@
 
 use super::{Bases, BasesMemory, MAX_FLIPS};
 use crate::bitset;
-use crate::field::{Element, Log, Symbol};
+use crate::field::{Element, Log, Unsigned};
 use crate::memory::{Row, RowMut, cast_mut};
 use crate::simd::{Lanes, multiplier_size, vectorized};
 use crate::solver::Ranks;
@@ -22,7 +22,7 @@ pub struct Stack<'a, L: Lanes> {
     /// The slot of the first of the caller's points, and how many they are.
     first_value: usize,
     count: usize,
-    /// By level.
+    /// The ranks of each level's rows.
     ranks: [Ranks; 1 + MAX_FLIPS],
 }
 

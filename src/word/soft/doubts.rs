@@ -1,10 +1,10 @@
 //! The symbols that are not erased, least certain first, and what it costs to change them.
 
 use crate::Hint;
-use crate::field::{Element, Symbol};
+use crate::field::{Element, Unsigned};
 use crate::memory::Arena;
 
-/// One for each value of a cost.
+/// The sort has a bucket for each value of a cost.
 const BUCKETS: usize = 256;
 
 pub struct DoubtsMemory<'a> {
@@ -19,7 +19,7 @@ impl<'a> DoubtsMemory<'a> {
     }
 
     /// Orders the `indices`, which ascend, by their hints' `second_cost`. Ties keep their order.
-    pub fn sort<S: Symbol>(
+    pub fn sort<S: Unsigned>(
         self,
         received: &Received<S>,
         indices: impl Iterator<Item = usize> + Clone,
@@ -49,12 +49,13 @@ pub struct Received<'a, S> {
     pub max_symbol: Element,
 }
 
-impl<S: Symbol> Received<'_, S> {
+impl<S: Unsigned> Received<'_, S> {
     /// A hint with no second choice names the received symbol, at the cost of any other.
     #[inline]
     pub fn hint(&self, index: usize) -> Hint {
         let hint = self.hints[index];
-        let (symbol, second) = (self.symbols[index].get(), usize::from(hint.second));
+        let symbol = self.symbols[index].get();
+        let second = usize::from(hint.second);
         if second == symbol || second > self.max_symbol {
             return Hint { second: symbol as u16, second_cost: hint.other_cost, ..hint };
         }

@@ -20,9 +20,9 @@ pub struct Judge<'a, S> {
     pub codec: &'a Codec<'a, S>,
     pub word: Shortening,
     pub received: Received<'a, S>,
-    /// The caller's erasures, by point.
+    /// The points of the caller's erasures.
     pub erased: Erased<'a>,
-    /// By index, least certain first.
+    /// The indices of the symbols that are not erased, least certain first.
     pub doubts: &'a [u16],
     /// The first of them, which may be flipped.
     pub flippable: &'a [u16],

@@ -13,7 +13,7 @@ mod trials;
 
 use super::{Codec, changes};
 use crate::bitset;
-use crate::field::Symbol;
+use crate::field::Unsigned;
 use crate::format::Shape;
 use crate::memory::{Arena, cast_mut};
 use crate::simd::Width;
@@ -58,7 +58,7 @@ impl<S: Width> Codec<'_, S> {
     }
 
     #[inline]
-    pub fn decode_soft<'s, T: Symbol>(
+    pub fn decode_soft<'s, T: Unsigned>(
         &self,
         call: SoftCall<T>,
         word_scratch: &mut [u8],
@@ -81,7 +81,7 @@ impl<S: Width> Codec<'_, S> {
 
     /// The hard decoder has checked the erasures and the symbols.
     #[inline(never)]
-    fn try_harder<'s, T: Symbol>(
+    fn try_harder<'s, T: Unsigned>(
         &self,
         call: SoftCall<T>,
         changed: &'s mut [u32],

@@ -7,7 +7,7 @@ use crate::memory::Arena;
 use crate::simd::Width;
 use crate::solver::Bases;
 use crate::word::FindSyndrome;
-use crate::word::errata::Decoder;
+use crate::word::decoder::Decoder;
 use crate::word::syndrome::Syndrome;
 
 #[inline(never)] // or its frame lies under the judge's decoding

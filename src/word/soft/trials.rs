@@ -6,13 +6,13 @@
 
 use super::judge::{Judge, Trial};
 use super::start;
-use crate::simd::{ColumnKernels, Lanes, Task, Width};
+use crate::simd::{Lanes, Task, Width};
 use crate::solver::{Bases, BasesMemory, Stack};
 
 /// Returns the number of the judge's errata, once it accepts a codeword.
 pub struct Trials<'a, 'j, S> {
     pub judge: &'a mut Judge<'j, S>,
-    /// With the doubts' points set.
+    /// The memory of the bases, with the doubts' points already set.
     pub memory: BasesMemory<'a, S>,
 }
 
@@ -20,7 +20,7 @@ impl<S: Width> Task<S> for Trials<'_, '_, S> {
     type Output = Option<usize>;
 
     #[inline(never)]
-    fn run<L: Lanes<Symbol = S>>(self, lanes: L, _: Option<&dyn ColumnKernels>) -> Option<usize> {
+    fn run<L: Lanes<Symbol = S>>(self, lanes: L) -> Option<usize> {
         try_all(&mut Stack::new(lanes, self.memory), self.judge)
     }
 }

@@ -1,0 +1,57 @@
+//! Types that are nothing but their bytes, and views of one as another.
+
+use core::mem::MaybeUninit;
+use core::slice;
+
+/// A type that can be read from any bytes and written over any.
+///
+/// # Safety
+/// It has no padding, and every bit pattern is valid.
+pub unsafe trait Plain: Copy + 'static {}
+
+macro_rules! impl_plain {
+    ($($type:ty),*) => {$(
+        // SAFETY: integers and vectors of them have no padding and no invalid values.
+        unsafe impl $crate::memory::Plain for $type {}
+    )*};
+}
+pub(crate) use impl_plain;
+
+impl_plain!(u8, u16, u32, u64, u128, usize);
+// SAFETY: an array adds no padding to its elements.
+unsafe impl<T: Plain, const N: usize> Plain for [T; N] {}
+
+/// Views `bytes` as whole values of `T`, for which they must be aligned.
+#[inline(always)]
+pub fn cast<T: Plain>(bytes: &[u8]) -> &[T] {
+    assert!(bytes.as_ptr().cast::<T>().is_aligned());
+    // SAFETY: the values are aligned, lie within `bytes`, and are `Plain`.
+    unsafe { slice::from_raw_parts(bytes.as_ptr().cast(), bytes.len() / size_of::<T>()) }
+}
+
+/// Views `values` as whole values of `T`, for which they must be aligned or empty.
+#[inline(always)]
+pub fn cast_mut<T: Plain>(values: &mut [impl Plain]) -> &mut [T] {
+    if values.is_empty() {
+        return &mut [];
+    }
+    assert!(values.as_ptr().cast::<T>().is_aligned());
+    let count = size_of_val(values) / size_of::<T>();
+    // SAFETY: the new values are aligned and lie within the old, and both types are `Plain`.
+    unsafe { slice::from_raw_parts_mut(values.as_mut_ptr().cast(), count) }
+}
+
+/// Writes `values` to the start of `room`, which must be long enough, and returns them there.
+#[inline(always)]
+pub fn initialise<T: Copy>(
+    room: &mut [MaybeUninit<T>],
+    values: impl Iterator<Item = T>,
+) -> &mut [T] {
+    let mut count = 0;
+    for value in values {
+        room[count].write(value);
+        count += 1;
+    }
+    // SAFETY: that many values were just written.
+    unsafe { slice::from_raw_parts_mut(room.as_mut_ptr().cast(), count) }
+}

@@ -1,0 +1,161 @@
+//! What an instruction set provides: operations on a register of bytes, and linear maps of them.
+
+use crate::field::{Field, MAX_LANES};
+use crate::memory::{Plain, Row};
+
+/// Defines methods of a type whose values exist only once the CPU is known to run their bodies.
+macro_rules! intrinsics {
+    ($(fn $name:ident($self:ident $(, $argument:ident: $type:ty)*) $(-> $output:ty)? $body:block)*) => {$(
+        #[inline(always)]
+        fn $name($self $(, $argument: $type)*) $(-> $output)? {
+            // SAFETY: `self` proves that the CPU has these instructions, and none reads memory.
+            unsafe { $body }
+        }
+    )*};
+}
+pub(super) use intrinsics;
+
+/// Each lane's number.
+static NUMBERS: [u8; MAX_LANES] = {
+    let mut numbers = [0; MAX_LANES];
+    let mut lane = 0;
+    while lane < MAX_LANES {
+        numbers[lane] = lane as u8;
+        lane += 1;
+    }
+    numbers
+};
+
+/// Operations on a register of bytes. A mask has all bits of a lane set, or none.
+pub trait Isa: Copy {
+    type Bytes: Plain;
+
+    const REGISTERS: usize;
+    /// Whether [`Isa::sort_bytes`] exchanges the second quarter of the lanes with the third.
+    const SWAPS_QUARTERS: bool = false;
+
+    fn splat(self, byte: u8) -> Self::Bytes;
+    fn xor(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes;
+    fn and(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes;
+    /// Adds the lanes as integers, wrapping.
+    fn add(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes;
+    fn equal(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes;
+    /// Compares the lanes as signed integers.
+    fn greater(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes;
+    /// A bit for each lane of a mask.
+    fn bits(self, mask: Self::Bytes) -> u64;
+    /// Moves lane i to lane i XOR `distance`.
+    fn swap(self, bytes: Self::Bytes, distance: usize) -> Self::Bytes;
+    /// The even bytes of both, and the odd bytes.
+    fn deinterleave(self, a: Self::Bytes, b: Self::Bytes) -> [Self::Bytes; 2];
+    fn interleave(self, even: Self::Bytes, odd: Self::Bytes) -> [Self::Bytes; 2];
+    fn prefetch(self, address: *const u8);
+    /// See [`Lanes::pin`](crate::simd::Lanes::pin).
+    fn pin(self, bytes: Self::Bytes) -> Self::Bytes;
+
+    /// Like [`Isa::deinterleave`], in whichever of two orders is quicker.
+    #[inline(always)]
+    fn sort_bytes(self, a: Self::Bytes, b: Self::Bytes) -> [Self::Bytes; 2] {
+        self.deinterleave(a, b)
+    }
+
+    /// The reverse. If it [`Isa::SWAPS_QUARTERS`], it interleaves each group of sixteen lanes apart.
+    #[inline(always)]
+    fn unsort_bytes(self, even: Self::Bytes, odd: Self::Bytes) -> [Self::Bytes; 2] {
+        self.interleave(even, odd)
+    }
+
+    #[inline(always)]
+    fn select(self, mask: Self::Bytes, yes: Self::Bytes, no: Self::Bytes) -> Self::Bytes {
+        self.xor(no, self.and(mask, self.xor(yes, no)))
+    }
+
+    /// Clears the lanes whose flag is zero. Flags are below 128.
+    #[inline(always)]
+    fn keep_flagged(self, bytes: Self::Bytes, flags: Self::Bytes) -> Self::Bytes {
+        self.select(self.is_zero(flags), self.splat(0), bytes)
+    }
+
+    #[inline(always)]
+    fn is_zero(self, bytes: Self::Bytes) -> Self::Bytes {
+        self.equal(bytes, self.splat(0))
+    }
+
+    #[inline(always)]
+    fn lane_numbers(self) -> Self::Bytes {
+        Row::new(&NUMBERS).load(0)
+    }
+
+    /// The mask of the lanes whose number has bit `j`.
+    #[inline(always)]
+    fn upper_lanes(self, j: usize) -> Self::Bytes {
+        let bit = self.splat(1 << j);
+        self.equal(self.and(self.lane_numbers(), bit), bit)
+    }
+}
+
+/// Applies GF(2)-linear maps to the bytes of a register. Multiplying by a constant is one.
+pub trait Mapper: Copy {
+    type Isa: Isa;
+    /// A map in memory. The sum of two maps is the XOR of their tables.
+    type Table: Plain;
+    /// A map in registers. Each group of lanes may hold a different one.
+    type Map: Plain;
+    /// Bytes, prepared for any number of maps.
+    type Operand: Plain;
+    /// What [`Mapper::invert`] and [`Mapper::multiply`] know of a field of 256 elements.
+    type ByteField: Plain;
+
+    /// A group has 2^`GROUP_BITS` lanes.
+    const GROUP_BITS: usize;
+    /// Whether it looks up each nibble apart, and has no instruction for [`Mapper::multiply`].
+    const SHUFFLES: bool;
+    const PARTS: usize = if Self::SHUFFLES { 2 } else { 1 };
+
+    fn isa(self) -> Self::Isa;
+    fn enter<R>(self, body: impl FnOnce() -> R) -> R;
+
+    /// The map that sends bit i to `images[i]`.
+    fn table(images: [u8; 8]) -> Self::Table;
+    fn load(self, table: &Self::Table) -> Self::Map;
+    fn add_maps(self, a: Self::Map, b: Self::Map) -> Self::Map;
+    /// The zero map outside `mask`, which must not divide a group.
+    fn mask_map(self, map: Self::Map, mask: Bytes<Self>) -> Self::Map;
+    fn operand(self, bytes: Bytes<Self>) -> Self::Operand;
+    fn apply(self, map: Self::Map, operand: Self::Operand) -> Bytes<Self>;
+
+    /// One of the [`Mapper::PARTS`] terms whose sum [`Mapper::apply`] gives.
+    #[inline(always)]
+    fn apply_part(self, map: Self::Map, operand: Self::Operand, _part: usize) -> Bytes<Self> {
+        self.apply(map, operand)
+    }
+
+    /// The same as [`Mapper::apply`] for bytes below 16.
+    #[inline(always)]
+    fn apply_to_nibbles(self, map: Self::Map, operand: Self::Operand) -> Bytes<Self> {
+        self.apply(map, operand)
+    }
+
+    /// See [`Lanes::regroup`](crate::simd::Lanes::regroup), and the two methods after it.
+    fn regroup(self, operand: Self::Operand) -> Self::Operand;
+    fn add_regrouped(
+        self,
+        sum: Self::Operand,
+        operand: Self::Operand,
+        tables: [&Self::Table; 2],
+    ) -> Self::Operand;
+    fn regrouped_total(self, sum: Self::Operand) -> Bytes<Self>;
+
+    fn byte_field(field: &Field<u8>) -> Self::ByteField;
+    /// The inverse of each lane. Zero stays zero.
+    fn invert(self, field: &Self::ByteField, bytes: Bytes<Self>) -> Bytes<Self>;
+    /// The product, lane by lane, if there is an instruction for it.
+    fn multiply(
+        self,
+        field: &Self::ByteField,
+        a: Bytes<Self>,
+        b: Bytes<Self>,
+    ) -> Option<Bytes<Self>>;
+}
+
+pub type Bytes<M> = <<M as Mapper>::Isa as Isa>::Bytes;
