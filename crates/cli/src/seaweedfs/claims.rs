@@ -4,6 +4,7 @@ use super::claim::Claim;
 use super::needle::{ALIGNMENT, HEADER_LEN, Header, Needle, end_of_needles};
 use super::view::{IfLost, View};
 use super::{Volume, unusable};
+use crate::ranges::Ranges;
 use anyhow::{Context, Result};
 use std::io::Read;
 use std::ops::Range;

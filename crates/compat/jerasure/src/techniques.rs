@@ -3,6 +3,8 @@
 use std::ffi::{c_int, c_void};
 use std::process;
 
+use rsfft_compat_support::linear::Arithmetic;
+
 use crate::field::Field;
 use crate::{NULL_POINTER, Refusal, or_complain, regions, require};
 
