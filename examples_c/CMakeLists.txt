@@ -1,7 +1,7 @@
 set(CMAKE_C_STANDARD 11)
 set(CMAKE_CXX_STANDARD 17)
 
-foreach(source ccsds.c dvb.c protect.c scrub.c soft.c stripe.cpp threads.cpp)
+foreach(source ccsds.c dvb.c protect.c scrub.c soft.c stripe.c threads.cpp)
     cmake_path(GET source STEM example)
     add_executable(example_${example} ${source})
     set_target_properties(example_${example} PROPERTIES OUTPUT_NAME ${example})

@@ -1,15 +1,14 @@
 //! A user's program. `scripts/test-install` builds it outside the checkout.
 
-use rsfft::{Code, Error, Params};
+use rsfft::{ShardCoder, ShardError};
 
-fn main() -> Result<(), Error> {
-    let code = Code::new(&Params::new(12, 4))?;
-    let mut scratch = vec![0; code.word_scratch_size()];
-    let mut parity = [0; 4];
-    code.encode(b"hello, world", &mut parity, &mut scratch)?;
+fn main() -> Result<(), ShardError> {
+    let mut coder = ShardCoder::new(2, 2)?;
+    let parity = coder.encode([b"hello", b"world"])?;
 
-    let mut received = *b"jello, w0rld";
-    code.decode(&mut received, &mut parity, &[], &mut scratch)?;
-    assert_eq!(&received, b"hello, world");
+    let received = [b"jello", b"world"].map(Vec::from);
+    let mut shards: Vec<_> = received.into_iter().chain(parity).map(Some).collect();
+    assert_eq!(coder.repair(&mut shards)?, [0]);
+    assert_eq!(shards[0], Some(b"hello".into()));
     Ok(())
 }
