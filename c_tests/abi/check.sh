@@ -39,7 +39,8 @@ defined_in() {
 }
 frozen=$(names_in "${frozen_headers[@]}")
 expect "no frozen name is lost" "" "$(comm -23 <(echo "$frozen") <(names_in "$include/rsfft.h"))"
-functions=$(grep ^rsfft_ <<<"$frozen")
+# Firmware defines rsfft_fatal itself.
+functions=$(grep ^rsfft_ <<<"$frozen" | grep -vx rsfft_fatal)
 expect "shared exports" "$functions" "$(defined_in --dynamic "$build/lib/librsfft.so")"
 expect "static exports" "$functions" "$(defined_in --extern-only "$build/lib/librsfft.a")"
 expect "soname" librsfft.so.0 "$(objdump -p "$build/lib/librsfft.so" | awk '$1 == "SONAME" { print $2 }')"

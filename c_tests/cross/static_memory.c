@@ -2,8 +2,10 @@
  * target. */
 #include "check.h"
 
+/* On the widest vectors, the longest code that has stored rows outgrows the longest of all. */
+static uint8_t memory[RSFFT_MAX_(RSFFT_CODE_SIZE_MAX(8 + 8, 1 << 16, 1 << 16), RSFFT_CODE_SIZE_MAX(16, 8176, 16))];
+
 /* All are constant expressions, whatever the form of their arguments. */
-static uint8_t memory[RSFFT_CODE_SIZE_MAX(8 + 8, 1 << 16, 1 << 16)];
 _Static_assert(RSFFT_WORD_SCRATCH_MAX(4 | 8, 1 << 7, 1 ? 32 : 0) == RSFFT_WORD_SCRATCH_MAX(12, 128, 32), "");
 _Static_assert(RSFFT_SOFT_SCRATCH_MAX(4 | 8, 1 << 7, 1 ? 32 : 0, 1 | 8) == RSFFT_SOFT_SCRATCH_MAX(12, 128, 32, 9), "");
 _Static_assert(RSFFT_FRAMES_SCRATCH_MAX(4 | 8, 1 << 7, 1 ? 32 : 0) == RSFFT_FRAMES_SCRATCH_MAX(12, 128, 32), "");
@@ -23,7 +25,8 @@ static void check_code(const rsfft_params *params) {
     CHECK(status == RSFFT_OK);
 
     uint32_t m = params->symbol_bits, k = params->data_count, r = params->parity_count;
-    CHECK(size <= RSFFT_CODE_SIZE_MAX(m, k, r) && size <= sizeof memory);
+    CHECK(size <= RSFFT_CODE_SIZE_MAX(m, k, r));
+    CHECK(size <= sizeof memory);
     rsfft_code *code;
     CHECK(rsfft_code_init(params, memory, size, &code) == RSFFT_OK);
     CHECK(rsfft_word_scratch_size(code) <= RSFFT_WORD_SCRATCH_MAX(m, k, r));
