@@ -1,7 +1,8 @@
 //! Chooses how to work out some shards from the others, by an estimate of the time each way takes.
 //!
 //! The unit is a simple vector instruction on AVX2, about 0.3 cycles. AVX2's prices are fitted to
-//! measurements, and the other backends' are counted from their inner loops.
+//! measurements. The other backends' are counted from their inner loops, and for those with GFNI no
+//! nearby prices measure better.
 
 use super::buffers::Losses;
 use super::sums;
@@ -89,6 +90,8 @@ struct Prices {
     product: u64,
     source: u64,
     addition: u64,
+    /// Choosing between a row and zeros. Wider vectors do not make that quicker.
+    choice: u64,
     /// Loading and storing a row in scratch.
     pass: u64,
     /// Fetching a shard from beyond the first-level cache.
@@ -102,21 +105,22 @@ impl Prices {
     #[inline(always)]
     fn new<S: Width>(shape: &Shape) -> Self {
         let planes = size_of::<S>() as u64;
-        // For 64 bytes: a byte map and its addition, splitting them for it, an XOR, and a pass.
-        let [map, source, addition, pass] = match shape.backend {
-            Backend::Avx2 => [8, 7, 2, 8],
-            Backend::Avx2Gfni => [5, 2, 2, 8],
-            Backend::Avx512Gfni => [3, 2, 1, 7],
-            Backend::Ssse3 => [20, 16, 4, 16],
-            Backend::Neon => [16, 10, 4, 14],
+        // For 64 bytes: a byte map and its addition, splitting them for it, an XOR, a choice, and a pass.
+        let [map, source, addition, choice, pass] = match shape.backend {
+            Backend::Avx2 => [8, 7, 2, 2, 8],
+            Backend::Avx2Gfni => [5, 2, 2, 2, 8],
+            Backend::Avx512Gfni => [3, 2, 1, 3, 7],
+            Backend::Ssse3 => [20, 16, 4, 4, 16],
+            Backend::Neon => [16, 10, 4, 4, 14],
             // One look-up serves a symbol of any width.
-            _ => [640 / (planes * planes), 128 / planes, 64 / planes, 192 / planes],
+            _ => [640 / (planes * planes), 128 / planes, 64 / planes, 0, 192 / planes],
         };
         let limits = shape.cpu.limits::<S>();
         Self {
             product: map * planes * planes,
             source: source * planes,
             addition: addition * planes,
+            choice,
             pass: pass * planes,
             read: 24 * planes,
             targets: limits.targets,
@@ -227,8 +231,7 @@ impl<'a> Job<'a> {
         let (sources, _) = self.beyond(codec, losses, self.erased);
         let matrix =
             if self.erased == 1 { scaling } else { self.prices.matrix(sources, self.wanted) };
-        // Choosing between a row and zeros takes about as long as an addition.
-        let choices = sums::points(self.shape) as u64 * addition;
+        let choices = sums::points(self.shape) as u64 * self.prices.choice;
         Some(first + others * other + choices + matrix + self.surplus())
     }
 

@@ -46,11 +46,8 @@ fn product_of<L: Lanes, const N: usize>(lanes: L, pass: &Product<'_>) {
         let paired_tables =
             Grid::<[L::Table; 2]>::new(pass.tables, N, pass.pitch, sources.count() / 2);
 
-        let steps = Steps::new::<L>(sources.row_len());
-        for at in steps {
-            let [a, b, c, d] = steps.offsets;
-            let step =
-                SourceStep { lanes, offsets: [at + a, at + b, at + c, at + d], source_packing };
+        for offsets in Steps::new::<L>(sources.row_len()) {
+            let step = SourceStep { lanes, offsets, source_packing };
             each!(i in ..steps::vectors::<L>(), at most 4 => {
                 // Spares every load and store its own check.
                 assert!(step.offsets[i] <= sources.row_len() - size_of::<L::Vector>());

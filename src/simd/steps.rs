@@ -1,18 +1,22 @@
 //! How the kernels that take many rows at once walk along them.
 //!
-//! A step is a cache line of each row, where the registers allow. The loop over the rows is written
-//! out, with an exit after each turn. One copy then serves any count, and every row has a load
-//! instruction of its own, which the hardware needs in order to prefetch it.
+//! A step is a cache line of each row, where the registers allow, and of bytes at least two vectors,
+//! which share each table that is loaded. The loop over the rows is written out, with an exit after
+//! each turn. One copy then serves any count, and every row has a load instruction of its own, which
+//! the hardware needs in order to prefetch it.
 
 use super::{GRANULE, Lanes};
 
 /// The most vectors in a step.
 pub const MAX_VECTORS: usize = 4;
+/// The most bytes of each row in a step.
+pub const MAX_LEN: usize = 2 * GRANULE;
 
 /// The vectors in a step.
 pub const fn vectors<L: Lanes>() -> usize {
     let line = GRANULE / L::LANES;
     match size_of::<L::Symbol>() {
+        1 if line == 1 => 2,
         1 if line <= L::REGISTERS / 8 => line,
         1 if L::LANES > 1 => L::REGISTERS / 8,
         _ => 1,
@@ -29,13 +33,13 @@ pub fn fit<L: Lanes>(len: usize, may_overlap: bool) -> bool {
     }
 }
 
-/// The steps along rows of at least one vector. The last one overlaps the one before, and in a row
-/// shorter than a step the vectors overlap each other.
+/// The steps along rows of at least one vector. A vector that would pass the end is moved back. In a
+/// row of whole vectors it then repeats one of its own step, and otherwise it may overlap the step before.
 #[derive(Clone, Copy)]
 pub struct Steps {
-    /// The bytes that a step covers, and where each of its vectors starts within them.
+    /// The bytes that a step covers.
     pub len: usize,
-    pub offsets: [usize; MAX_VECTORS],
+    vector: usize,
     next: usize,
     end: usize,
 }
@@ -45,22 +49,21 @@ impl Steps {
     pub fn new<L: Lanes>(row_len: usize) -> Self {
         let vector = size_of::<L::Vector>();
         assert!(row_len >= vector);
-        let len = row_len.min(vectors::<L>() * vector);
-        let last = len - vector;
-        let offsets = [0, last.min(vector), last.min(2 * vector), last.min(3 * vector)];
-        Self { len, offsets, next: 0, end: row_len }
+        Self { len: row_len.min(vectors::<L>() * vector), vector, next: 0, end: row_len }
     }
 }
 
 impl Iterator for Steps {
-    /// Where the step starts.
-    type Item = usize;
+    /// Where each vector of the step starts.
+    type Item = [usize; MAX_VECTORS];
 
     #[inline(always)]
-    fn next(&mut self) -> Option<usize> {
-        let start = self.next;
+    fn next(&mut self) -> Option<Self::Item> {
+        let Self { vector, next: at, end, .. } = *self;
         self.next += self.len;
-        (start < self.end).then_some(start.min(self.end - self.len))
+        let last = end - vector;
+        let [a, b, c, d] = [at, at + vector, at + 2 * vector, at + 3 * vector];
+        (at < end).then_some([a.min(last), b.min(last), c.min(last), d.min(last)])
     }
 }
 

@@ -7,12 +7,12 @@
 
 use super::butterflies::transform;
 use super::steps::{self, MAX_VECTORS, Steps, each, unrolled};
-use super::{GRANULE, Lanes, SUM_BLOCK, Sums, vectorized};
+use super::{Lanes, SUM_BLOCK, Sums, vectorized};
 use crate::field::{Element, Field, Unsigned};
 use crate::memory::{Grid, List, Row};
 
 /// Read in place of an absent row.
-static ZEROS: [u8; GRANULE] = [0; GRANULE];
+static ZEROS: [u8; steps::MAX_LEN] = [0; steps::MAX_LEN];
 
 /// The constants of the block at `beta`: its twiddles, indexed like the field's.
 pub fn sum_constants<S: Unsigned>(
@@ -59,13 +59,16 @@ fn along_rows<L: Lanes, const CHECKS: usize>(lanes: L, pass: &Sums<'_>) {
 
         let steps = Steps::new::<L>(rows.row_len());
         let zeros = Row::new(&ZEROS).slice(0, steps.len);
-        for at in steps {
+        // It writes no row that it reads, so its whole last step may move back, and the offsets stay.
+        let offsets = Steps::new::<L>(steps.len).next().expect("a row has a step");
+        for [start, ..] in steps {
+            let at = start.min(rows.row_len() - steps.len);
             let mut sums = [[lanes.zero(); SUM_BLOCK]; MAX_VECTORS];
             unrolled!(L, turn in [0 1 2 3 4 5 6 7] while SUM_BLOCK * (turn + 2) <= rows.count() => {
                 let first = SUM_BLOCK * (turn + 1);
                 let block = block_at(rows, first, at, zeros);
                 each!(i in ..steps::vectors::<L>(), at most 4 => {
-                    let values = load(lanes, block, steps.offsets[i]);
+                    let values = load(lanes, block, offsets[i]);
                     add_block::<L, CHECKS>(lanes, &mut sums[i], values, &block_tables::<L>(tables, first));
                 });
             });
@@ -77,7 +80,7 @@ fn along_rows<L: Lanes, const CHECKS: usize>(lanes: L, pass: &Sums<'_>) {
             if CHECKS < SUM_BLOCK || has_first {
                 let block = block_at(rows, 0, at, zeros);
                 each!(i in ..steps::vectors::<L>(), at most 4 => {
-                    let values = load(lanes, block, steps.offsets[i]);
+                    let values = load(lanes, block, offsets[i]);
                     finish::<L, CHECKS>(lanes, &mut sums[i], values, &tables.get(0, 3));
                 });
             }
@@ -89,7 +92,7 @@ fn along_rows<L: Lanes, const CHECKS: usize>(lanes: L, pass: &Sums<'_>) {
             each!(check in ..CHECKS, at most 4 => {
                 if let Some(target) = targets.get(check) {
                     each!(i in ..steps::vectors::<L>(), at most 4 => {
-                        target.slice(at, steps.len).store_at(steps.offsets[i], sums[i][check]);
+                        target.slice(at, steps.len).store_at(offsets[i], sums[i][check]);
                     });
                 }
             });
