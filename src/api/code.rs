@@ -2,6 +2,7 @@
 
 use core::fmt;
 use core::mem::MaybeUninit;
+use core::panic::UnwindSafe;
 
 use super::{Backend, Error, Params, require};
 use crate::format::Shape;
@@ -34,6 +35,9 @@ pub struct Code<'m> {
     #[cfg(feature = "alloc")]
     _heap: Option<crate::memory::Heap>,
 }
+
+// Its kept plan has `&mut` slices, which nothing writes to once the code is made.
+impl UnwindSafe for Code<'_> {}
 
 struct ScratchSizes {
     frames: usize,

@@ -1,5 +1,6 @@
 //! Making a code: its defaults, which parameters exist, and the caller's own memory.
 
+use std::panic::{self, RefUnwindSafe, UnwindSafe};
 use std::thread;
 
 use rsfft::{Code, Error, Format};
@@ -115,4 +116,17 @@ fn threads_share_a_code_and_split_a_stripe_at_multiples_of_64_bytes() {
             }
         });
     });
+}
+
+/// A private field can take any of these from programs that rely on them.
+#[test]
+fn a_code_keeps_its_auto_traits_and_its_variance() {
+    fn has_auto_traits<T: Send + Sync + Unpin + UnwindSafe + RefUnwindSafe>(value: T) -> T {
+        value
+    }
+    fn shorten<'short, 'long: 'short>(code: Code<'long>) -> Code<'short> {
+        code
+    }
+    let code = has_auto_traits(shorten(Code::new(&params!(Format::Native, 3, 2)).unwrap()));
+    assert_eq!(panic::catch_unwind(move || code.params().data_count).unwrap(), 3);
 }
