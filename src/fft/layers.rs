@@ -7,7 +7,7 @@ use core::ops::Range;
 
 use crate::field::Element;
 use crate::memory::RowMut;
-use crate::simd::{Lanes, Ramp, butterfly};
+use crate::simd::{Lanes, Ramp};
 
 /// Runs a block with `$j` bound to each layer within a vector. They are written out, so that their
 /// masks and shuffles are constants.
@@ -88,6 +88,23 @@ pub fn within_vectors<L: Lanes, const FORWARD: bool>(
             row.store(i, new);
             i += 1;
         }
+    }
+}
+
+/// With the twiddle t, `low += t · high` and then `high += low`; or with `FORWARD` false, the reverse.
+/// `add_product` is the first of those steps, since a twiddle has several forms.
+#[inline(always)]
+fn butterfly<L: Lanes, const FORWARD: bool>(
+    lanes: L,
+    [low, high]: [L::Vector; 2],
+    add_product: impl FnOnce(L::Vector, L::Vector) -> L::Vector,
+) -> [L::Vector; 2] {
+    if FORWARD {
+        let low = add_product(low, high);
+        [low, lanes.add(high, low)]
+    } else {
+        let high = lanes.add(high, low);
+        [add_product(low, high), high]
     }
 }
 

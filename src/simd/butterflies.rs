@@ -208,7 +208,7 @@ pub fn transform<L: Lanes, const N: usize, const FORWARD: bool, const AT_ZERO: b
     });
 }
 
-/// The butterflies that join rows `half` apart.
+/// The butterflies that join rows `half` apart. They advance in step, so that none waits for itself.
 #[inline(always)]
 fn layer<L: Lanes, const N: usize, const FORWARD: bool, const AT_ZERO: bool>(
     lanes: L,
@@ -216,38 +216,27 @@ fn layer<L: Lanes, const N: usize, const FORWARD: bool, const AT_ZERO: bool>(
     twiddles: &[L::Table; N],
     half: usize,
 ) {
-    each!(upper in ..N, at most 8 => {
-        if upper & half != 0 {
-            let lower = upper ^ half;
-            [rows[lower], rows[upper]] = butterfly::<L, FORWARD>(
-                lanes,
-                [rows[lower], rows[upper]],
-                #[inline(always)]
-                |low, high| {
-                    if AT_ZERO && lower < half {
-                        return low;
-                    }
-                    let twiddle = lanes.load_factor(&twiddles[upper & !(half - 1)]);
-                    lanes.add_product(low, lanes.operand(high), &twiddle)
-                },
-            );
+    let mut operands = [lanes.operand(lanes.zero()); N];
+    each!(high in ..N, at most 8 => {
+        if high & half != 0 {
+            if !FORWARD {
+                rows[high] = lanes.add(rows[high], rows[high ^ half]);
+            }
+            operands[high] = lanes.operand(rows[high]);
         }
     });
-}
-
-/// With the twiddle t, `low += t · high` and then `high += low`; or with `FORWARD` false, the reverse.
-/// `add_product` is the first of those steps, since a twiddle has several forms.
-#[inline(always)]
-pub fn butterfly<L: Lanes, const FORWARD: bool>(
-    lanes: L,
-    [low, high]: [L::Vector; 2],
-    add_product: impl FnOnce(L::Vector, L::Vector) -> L::Vector,
-) -> [L::Vector; 2] {
-    if FORWARD {
-        let low = add_product(low, high);
-        [low, lanes.add(high, low)]
-    } else {
-        let high = lanes.add(high, low);
-        [add_product(low, high), high]
-    }
+    each!(part in ..L::PARTS, at most 4 => {
+        each!(high in ..N, at most 8 => {
+            if high & half != 0 && !(AT_ZERO && high < 2 * half) {
+                let twiddle = &lanes.load_factor(&twiddles[high & !(half - 1)]);
+                rows[high ^ half] =
+                    lanes.add_part(rows[high ^ half], operands[high], twiddle, part);
+            }
+        });
+    });
+    each!(high in ..N, at most 8 => {
+        if FORWARD && high & half != 0 {
+            rows[high] = lanes.add(rows[high], rows[high ^ half]);
+        }
+    });
 }

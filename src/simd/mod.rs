@@ -33,7 +33,6 @@ mod transpose;
 #[cfg_attr(not(vectors), path = "no_vectors.rs")]
 mod vectors;
 
-pub use butterflies::butterfly;
 pub use dispatch::{Arithmetic, ArithmeticMemory};
 pub use kernels::Kernels;
 pub(crate) use lanes::vectorized;
