@@ -65,7 +65,8 @@ pub struct Field<'m, S> {
     pub bits: usize,
     /// 2^m − 1: the number of nonzero elements, and the largest element.
     pub order: usize,
-    pub poly: OnVectors<usize>,
+    #[cfg(x86_vectors)]
+    pub poly: usize,
     /// Whether the point 1 is the unit, as it is in all bases but one.
     pub starts_with_unit: OnVectors<bool>,
     pub logarithms: Logarithms<'m, S>,
@@ -124,7 +125,8 @@ impl<'m, S: Unsigned> Field<'m, S> {
         let mut field = Self {
             bits: spec.bits,
             order,
-            poly: OnVectors::new(|| spec.poly),
+            #[cfg(x86_vectors)]
+            poly: spec.poly,
             starts_with_unit: OnVectors::new(|| exps[0].get() == 1),
             logarithms: Logarithms::new(order, logs, exps),
             twiddles: &[],

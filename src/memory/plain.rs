@@ -15,6 +15,7 @@ macro_rules! impl_plain {
         unsafe impl $crate::memory::Plain for $type {}
     )*};
 }
+#[cfg(vectors)]
 pub(crate) use impl_plain;
 
 impl_plain!(u8, u16, u32, u64, u128, usize);

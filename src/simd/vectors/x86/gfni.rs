@@ -120,9 +120,8 @@ fn aes_isomorphism(field: &Field<u8>) -> [[u8; 8]; 2] {
         let last = powers[log - 1];
         powers[log] = last ^ (last << 1) ^ ((last >> 7) * 0x1B);
     }
-    let &poly = field.poly.get().expect("this target has vectors");
     let poly_at = |log: usize| {
-        crate::bitset::ones(poly as u64).fold(0, |sum, term| sum ^ powers[log * term % 255])
+        crate::bitset::ones(field.poly as u64).fold(0, |sum, term| sum ^ powers[log * term % 255])
     };
     let root = (1..255).find(|&log| poly_at(log) == 0).expect("fields of one size are isomorphic");
 
