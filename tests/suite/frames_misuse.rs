@@ -194,3 +194,14 @@ fn a_symbol_outside_the_field_counts_in_a_word_with_too_many_erasures() {
     call.erased.as_mut().unwrap()[LAST_FRAME + 1..].fill(1);
     call.assert_fails(&params!(Cyclic, K, R, symbol_bits = 4), Error::Symbol, &[Call::decode]);
 }
+
+#[test]
+fn an_erased_symbol_may_lie_outside_the_field() {
+    subjects(&params!(Cyclic, K, R, symbol_bits = 4)).for_each(|code, scratch, _| {
+        let mut call = Call::<u8>::valid();
+        call.frames[LAST_FRAME + 1] = 16;
+        call.erased.as_mut().unwrap()[LAST_FRAME + 1] = 1;
+        assert_eq!(call.decode(code, scratch), Ok(()));
+        assert!(call.frames.iter().all(|&symbol| symbol == 0));
+    });
+}
