@@ -47,7 +47,7 @@
 #include <stdint.h>
 
 #define RSFFT_VERSION_MAJOR 0
-#define RSFFT_VERSION_MINOR 2
+#define RSFFT_VERSION_MINOR 3
 #define RSFFT_VERSION_PATCH 0
 
 /**
