@@ -25,7 +25,7 @@ function(_has_pyeclib result python)
 endfunction()
 find_program(PYTHON_WITH_PYECLIB python3 VALIDATOR _has_pyeclib REQUIRED)
 
-add_library(compat_common STATIC common/shards.c common/tools.c common/vectors.c)
+add_library(compat_common STATIC common/child.c common/shards.c common/tools.c common/vectors.c)
 target_compile_definitions(compat_common PRIVATE VECTOR_DIR="${PROJECT_SOURCE_DIR}/tests/vectors")
 target_link_libraries(compat_common PUBLIC trust_support PRIVATE OpenSSL::Crypto ${CMAKE_DL_LIBS})
 
@@ -52,7 +52,7 @@ target_compile_definitions(compat_fec PRIVATE CLASSIC=0)
 target_compile_definitions(compat_fec_classic PRIVATE CLASSIC=1)
 target_link_libraries(compat_jerasure PRIVATE "${GF_COMPLETE}")
 
-foreach(name fec isal isal_raid jerasure_matrices jerasure_packets jerasure_words)
+foreach(name fec isal isal_raid jerasure_aborts jerasure_matrices jerasure_packets jerasure_words)
     string(REGEX MATCH "^[a-z]+" api ${name})
     add_executable(compat_${name}_on_peer ${name}_transcript.c)
     add_executable(compat_${name}_on_rsfft ${name}_transcript.c)

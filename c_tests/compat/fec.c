@@ -2,6 +2,7 @@
 #include <limits.h>
 #include <stdlib.h>
 
+#include "common/child.h"
 #include "fec_codec.h"
 #include "fec_vectors.h"
 #include "harness/allocator.h"
@@ -179,21 +180,28 @@ static void test_overlaps(const struct codec *c, uint64_t *random) {
     free(word);
 }
 
+static void require_encoder_aborts(const char *cause, const struct codec *c, void *data, void *parity) {
+    if (c->family == CHAR) REQUIRE_ABORT(cause, encode_rs_char, c->handle, data, parity);
+    if (c->family == INT) REQUIRE_ABORT(cause, encode_rs_int, c->handle, data, parity);
+    if (c->family == CONVENTIONAL) REQUIRE_ABORT(cause, encode_rs_8, data, parity, c->pad);
+    if (c->family == DUAL) REQUIRE_ABORT(cause, encode_rs_ccsds, data, parity, c->pad);
+}
+
 static void test_bad_buffers(const struct codec *c, uint64_t *random) {
     struct buffer sealed = buffer_new(BEFORE_GUARD, word_size(c), 1);
     random_codeword(c, sealed.bytes, random);
     void *word = memcpy(zeroed(1, sealed.size), sealed.bytes, sealed.size);
     buffer_seal(&sealed);
 
-    encode_apart(c, NULL, sealed.bytes);
-    encode_apart(c, word, NULL);
+    require_encoder_aborts("NULL", c, NULL, sealed.bytes);
+    require_encoder_aborts("NULL", c, word, NULL);
     REQUIRE_STATUS(decode(c, NULL, NULL, 0), -1);
 
     /* No handle, or else a pad that is out of range. */
-    const int pads[] = {-1, 223, INT_MAX, INT_MIN};
+    const int pads[] = {-1, 224, INT_MAX, INT_MIN};
     for (size_t i = 0; i < COUNT(pads); i++) {
         struct codec broken = {.family = c->family, .pad = pads[i]};
-        encode_apart(&broken, word, sealed.bytes);
+        require_encoder_aborts(c->family > INT ? "pad" : "NULL", &broken, word, sealed.bytes);
         REQUIRE_STATUS(decode(&broken, sealed.bytes, NULL, 0), -1);
         codec_close(&broken);
     }
@@ -201,7 +209,7 @@ static void test_bad_buffers(const struct codec *c, uint64_t *random) {
     unsigned first = symbol(c, word, 0);
     for (int bit = c->m; bit < 8 * (int)symbol_size(c); bit += 5) {
         set_symbol(c, word, 0, first | 1u << bit);
-        encode_apart(c, word, sealed.bytes);
+        require_encoder_aborts("2^symsize", c, word, sealed.bytes);
         REQUIRE_STATUS(decode_sealed(c, word, NULL, 0), -1);
         REQUIRE_STATUS(decode_sealed(c, word, (int[]){0}, 1), -1);
     }

@@ -112,6 +112,9 @@ static void transcribe_fixed_code(enum family family, uint64_t *random) {
     printf("a codeword with bad erasures: %d %d %d\n", decode(&c, word, twice, 2), decode(&c, word, outside, 1),
            decode(&c, word, too_many, 33));
     for (c.pad = -1; c.pad <= 223; c.pad += 224) printf("pad %d: %d\n", c.pad, decode(&c, word, NULL, 0));
+    c.pad = 223;
+    encode(&c, word);
+    printf("the parity of no data: %08x\n", fingerprint(word, sizeof word));
 }
 
 /* Of libfec's encoders only this one copies the data first, so that the parity may lie on it. */

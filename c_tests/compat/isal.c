@@ -3,6 +3,7 @@
 #include <limits.h>
 #include <stdlib.h>
 
+#include "common/child.h"
 #include "common/shards.h"
 #include "common/tools.h"
 #include "common/vectors.h"
@@ -151,8 +152,8 @@ static void test_mul(uint64_t *random) {
     REQUIRE_STATUS(gf_vect_mul(95, p.tables.bytes, p.sources.at[0], p.outputs.at[0]), 1);
     REQUIRE_STATUS(gf_vect_mul(-32, p.tables.bytes, p.sources.at[0], p.outputs.at[0]), 1);
     REQUIRE_STATUS(gf_vect_mul(96, NULL, p.sources.at[0], p.outputs.at[0]), 1);
-    REQUIRE_STATUS(gf_vect_mul_base(96, p.tables.bytes, NULL, p.outputs.at[0]), -1);
-    REQUIRE_STATUS(gf_vect_mul_base(96, p.tables.bytes, p.sources.at[0], NULL), -1);
+    REQUIRE_ABORT("NULL", gf_vect_mul_base, 96, p.tables.bytes, NULL, p.outputs.at[0]);
+    REQUIRE_ABORT("NULL", gf_vect_mul_base, 96, p.tables.bytes, p.sources.at[0], NULL);
     product_free(&p);
 }
 
@@ -167,42 +168,51 @@ static void test_bad_calls(uint64_t *random) {
     const int negative[] = {-1, INT_MIN};
     for (size_t i = 0; i < COUNT(negative); i++) {
         int bad = negative[i];
-        ec_encode_data(bad, 2, 2, t, in, out);
-        ec_encode_data(100, bad, 2, t, in, out);
-        ec_encode_data(100, 2, bad, t, in, out);
-        ec_encode_data(100, bad, bad, t, in, out);
-        ec_encode_data_update(bad, 2, 2, 0, t, in[0], out);
-        ec_encode_data_update(100, bad, 2, 0, t, in[0], out);
-        ec_encode_data_update(100, 2, bad, 0, t, in[0], out);
-        ec_encode_data_update(100, 2, 2, bad, t, in[0], out);
-        ec_init_tables(bad, bad, a, t);
-        gf_gen_rs_matrix(t, bad, bad);
-        gf_gen_cauchy1_matrix(t, 4, bad);
+        REQUIRE_ABORT("out of range", ec_encode_data, bad, 2, 2, t, in, out);
+        REQUIRE_ABORT("out of range", ec_encode_data, 100, bad, 2, t, in, out);
+        REQUIRE_ABORT("out of range", ec_encode_data, 100, 2, bad, t, in, out);
+        REQUIRE_ABORT("out of range", ec_encode_data, 100, bad, bad, t, in, out);
+        REQUIRE_ABORT("out of range", ec_encode_data_update, bad, 2, 2, 0, t, in[0], out);
+        REQUIRE_ABORT("out of range", ec_encode_data_update, 100, bad, 2, 0, t, in[0], out);
+        REQUIRE_ABORT("out of range", ec_encode_data_update, 100, 2, bad, 0, t, in[0], out);
+        REQUIRE_ABORT("out of range", ec_encode_data_update, 100, 2, 2, bad, t, in[0], out);
+        REQUIRE_ABORT("out of range", ec_init_tables, bad, bad, a, t);
+        REQUIRE_ABORT("out of range", gf_gen_rs_matrix, t, bad, bad);
+        REQUIRE_ABORT("out of range", gf_gen_cauchy1_matrix, t, 4, bad);
         REQUIRE_STATUS(gf_invert_matrix(a, t, bad), -1);
     }
-    ec_encode_data(100, 0, 2, t, in, out);
-    ec_encode_data(100, 2, 0, t, in, out);
-    ec_encode_data(100, INT_MAX, INT_MAX, t, in, out);
-    ec_encode_data(100, 2, 2, NULL, in, out);
-    ec_encode_data(100, 2, 2, t, NULL, out);
-    ec_encode_data(100, 2, 2, t, in, NULL);
-    ec_encode_data(100, 2, 2, t, (uint8_t *[]){in[0], NULL}, out);
-    ec_encode_data(100, 2, 2, t, in, (uint8_t *[]){out[0], NULL});
-    ec_encode_data_update(100, 2, 2, 2, t, in[0], out);
-    ec_encode_data_update(100, 2, 0, 1, t, in[0], out);
-    ec_encode_data_update(100, 2, 2, 0, t, NULL, out);
-    gf_vect_dot_prod(100, 2, t, in, NULL);
-    gf_vect_mad(100, 2, 2, t, in[0], out[0]);
+    REQUIRE_ABORT("no source", ec_encode_data, 100, 0, 2, t, in, out);
+    REQUIRE_ABORT("out of range", ec_encode_data, 100, INT_MAX, INT_MAX, t, in, out);
+    REQUIRE_ABORT("NULL", ec_encode_data, 100, 2, 2, NULL, in, out);
+    REQUIRE_ABORT("NULL", ec_encode_data, 100, 2, 2, t, NULL, out);
+    REQUIRE_ABORT("NULL", ec_encode_data, 100, 2, 2, t, in, NULL);
+    REQUIRE_ABORT("NULL", ec_encode_data, 100, 2, 2, t, (uint8_t *[]){in[0], NULL}, out);
+    REQUIRE_ABORT("NULL", ec_encode_data, 100, 2, 2, t, in, (uint8_t *[]){out[0], NULL});
+    REQUIRE_ABORT("out of range", ec_encode_data_update, 100, 2, 2, 2, t, in[0], out);
+    REQUIRE_ABORT("NULL", ec_encode_data_update, 100, 2, 2, 0, t, NULL, out);
+    REQUIRE_ABORT("NULL", gf_vect_dot_prod, 100, 2, t, in, NULL);
+    REQUIRE_ABORT("out of range", gf_vect_mad, 100, 2, 2, t, in[0], out[0]);
 
-    ec_init_tables(2, 2, NULL, t);
-    ec_init_tables(2, 2, a, NULL);
-    gf_vect_mul_init(2, NULL);
-    gf_gen_rs_matrix(NULL, 4, 2);
-    gf_gen_rs_matrix(t, 2, 4);
-    gf_gen_cauchy1_matrix(t, 4, 0);
+    REQUIRE_ABORT("NULL", ec_init_tables, 2, 2, NULL, t);
+    REQUIRE_ABORT("NULL", ec_init_tables, 2, 2, a, NULL);
+    REQUIRE_ABORT("NULL", gf_vect_mul_init, 2, NULL);
+    REQUIRE_ABORT("NULL", gf_gen_rs_matrix, NULL, 4, 2);
+    REQUIRE_ABORT("m is less than k", gf_gen_rs_matrix, t, 2, 4);
     REQUIRE_STATUS(gf_invert_matrix(NULL, t, 2), -1);
     REQUIRE_STATUS(gf_invert_matrix(a, NULL, 2), -1);
     REQUIRE_STATUS(gf_invert_matrix(a, a, 2), -1);
+#if defined(__i386__) || defined(__x86_64__)
+    REQUIRE_ABORT("NULL", gf_2vect_dot_prod_avx2, 100, 2, t, in, NULL);
+    REQUIRE_ABORT("out of range", gf_2vect_mad_sse, 100, 2, 2, t, in[0], out);
+#endif
+
+    /* These have nothing to write, so they return, and need no buffers. */
+    ec_encode_data(0, 2, 2, t, NULL, NULL);
+    ec_encode_data(100, 2, 0, NULL, in, NULL);
+    ec_encode_data_update(0, 2, 2, 1, t, NULL, NULL);
+    ec_encode_data_update(100, 2, 0, 1, NULL, in[0], NULL);
+    ec_init_tables(2, 0, NULL, NULL);
+    gf_gen_cauchy1_matrix(NULL, 4, 0);
     product_free(&p);
 }
 

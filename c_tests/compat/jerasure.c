@@ -1,8 +1,5 @@
 /* Holds the Jerasure drop-in to the known answers, and to its headers where Jerasure itself aborts or crashes. */
-#include <signal.h>
-#include <sys/wait.h>
-#include <unistd.h>
-
+#include "common/child.h"
 #include "common/vectors.h"
 #include "harness/allocator.h"
 #include "harness/confine.h"
@@ -173,28 +170,6 @@ static void test_regions_without_a_target(void) {
     }
 }
 
-static FILE *complaints;
-static int real_stderr;
-
-static void listen_to_stderr(void) {
-    complaints = tmpfile();
-    real_stderr = dup(STDERR_FILENO);
-    dup2(fileno(complaints), STDERR_FILENO);
-}
-
-static void require_complaint(const char *function, const char *reason) {
-    dup2(real_stderr, STDERR_FILENO);
-    close(real_stderr);
-    char line[200] = "";
-    rewind(complaints);
-    REQUIRE(fgets(line, sizeof line, complaints) && strstr(line, function) && strstr(line, reason),
-            "%s did not say \"%s\", but \"%s\"", function, reason, line);
-    fclose(complaints);
-}
-
-#define COMPLAINS(reason, function, ...) \
-    (listen_to_stderr(), function(__VA_ARGS__), require_complaint(#function, reason))
-
 /* The buffers are read-only, so no call may write. */
 static void test_bad_calls(void) {
     enum { K = 3, M = 2, SIZE = 128 };
@@ -204,22 +179,35 @@ static void test_bad_calls(void) {
     int *bits = jerasure_matrix_to_bitmatrix(K, M, 16, s.matrix);
     int **schedule = jerasure_smart_bitmatrix_to_schedule(K, M, 16, bits);
 
-    COMPLAINS("this w", jerasure_matrix_encode, K, M, 4, s.matrix, data, coding, SIZE);
-    COMPLAINS("splits a word", jerasure_matrix_encode, K, M, 16, s.matrix, data, coding, SIZE - 1);
-    COMPLAINS("2^w", jerasure_matrix_encode, K, M, 8, s.matrix, data, coding, SIZE);
-    COMPLAINS("out of range", jerasure_matrix_encode, K, -1, 16, s.matrix, data, coding, SIZE);
-    COMPLAINS("NULL", jerasure_matrix_encode, K, M, 16, NULL, data, coding, SIZE);
-    COMPLAINS("NULL", jerasure_matrix_encode, K, M, 16, s.matrix, holed, coding, SIZE);
-    COMPLAINS("NULL", jerasure_matrix_encode, K, M, 16, s.matrix, data, holed, SIZE);
-    COMPLAINS("NULL", jerasure_matrix_encode, K, M, 16, s.matrix, data, NULL, SIZE);
-    COMPLAINS("out of range", jerasure_matrix_dotprod, K, 16, s.matrix, (int[]){0, -1, 2}, K, data, coding, SIZE);
-    COMPLAINS("NULL", jerasure_do_parity, K, data, NULL, SIZE);
-    COMPLAINS("multiple", jerasure_bitmatrix_encode, K, M, 16, bits, data, coding, SIZE, 3);
-    COMPLAINS("out of range", jerasure_schedule_encode, K, M, 16, schedule, data, coding, SIZE, 0);
-    COMPLAINS("out of range", jerasure_schedule_encode, K, 0, 16, schedule, data, coding, SIZE, 8);
-    COMPLAINS("NULL", jerasure_schedule_encode, K, M, 16, NULL, data, coding, SIZE, 8);
-    COMPLAINS("splits a word", galois_w32_region_multiply, data[0], 3, SIZE - 2, data[1], 0);
-    COMPLAINS("NULL", galois_region_xor, NULL, data[1], SIZE);
+    REQUIRE_ABORT("this w", jerasure_matrix_encode, K, M, 4, s.matrix, data, coding, SIZE);
+    REQUIRE_ABORT("splits a word", jerasure_matrix_encode, K, M, 16, s.matrix, data, coding, SIZE - 1);
+    REQUIRE_ABORT("2^w", jerasure_matrix_encode, K, M, 8, s.matrix, data, coding, SIZE);
+    REQUIRE_ABORT("out of range", jerasure_matrix_encode, K, -1, 16, s.matrix, data, coding, SIZE);
+    REQUIRE_ABORT("NULL", jerasure_matrix_encode, K, M, 16, NULL, data, coding, SIZE);
+    REQUIRE_ABORT("NULL", jerasure_matrix_encode, K, M, 16, s.matrix, holed, coding, SIZE);
+    REQUIRE_ABORT("NULL", jerasure_matrix_encode, K, M, 16, s.matrix, data, holed, SIZE);
+    REQUIRE_ABORT("NULL", jerasure_matrix_encode, K, M, 16, s.matrix, data, NULL, SIZE);
+    REQUIRE_ABORT("out of range", jerasure_matrix_dotprod, K, 16, s.matrix, (int[]){0, -1, 2}, K, data, coding, SIZE);
+    REQUIRE_ABORT("NULL", jerasure_do_parity, K, data, NULL, SIZE);
+    REQUIRE_ABORT("multiple", jerasure_bitmatrix_encode, K, M, 16, bits, data, coding, SIZE, 3);
+    REQUIRE_ABORT("out of range", jerasure_schedule_encode, K, M, 16, schedule, data, coding, SIZE, 0);
+    REQUIRE_ABORT("out of range", jerasure_schedule_encode, K, 0, 16, schedule, data, coding, SIZE, 8);
+    REQUIRE_ABORT("NULL", jerasure_schedule_encode, K, M, 16, NULL, data, coding, SIZE, 8);
+    REQUIRE_ABORT("splits a word", galois_w32_region_multiply, data[0], 3, SIZE - 2, data[1], 0);
+    REQUIRE_ABORT("NULL", galois_region_xor, NULL, data[1], SIZE);
+    REQUIRE_ABORT("multiple", jerasure_bitmatrix_dotprod, K, 16, bits, NULL, K, data, coding, SIZE, 3);
+    REQUIRE_ABORT("out of range", jerasure_do_parity, 0, data, coding[0], SIZE);
+    REQUIRE_ABORT("NULL", jerasure_do_scheduled_operations, NULL, schedule, 8);
+    REQUIRE_ABORT("out of range", reed_sol_galois_w08_region_multby_2, data[0], -1);
+    REQUIRE_ABORT("this w", galois_single_multiply, 2, 3, 33);
+    REQUIRE_ABORT("this w", galois_single_divide, 2, 3, -1);
+    REQUIRE_ABORT("this w", galois_inverse, 2, 0);
+    REQUIRE_ABORT("this w", cauchy_n_ones, 2, 33);
+    REQUIRE_ABORT("NULL", cauchy_improve_coding_matrix, K, M, 16, NULL);
+    REQUIRE_ABORT("2^w", jerasure_invertible_matrix, (int[]){256}, 1, 8);
+    REQUIRE_ABORT("NULL", jerasure_invertible_bitmatrix, NULL, 2);
+    REQUIRE_ABORT("NULL", jerasure_print_matrix, NULL, M, K, 16);
+    REQUIRE_ABORT("out of range", jerasure_print_bitmatrix, bits, -1, K, 16);
     REQUIRE_STATUS(reed_sol_r6_encode(K, 8, holed, coding, SIZE), 0);
 
     int *const bad_lists[] = {NULL, (int[]){K + M, -1}, (int[]){-2, -1}, (int[]){0, 1, 2, -1}};
@@ -242,9 +230,21 @@ static void test_bad_calls(void) {
                 !cauchy_original_coding_matrix(1 << 20, 1 << 20, 32) && !liberation_coding_bitmatrix(1, 1 << 30) &&
                 !jerasure_matrix_multiply(bits, bits, 1, 2, 3, 1, 8),
             "a matrix came from bad arguments");
+    REQUIRE_ABORT("out of range", jerasure_free_schedule_cache, -1, M, cache);
     jerasure_free_schedule_cache(K, M, cache);
     jerasure_free_schedule(schedule);
     jerasure_free_schedule(NULL);
+    free(bits);
+    stripe_free(&s);
+}
+
+/* 4,000 bytes are 7 groups of 8 packets and a part of another. Jerasure aborts too. */
+static void test_size_that_splits_a_group(void) {
+    enum { K = 4, M = 2, W = 8, SIZE = 4000, PACKET = 64 };
+    struct stripe s = stripe_new(K, M, W, SIZE, BEFORE_GUARD, &random_state);
+    int *bits = jerasure_matrix_to_bitmatrix(K, M, W, s.matrix);
+    REQUIRE_ABORT("the size is not a multiple of w * packetsize", jerasure_bitmatrix_encode, K, M, W, bits, s.at,
+                  s.at + K, SIZE, PACKET);
     free(bits);
     stripe_free(&s);
 }
@@ -277,16 +277,10 @@ static void test_short_memory(void) {
 static bool technique_ends_the_program(int w, int method, int layout, uint64_t poly, int arg1, int arg2) {
     gf_t technique;
     REQUIRE(gf_init_hard(&technique, w, method, layout, GF_DIVIDE_DEFAULT, poly, arg1, arg2, NULL, NULL), "no field");
-    pid_t child = fork();
-    if (child == 0) {
-        signal(SIGABRT, _exit);
-        galois_change_technique(&technique, w);
-        _exit(0);
-    }
-    int status;
-    REQUIRE(child > 0 && waitpid(child, &status, 0) == child && WIFEXITED(status), "the child crashed");
+    struct ending ending = ENDING_OF(galois_change_technique(&technique, w));
+    if (ending.signal) require_abort(__FILE__, __LINE__, ending, "galois_change_technique", "default polynomial");
     gf_free(&technique, 1);
-    return WEXITSTATUS(status) == SIGABRT;
+    return ending.signal != 0;
 }
 
 static void test_techniques(void) {
@@ -323,6 +317,7 @@ int main(void) {
     run_on_threads(round_trip_at_random, NULL);
     test_regions_without_a_target();
     test_bad_calls();
+    test_size_that_splits_a_group();
     test_short_memory();
     test_techniques();
 

@@ -22,7 +22,8 @@ extern "C" {
  * with 2^symsize - 1, and a word has at least one symbol each of data and of parity. */
 void *init_rs_char(int symsize, int gfpoly, int fcr, int prim, int nroots, int pad);
 
-/* Writes the nroots symbols of `parity`. Writes nothing if a pointer is NULL or a symbol is too large. */
+/* Writes the nroots symbols of `parity`. If a pointer is NULL or a symbol is too large, it prints
+ * its name and the cause on stderr, and aborts. */
 void encode_rs_char(void *rs, unsigned char *data, unsigned char *parity);
 
 /* Repairs a whole word in place, provided that 2 * errors + no_eras <= nroots.
@@ -49,7 +50,8 @@ int decode_rs_int(void *rs, unsigned int *data, int *eras_pos, int no_eras);
 void free_rs_int(void *rs);
 
 /* The same for the (255,223) code of CCSDS, which is init_rs_char(8, 0x187, 112, 11, 32, pad).
- * `pad` is at most 222. */
+ * `pad` is from 0 to 222, or for encoding 223, which leaves no data. For any other, encoding aborts
+ * and decoding returns -1. */
 void encode_rs_8(unsigned char *data, unsigned char *parity, int pad);
 int decode_rs_8(unsigned char *data, int *eras_pos, int no_eras, int pad);
 

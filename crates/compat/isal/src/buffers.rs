@@ -4,8 +4,9 @@ use std::ffi::c_int;
 
 use rsfft::unstable::{self, Matrix};
 use rsfft_compat_support::c_memory::input;
+use rsfft_compat_support::refusal::{BAD_COUNT, NULL_POINTER, Outcome, Refusal, or_abort, require};
 
-use crate::{Table, area, export, field};
+use crate::{Table, area, count, export, field};
 
 /// `gf_vect_mul` takes only whole blocks of this many bytes.
 const MUL_BLOCK: c_int = 32;
@@ -21,14 +22,19 @@ unsafe fn encode(
     tables: *const Table,
     sources: *const *const u8,
     outputs: *const *mut u8,
-) -> Option<()> {
-    let area = area::<Table>(rows, k)?;
+) -> Outcome {
+    if len == 0 || rows == 0 {
+        return Ok(());
+    }
+    let (len, area) = (count(len)?, area::<Table>(rows, k)?);
+    require(k != 0, Refusal("there is no source"))?;
     // SAFETY: the counts are not negative, and the caller vouches for the arrays and buffers.
-    unsafe {
+    let multiply = || unsafe {
         let matrix = Matrix { tables: input(tables, area)?, pitch: k as usize };
         let (sources, outputs) = (input(sources, k as usize)?, input(outputs, rows as usize)?);
-        unstable::multiply(field(), matrix, sources, outputs, len.try_into().ok()?)
-    }
+        unstable::multiply(field(), matrix, sources, outputs, len)
+    };
+    multiply().ok_or(NULL_POINTER)
 }
 
 /// Adds the share of source `index`, of `k`, to each of `rows` outputs.
@@ -43,20 +49,18 @@ unsafe fn update(
     tables: *const Table,
     source: *const u8,
     outputs: *const *mut u8,
-) -> Option<()> {
-    let area = area::<Table>(rows, k).filter(|_| (0..k).contains(&index))?;
-    // SAFETY: the counts are not negative, and the caller vouches for the arrays and buffers.
-    unsafe {
-        let tables = input(tables, area)?.get(index as usize..)?;
-        let matrix = Matrix { tables, pitch: k as usize };
-        unstable::update(
-            field(),
-            matrix,
-            source,
-            input(outputs, rows as usize)?,
-            len.try_into().ok()?,
-        )
+) -> Outcome {
+    if len == 0 || rows == 0 {
+        return Ok(());
     }
+    let (len, area) = (count(len)?, area::<Table>(rows, k)?);
+    require((0..k).contains(&index), BAD_COUNT)?;
+    // SAFETY: the counts are not negative, and the caller vouches for the arrays and buffers.
+    let add = || unsafe {
+        let matrix = Matrix { tables: &input(tables, area)?[index as usize..], pitch: k as usize };
+        unstable::update(field(), matrix, source, input(outputs, rows as usize)?, len)
+    };
+    add().ok_or(NULL_POINTER)
 }
 
 export!([ec_encode_data, ec_encode_data_base]
@@ -64,7 +68,7 @@ x86 [ec_encode_data_sse, ec_encode_data_avx, ec_encode_data_avx2]
 (len: c_int, k: c_int, rows: c_int, gftbls: *const Table, data: *const *const u8,
  coding: *const *mut u8) {
     // SAFETY: the header asks the same of the caller.
-    unsafe { encode(len, k, rows, gftbls, data, coding) };
+    unsafe { encode(len, k, rows, gftbls, data, coding) }
 });
 
 export!([ec_encode_data_update, ec_encode_data_update_base]
@@ -72,30 +76,31 @@ x86 [ec_encode_data_update_sse, ec_encode_data_update_avx, ec_encode_data_update
 (len: c_int, k: c_int, rows: c_int, vec_i: c_int, gftbls: *const Table, data: *const u8,
  coding: *const *mut u8) {
     // SAFETY: the header asks the same of the caller.
-    unsafe { update(len, k, rows, vec_i, gftbls, data, coding) };
+    unsafe { update(len, k, rows, vec_i, gftbls, data, coding) }
 });
 
 export!([gf_vect_dot_prod, gf_vect_dot_prod_base]
 x86 [gf_vect_dot_prod_sse, gf_vect_dot_prod_avx, gf_vect_dot_prod_avx2]
 (len: c_int, vlen: c_int, gftbls: *const Table, src: *const *const u8, dest: *mut u8) {
     // SAFETY: the header asks the same of the caller, for one row.
-    unsafe { encode(len, vlen, 1, gftbls, src, &raw const dest) };
+    unsafe { encode(len, vlen, 1, gftbls, src, &raw const dest) }
 });
 
 export!([gf_vect_mad, gf_vect_mad_base] x86 [gf_vect_mad_sse, gf_vect_mad_avx, gf_vect_mad_avx2]
 (len: c_int, vec: c_int, vec_i: c_int, gftbls: *const Table, src: *const u8, dest: *mut u8) {
     // SAFETY: the header asks the same of the caller, for one row.
-    unsafe { update(len, vec, 1, vec_i, gftbls, src, &raw const dest) };
+    unsafe { update(len, vec, 1, vec_i, gftbls, src, &raw const dest) }
 });
 
 export!([gf_vect_mul] x86 [gf_vect_mul_sse, gf_vect_mul_avx]
 (len: c_int, gftbl: *const Table, src: *const u8, dest: *mut u8) -> c_int {
     // SAFETY: the header asks the same of the caller, for one row and one source.
     let multiply = || unsafe { encode(len, 1, 1, gftbl, &raw const src, &raw const dest) };
-    if len % MUL_BLOCK == 0 && multiply().is_some() { 0 } else { 1 }
+    if len % MUL_BLOCK == 0 && multiply().is_ok() { 0 } else { 1 }
 });
 
-/// Takes any length, since callers built against ISA-L 2.30 cannot see a refusal.
+/// Takes any length, and aborts for bad arguments: in ISA-L 2.30 it returns nothing, so callers built
+/// against that cannot see a refusal.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn gf_vect_mul_base(
     len: c_int,
@@ -104,7 +109,10 @@ unsafe extern "C" fn gf_vect_mul_base(
     dest: *mut u8,
 ) -> c_int {
     // SAFETY: the header asks the same of the caller, for one row and one source.
-    unsafe { encode(len, 1, 1, gftbl, &raw const src, &raw const dest) }.map_or(-1, |()| 0)
+    or_abort("gf_vect_mul_base", || unsafe {
+        encode(len, 1, 1, gftbl, &raw const src, &raw const dest)
+    });
+    0
 }
 
 /// Exports the calls that have the number of rows in their names.
@@ -114,14 +122,14 @@ macro_rules! export_rows {
         (len: c_int, vlen: c_int, gftbls: *const Table, src: *const *const u8,
          dest: *const *mut u8) {
             // SAFETY: the header asks the same of the caller.
-            unsafe { encode(len, vlen, $rows, gftbls, src, dest) };
+            unsafe { encode(len, vlen, $rows, gftbls, src, dest) }
         });
 
         export!([] x86 $multiply_adds
         (len: c_int, vec: c_int, vec_i: c_int, gftbls: *const Table, src: *const u8,
          dest: *const *mut u8) {
             // SAFETY: the header asks the same of the caller.
-            unsafe { update(len, vec, $rows, vec_i, gftbls, src, dest) };
+            unsafe { update(len, vec, $rows, vec_i, gftbls, src, dest) }
         });
     )*};
 }

@@ -10,6 +10,7 @@ use std::ffi::{c_char, c_int, c_uint};
 use rsfft::Params;
 use rsfft_compat_support::field::Field;
 use rsfft_compat_support::fixed_code;
+use rsfft_compat_support::refusal::{BAD_COUNT, Outcome};
 
 const FIELD_POLY: u32 = 0x11D;
 static FIELD: Field = Field::new(FIELD_POLY);
@@ -39,14 +40,21 @@ extern "C" fn isal_get_version_str() -> *const c_char {
 type Table = rsfft::unstable::NibbleTable;
 
 /// The number of elements in a matrix of `T`, if one with these dimensions can exist.
-fn area<T>(rows: c_int, columns: c_int) -> Option<usize> {
-    let area = usize::try_from(rows).ok()?.checked_mul(usize::try_from(columns).ok()?)?;
-    (area <= isize::MAX as usize / size_of::<T>()).then_some(area)
+fn area<T>(rows: c_int, columns: c_int) -> Outcome<usize> {
+    let area = count(rows)?.checked_mul(count(columns)?);
+    area.filter(|&area| area <= isize::MAX as usize / size_of::<T>()).ok_or(BAD_COUNT)
+}
+
+/// A number that may not be negative.
+fn count(number: c_int) -> Outcome<usize> {
+    number.try_into().map_err(|_| BAD_COUNT)
 }
 
 /// Exports a function under each of several names, the `x86` ones only where ISA-L has them.
 ///
 /// ISA-L's suffixes name instruction sets. Here they all get the best that the CPU has.
+///
+/// The body of a function that returns nothing gives an [`Outcome`], and a refusal aborts.
 macro_rules! export {
     ([$($name:ident),*] x86 $x86_names:tt $($function:tt)*) => {
         export!(@each all(), [$($name),*] { $($function)* });
@@ -54,6 +62,12 @@ macro_rules! export {
     };
     (@each $condition:meta, [$($name:ident),*] $function:tt) => {
         $(#[cfg($condition)] export!(@one $name $function);)*
+    };
+    (@one $name:ident { $parameters:tt $body:block }) => {
+        #[unsafe(no_mangle)]
+        unsafe extern "C" fn $name $parameters {
+            rsfft_compat_support::refusal::or_abort(stringify!($name), || $body)
+        }
     };
     (@one $name:ident { $($function:tt)* }) => {
         #[unsafe(no_mangle)]

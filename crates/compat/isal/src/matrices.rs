@@ -4,6 +4,7 @@ use std::ffi::c_int;
 
 use rsfft_compat_support::c_memory::{output, overlap};
 use rsfft_compat_support::linear::{self, Arithmetic};
+use rsfft_compat_support::refusal::{NULL_POINTER, Outcome, Refusal, require};
 
 use crate::{FIELD, Table, area, export};
 
@@ -29,22 +30,20 @@ extern "C" fn gf_inv(a: u8) -> u8 {
     FIELD.inverse(a)
 }
 
-#[unsafe(no_mangle)]
-unsafe extern "C" fn gf_gen_rs_matrix(a: *mut u8, m: c_int, k: c_int) {
+export!([gf_gen_rs_matrix] x86 [] (a: *mut u8, m: c_int, k: c_int) {
     // SAFETY: the header asks the same of the caller.
     unsafe { generate(a, m, k, |row, column| FIELD.power((row - k as usize) * column)) }
-}
+});
 
-#[unsafe(no_mangle)]
-unsafe extern "C" fn gf_gen_cauchy1_matrix(a: *mut u8, m: c_int, k: c_int) {
+export!([gf_gen_cauchy1_matrix] x86 [] (a: *mut u8, m: c_int, k: c_int) {
     // SAFETY: the header asks the same of the caller.
     unsafe { generate(a, m, k, |row, column| FIELD.inverse((row ^ column) as u8)) }
-}
+});
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn gf_invert_matrix(matrix: *mut u8, inverse: *mut u8, n: c_int) -> c_int {
     let attempt = || {
-        let area = area::<u8>(n, n).filter(|&area| !overlap(matrix, area, inverse, area))?;
+        let area = area::<u8>(n, n).ok().filter(|&area| !overlap(matrix, area, inverse, area))?;
         // SAFETY: each points to n × n bytes, and they do not overlap.
         let (matrix, inverse) = unsafe { (output(matrix, area)?, output(inverse, area)?) };
         linear::invert(&ByTables, matrix, inverse, n as usize)
@@ -55,12 +54,12 @@ unsafe extern "C" fn gf_invert_matrix(matrix: *mut u8, inverse: *mut u8, n: c_in
 export!([ec_init_tables, ec_init_tables_base] x86 []
 (k: c_int, rows: c_int, a: *const u8, gftbls: *mut Table) {
     // SAFETY: the header asks the same of the caller.
-    unsafe { init_tables(k, rows, a, gftbls) };
+    unsafe { init_tables(k, rows, a, gftbls) }
 });
 
 export!([gf_vect_mul_init, gf_vect_mul_init_base] x86 [] (c: u8, gftbl: *mut Table) {
     // SAFETY: the header asks for room for one table.
-    unsafe { init_tables(1, 1, &raw const c, gftbl) };
+    unsafe { init_tables(1, 1, &raw const c, gftbl) }
 });
 
 fn mul(a: u8, b: u8) -> u8 {
@@ -70,35 +69,41 @@ fn mul(a: u8, b: u8) -> u8 {
 
 /// # Safety
 /// Each pointer is NULL, or points to `k` × `rows` elements.
-unsafe fn init_tables(k: c_int, rows: c_int, matrix: *const u8, tables: *mut Table) -> Option<()> {
+unsafe fn init_tables(k: c_int, rows: c_int, matrix: *const u8, tables: *mut Table) -> Outcome {
     let area = area::<Table>(rows, k)?;
-    if matrix.is_null() || tables.is_null() {
-        return None;
-    }
+    require(area == 0 || !(matrix.is_null() || tables.is_null()), NULL_POINTER)?;
     // In ISA-L's order and without slices, since the matrix may lie at the end of the tables.
     for index in 0..area {
         // SAFETY: the caller vouches for the lengths.
         unsafe { tables.add(index).write(TABLES[usize::from(matrix.add(index).read())]) };
     }
-    Some(())
+    Ok(())
 }
 
 /// Fills `m` rows of `k` columns: the identity, and below it `parity(row, column)`.
 ///
 /// # Safety
 /// `matrix` is NULL, or points to `m` × `k` bytes.
-unsafe fn generate(matrix: *mut u8, m: c_int, k: c_int, parity: impl Fn(usize, usize) -> u8) {
-    let area = area::<u8>(m, k).filter(|_| (1..=m).contains(&k));
+unsafe fn generate(
+    matrix: *mut u8,
+    m: c_int,
+    k: c_int,
+    parity: impl Fn(usize, usize) -> u8,
+) -> Outcome {
+    let area = area::<u8>(m, k)?;
+    if area == 0 {
+        return Ok(());
+    }
+    require(m >= k, Refusal("m is less than k"))?;
     // SAFETY: the caller vouches for the length.
-    let Some(matrix) = area.and_then(|area| unsafe { output(matrix, area) }) else {
-        return;
-    };
+    let matrix = unsafe { output(matrix, area) }.ok_or(NULL_POINTER)?;
     let k = k as usize;
     for (row, entries) in matrix.chunks_exact_mut(k).enumerate() {
         for (column, entry) in entries.iter_mut().enumerate() {
             *entry = if row < k { u8::from(row == column) } else { parity(row, column) };
         }
     }
+    Ok(())
 }
 
 /// GF(2^8) by the nibble tables, which spare a product the test for zero.

@@ -9,7 +9,8 @@
  *   buffers must be that long.
  * - A device that only zeros refer to is not read. A row of zeros leaves its output as it was.
  * - A matrix or a list that a call returns comes from malloc, and is NULL after a failure.
- * - A call that returns nothing and is given bad arguments says so on stderr. Its outputs are then not valid.
+ * - A call that has no value for failure prints its name and the cause on stderr, and aborts, if its arguments
+ *   are bad. An encoder or a region call on 0 bytes returns, whatever its other arguments are.
  * - Encoding goes row by row, or packet by packet, and each reads its sources before it writes. So an output may
  *   be a source. Decoding gives the results as if every buffer were read first.
  * - Any thread may call at any time.
@@ -92,7 +93,7 @@ void jerasure_free_schedule_cache(int k, int m, int ***cache);
 int jerasure_invert_matrix(int *mat, int *inv, int rows, int w);
 int jerasure_invert_bitmatrix(int *mat, int *inv, int rows);
 
-/* So do these. They return 1, or 0 if it is singular. */
+/* So do these. They return 1, or 0 if it is singular, and abort for bad arguments. */
 int jerasure_invertible_matrix(int *mat, int rows, int w);
 int jerasure_invertible_bitmatrix(int *mat, int rows);
 

@@ -16,7 +16,8 @@ use crate::products::Product;
 use crate::recovery::{Generator, Losses};
 use crate::schedules::{self, BitMatrix, Operation, Schedule, Targets};
 use crate::{
-    BAD_COUNT, NULL_POINTER, Outcome, SINGULAR, area, counts, require, status, try_collect,
+    BAD_COUNT, NULL_POINTER, Outcome, SINGULAR, area, counts, or_abort, require, status,
+    try_collect,
 };
 
 /// A cache has a schedule for each pair of devices, and so serves only this many parities.
@@ -212,7 +213,8 @@ unsafe extern "C" fn jerasure_generate_schedule_cache(
     let attempt = || {
         let shape @ [data_count, parity_count, _] = counts([k, m, w])?;
         require(parity_count == CACHED_PARITY, BAD_COUNT)?;
-        let cache = allocate::<Schedule>(cache_len(data_count)?)?.as_ptr();
+        let len = cache_len(data_count)?;
+        let cache = allocate::<Schedule>(len)?.as_ptr();
         let mut pairs = (0..(data_count + CACHED_PARITY) as u32)
             .flat_map(|second| (0..=second).map(move |first| [first, second]));
         // SAFETY: `jerasure.h` asks for such a matrix. The cache has room for every pair, and is NULL
@@ -228,28 +230,29 @@ unsafe extern "C" fn jerasure_generate_schedule_cache(
                 }
                 Ok(())
             });
-            filled.map(|()| cache).inspect_err(|_| release_cache(data_count, cache))
+            filled.map(|()| cache).inspect_err(|_| release_cache(cache, len))
         }
     };
     attempt().unwrap_or(ptr::null_mut())
 }
 
 /// # Safety
-/// `cache` was made for k data devices, and is not used again.
-unsafe fn release_cache(k: usize, cache: *mut Schedule) {
+/// `cache` has `len` schedules, and is not used again.
+unsafe fn release_cache(cache: *mut Schedule, len: usize) {
     // SAFETY: the caller's promise.
     unsafe {
-        (0..cache_len(k).unwrap_or(0))
-            .for_each(|index| schedules::release(cache.add(index).read()));
+        (0..len).for_each(|index| schedules::release(cache.add(index).read()));
         free(cache.cast());
     }
 }
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn jerasure_free_schedule_cache(k: c_int, _m: c_int, cache: *mut Schedule) {
-    if let (Ok([k]), false) = (counts([k]), cache.is_null()) {
-        // SAFETY: `jerasure.h` asks the same of the caller.
-        unsafe { release_cache(k, cache) }
+    if !cache.is_null() {
+        let len =
+            or_abort("jerasure_free_schedule_cache", || counts([k]).and_then(|[k]| cache_len(k)));
+        // SAFETY: `jerasure.h` asks for a cache that was made for this k.
+        unsafe { release_cache(cache, len) }
     }
 }
 

@@ -6,7 +6,7 @@ use std::mem;
 use rsfft_compat_support::field::Field as ByteField;
 use rsfft_compat_support::linear::Arithmetic;
 
-use crate::{BAD_WIDTH, Outcome, Refusal, require};
+use crate::{BAD_WIDTH, Outcome, Refusal, or_abort, require};
 
 /// GF-Complete's default polynomials by degree, from 1, each without its x^w term.
 const POLYS: [u32; 32] = [
@@ -109,17 +109,23 @@ impl Arithmetic for Field {
     }
 }
 
+/// The field for `call`, whose result is an element and so cannot report a bad `w`. As in Jerasure,
+/// `w` is not checked if an operand is 0: the result is then the same in every field.
+fn field_or_abort(call: &str, operands: &[u32], w: c_int) -> Field {
+    or_abort(call, || Field::new(if operands.contains(&0) { 8 } else { w }))
+}
+
 #[unsafe(no_mangle)]
 extern "C" fn galois_single_multiply(a: u32, b: u32, w: c_int) -> u32 {
-    Field::new(w).map_or(0, |field| field.mul(a, b))
+    field_or_abort("galois_single_multiply", &[a, b], w).mul(a, b)
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn galois_single_divide(a: u32, b: u32, w: c_int) -> u32 {
-    Field::new(w).map_or(UNDEFINED, |field| field.div(a, b))
+    field_or_abort("galois_single_divide", &[a, b], w).div(a, b)
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn galois_inverse(a: u32, w: c_int) -> u32 {
-    Field::new(w).map_or(UNDEFINED, |field| field.inverse(a))
+    field_or_abort("galois_inverse", &[a], w).inverse(a)
 }

@@ -6,7 +6,9 @@ use rsfft_compat_support::linear::{Arithmetic, scale};
 
 use crate::c_heap::{new_matrix, or_null};
 use crate::field::Field;
-use crate::{BAD_COUNT, Outcome, counts, matrix, matrix_mut, or_complain, require, try_collect};
+use crate::{
+    BAD_COUNT, Outcome, counts, matrix, matrix_mut, or_abort, require, try_collect, unless_empty,
+};
 
 /// Jerasure lists the lightest elements of the fields up to this width, and at most this many.
 const LISTED_BITS: usize = 11;
@@ -121,7 +123,8 @@ fn weight(field: Field, element: u32) -> u32 {
 
 #[unsafe(no_mangle)]
 extern "C" fn cauchy_n_ones(element: u32, w: c_int) -> c_int {
-    Field::new(w).map_or(-1, |field| weight(field, element & field.order()) as c_int)
+    let field = or_abort("cauchy_n_ones", || Field::new(w));
+    weight(field, element & field.order()) as c_int
 }
 
 /// Scales the columns so that the first row is all ones. Then divides each other row by whichever of
@@ -146,7 +149,7 @@ fn improve(field: Field, matrix: &mut [u32], k: usize) {
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn cauchy_improve_coding_matrix(k: c_int, m: c_int, w: c_int, entries: *mut u32) {
-    or_complain("cauchy_improve_coding_matrix", || {
+    unless_empty("cauchy_improve_coding_matrix", [k, m], || {
         let [k, m] = counts([k, m])?;
         // SAFETY: `cauchy.h` asks for such a matrix.
         improve(Field::new(w)?, unsafe { matrix_mut(entries, [m, k]) }?, k);

@@ -25,31 +25,19 @@ mod schedules;
 mod techniques;
 
 use std::ffi::c_int;
-use std::io::{self, Write};
 
 use rsfft_compat_support::c_memory::{input, output};
+use rsfft_compat_support::refusal::{BAD_COUNT, NULL_POINTER, Outcome, Refusal, or_abort, require};
 
-/// Why a call cannot be served.
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct Refusal(&'static str);
-
-type Outcome<T = ()> = Result<T, Refusal>;
-
-const NULL_POINTER: Refusal = Refusal("a pointer is NULL");
-const BAD_COUNT: Refusal = Refusal("a count, a size or an index is out of range");
-const BAD_WIDTH: Refusal = Refusal("it does not take this w");
+const BAD_WIDTH: Refusal = Refusal("the call does not take this w");
 const NO_MEMORY: Refusal = Refusal("memory is short");
 const SINGULAR: Refusal = Refusal("the matrix is singular");
 
-fn require(condition: bool, refusal: Refusal) -> Outcome {
-    if condition { Ok(()) } else { Err(refusal) }
-}
-
-/// Runs the body of a function that returns nothing. Jerasure would abort or crash where this refuses,
-/// so a refusal must not pass in silence.
-fn or_complain(function: &str, body: impl FnOnce() -> Outcome) {
-    if let Err(Refusal(reason)) = body() {
-        let _ = writeln!(io::stderr(), "rsfft: {function} failed: {reason}");
+/// Like [`or_abort`], for a function that has nothing to do if one of its `extents` is 0. It then
+/// returns whatever its other arguments are.
+fn unless_empty<const N: usize>(call: &str, extents: [c_int; N], body: impl FnOnce() -> Outcome) {
+    if !extents.contains(&0) {
+        or_abort(call, body);
     }
 }
 

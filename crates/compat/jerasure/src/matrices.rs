@@ -8,7 +8,7 @@ use rsfft_compat_support::linear::{self, Arithmetic};
 use crate::c_heap::{new_matrix, or_null};
 use crate::field::Field;
 use crate::{
-    BAD_COUNT, Outcome, Refusal, SINGULAR, area, counts, matrix, matrix_mut, or_complain, require,
+    BAD_COUNT, Outcome, Refusal, SINGULAR, area, counts, matrix, matrix_mut, or_abort, require,
     status,
 };
 
@@ -35,18 +35,17 @@ unsafe fn invert(entries: *mut u32, inverse: *mut u32, rows: c_int, w: c_int) ->
     })
 }
 
+/// Returns 1 or 0. Both are answers about the matrix, so neither can stand for bad arguments.
+///
 /// # Safety
 /// `entries` is NULL, or points to `rows` × `rows` entries.
-unsafe fn is_invertible(entries: *mut u32, rows: c_int, w: c_int) -> c_int {
-    let attempt = || {
-        let [n] = counts([rows])?;
-        // SAFETY: the caller's promise.
-        let entries = unsafe { matrix_mut(entries, [n, n]) }?;
-        let field = Field::new(w)?;
-        field.check(entries.iter().copied())?;
-        linear::solve(&field, entries, &mut [], n).ok_or(SINGULAR)
-    };
-    attempt().is_ok().into()
+unsafe fn is_invertible(entries: *mut u32, rows: c_int, w: c_int) -> Outcome<c_int> {
+    let [n] = counts([rows])?;
+    // SAFETY: the caller's promise.
+    let entries = unsafe { matrix_mut(entries, [n, n]) }?;
+    let field = Field::new(w)?;
+    field.check(entries.iter().copied())?;
+    Ok(linear::solve(&field, entries, &mut [], n).is_some().into())
 }
 
 #[unsafe(no_mangle)]
@@ -73,13 +72,13 @@ unsafe extern "C" fn jerasure_invert_bitmatrix(
 #[unsafe(no_mangle)]
 unsafe extern "C" fn jerasure_invertible_matrix(entries: *mut u32, rows: c_int, w: c_int) -> c_int {
     // SAFETY: `jerasure.h` asks the same of the caller.
-    unsafe { is_invertible(entries, rows, w) }
+    or_abort("jerasure_invertible_matrix", || unsafe { is_invertible(entries, rows, w) })
 }
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn jerasure_invertible_bitmatrix(entries: *mut u32, rows: c_int) -> c_int {
     // SAFETY: `jerasure.h` asks the same of the caller.
-    unsafe { is_invertible(entries, rows, 1) }
+    or_abort("jerasure_invertible_bitmatrix", || unsafe { is_invertible(entries, rows, 1) })
 }
 
 #[unsafe(no_mangle)]
@@ -170,8 +169,9 @@ unsafe extern "C" fn jerasure_print_matrix(
     columns: c_int,
     w: c_int,
 ) {
-    or_complain("jerasure_print_matrix", || {
-        let digits = Field::new(w)?.order().ilog10() + 1;
+    or_abort("jerasure_print_matrix", || {
+        // Jerasure takes any w here, since it only sets the width of the columns.
+        let digits = Field::new(w.clamp(1, 32))?.order().ilog10() + 1;
         // SAFETY: `jerasure.h` asks the same of the caller.
         unsafe { print(entries, [rows, columns], digits as c_int, [usize::MAX, 1]) }
     });
@@ -185,7 +185,7 @@ unsafe extern "C" fn jerasure_print_bitmatrix(
     w: c_int,
 ) {
     // SAFETY: `jerasure.h` asks the same of the caller.
-    or_complain("jerasure_print_bitmatrix", || unsafe {
+    or_abort("jerasure_print_bitmatrix", || unsafe {
         print(entries, [rows, columns], 1, counts([w, w])?)
     });
 }

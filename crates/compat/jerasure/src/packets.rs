@@ -11,7 +11,7 @@ use rsfft_compat_support::Sum;
 use crate::devices::{Devices, Sources};
 use crate::schedules::{self, BitMatrix, Operation, Packet, Schedule, Targets};
 use crate::{
-    BAD_COUNT, NULL_POINTER, Outcome, Refusal, area, counts, or_complain, regions, require,
+    BAD_COUNT, NULL_POINTER, Outcome, Refusal, area, counts, regions, require, unless_empty,
 };
 
 /// How devices are cut up.
@@ -96,7 +96,7 @@ unsafe extern "C" fn jerasure_bitmatrix_encode(
     size: c_int,
     packet_size: c_int,
 ) {
-    or_complain("jerasure_bitmatrix_encode", || {
+    unless_empty("jerasure_bitmatrix_encode", [k, m, size], || {
         // SAFETY: `jerasure.h` asks for such a matrix.
         let matrix = unsafe { BitMatrix::from_c(k, m, w, bits) }?;
         let [k, m] = counts([k, m])?;
@@ -119,7 +119,7 @@ unsafe extern "C" fn jerasure_bitmatrix_dotprod(
     size: c_int,
     packet_size: c_int,
 ) {
-    or_complain("jerasure_bitmatrix_dotprod", || {
+    unless_empty("jerasure_bitmatrix_dotprod", [k, size], || {
         // SAFETY: `jerasure.h` asks for the rows of one device.
         let matrix = unsafe { BitMatrix::from_c(k, 1, w, rows) }?;
         let [k, target] = counts([k, target])?;
@@ -144,7 +144,7 @@ unsafe extern "C" fn jerasure_schedule_encode(
     size: c_int,
     packet_size: c_int,
 ) {
-    or_complain("jerasure_schedule_encode", || {
+    unless_empty("jerasure_schedule_encode", [size], || {
         let [k, m] = counts([k, m])?;
         let packets = Packets::new(w, packet_size, k + m)?;
         let len = packets.padded_len(size)?;
@@ -160,7 +160,7 @@ unsafe extern "C" fn jerasure_do_scheduled_operations(
     schedule: Schedule,
     packet_size: c_int,
 ) {
-    or_complain("jerasure_do_scheduled_operations", || {
+    unless_empty("jerasure_do_scheduled_operations", [packet_size], || {
         let [len] = counts([packet_size])?;
         require(!schedule.is_null(), NULL_POINTER)?;
         // The call does not say how many devices and packets there are.

@@ -10,7 +10,7 @@ use rsfft_compat_support::write_in_safe_order;
 use crate::devices::{Devices, Sources};
 use crate::field::Field;
 use crate::generators::raid6_entry;
-use crate::{BAD_COUNT, NULL_POINTER, Outcome, counts, matrix, or_complain, regions, require};
+use crate::{BAD_COUNT, NULL_POINTER, Outcome, counts, matrix, regions, require, unless_empty};
 
 /// Device `target(i)` gets the sum of `entry(i, j)` times source j.
 ///
@@ -154,7 +154,7 @@ unsafe extern "C" fn jerasure_matrix_encode(
     parity: *const *mut u8,
     size: c_int,
 ) {
-    or_complain("jerasure_matrix_encode", || {
+    unless_empty("jerasure_matrix_encode", [size], || {
         let [k, m, len] = counts([k, m, size])?;
         // SAFETY: `jerasure.h` asks for such a matrix, and such buffers.
         let (entries, devices) =
@@ -174,7 +174,7 @@ unsafe extern "C" fn jerasure_matrix_dotprod(
     parity: *const *mut u8,
     size: c_int,
 ) {
-    or_complain("jerasure_matrix_dotprod", || {
+    unless_empty("jerasure_matrix_dotprod", [size], || {
         let [k, target, len] = counts([k, target, size])?;
         let field = if w == 1 { Field::of(1) } else { Field::of_words(w)? };
         // SAFETY: `jerasure.h` asks for such arrays and buffers.
@@ -200,8 +200,9 @@ unsafe extern "C" fn jerasure_do_parity(
     parity: *mut u8,
     size: c_int,
 ) {
-    or_complain("jerasure_do_parity", || {
+    unless_empty("jerasure_do_parity", [size], || {
         let [k, len] = counts([k, size])?;
+        require(k != 0, BAD_COUNT)?;
         // SAFETY: `jerasure.h` asks for such buffers.
         encode(Field::of(8), unsafe { Devices::new(k, data, &raw const parity, len) }, 1, |_, _| 1)
     });

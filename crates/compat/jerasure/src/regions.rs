@@ -9,7 +9,7 @@ use rsfft_compat_support::c_memory::{input, output};
 use rsfft_compat_support::{FixedCode, WIDE_BYTES, fixed_code, write_in_safe_order};
 
 use crate::field::Field;
-use crate::{NULL_POINTER, Outcome, Refusal, counts, or_complain, require};
+use crate::{NULL_POINTER, Outcome, Refusal, counts, or_abort, require};
 
 /// The 32-bit words that are summed at a time.
 const PIECE: usize = 256;
@@ -129,10 +129,10 @@ unsafe fn scale(
     accumulate: bool,
 ) -> Outcome {
     let [len] = counts([len])?;
-    let field = field_for(Field::of(bits), iter::once(factor), len)?;
     if len == 0 {
         return Ok(());
     }
+    let field = field_for(Field::of(bits), iter::once(factor), len)?;
     require(!source.is_null() && !target.is_null(), NULL_POINTER)?;
     // SAFETY: the caller's promise, and each piece lies within the buffers.
     unsafe {
@@ -148,7 +148,7 @@ macro_rules! export {
         #[unsafe(no_mangle)]
         unsafe extern "C" fn $name($($parameter: $type),*) {
             // SAFETY: the header asks the same of the caller.
-            or_complain(stringify!($name), || unsafe { scale $arguments });
+            or_abort(stringify!($name), || unsafe { scale $arguments });
         }
     };
 }

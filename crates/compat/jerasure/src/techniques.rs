@@ -1,12 +1,11 @@
 //! The calls that set up a field, or swap in another of GF-Complete's techniques for it.
 
 use std::ffi::{c_int, c_void};
-use std::process;
 
 use rsfft_compat_support::linear::Arithmetic;
 
 use crate::field::Field;
-use crate::{NULL_POINTER, Refusal, or_complain, regions, require};
+use crate::{NULL_POINTER, Refusal, or_abort, regions, require};
 
 const EINVAL: c_int = 22;
 
@@ -72,14 +71,10 @@ impl Technique {
 /// differ from Jerasure's, and the caller cannot be told, so that ends the program.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn galois_change_technique(technique: *const Technique, w: c_int) {
-    const NAME: &str = "galois_change_technique";
-    or_complain(NAME, || {
+    or_abort("galois_change_technique", || {
         require(!technique.is_null(), NULL_POINTER)?;
         // SAFETY: `galois.h` asks the same of the caller.
-        if !unsafe { Technique::agrees_with(technique, Field::new(w)?) } {
-            or_complain(NAME, || Err(Refusal("only the default polynomial and layout are served")));
-            process::abort();
-        }
-        Ok(())
+        let agrees = unsafe { Technique::agrees_with(technique, Field::new(w)?) };
+        require(agrees, Refusal("only the default polynomial and layout are served"))
     });
 }

@@ -8,6 +8,8 @@
 //!
 //! Thread-local storage would not do. In a library opened at run time its first use allocates,
 //! and in one linked at start-up it is cut from the stack of every thread.
+//!
+//! Many of their calls cannot report a failure either. [`refusal`] ends the program for those.
 
 mod backend;
 mod backwards;
@@ -16,6 +18,7 @@ pub mod field;
 mod fixed;
 pub mod linear;
 mod pool;
+pub mod refusal;
 mod scratch;
 mod sum;
 

@@ -3,6 +3,7 @@
 use std::ffi::c_int;
 
 use rsfft::{Code, Format, Params};
+use rsfft_compat_support::refusal::{Refusal, or_abort};
 use rsfft_compat_support::{fixed_code, with_stack_scratch};
 
 use super::word::{Codec, FAILURE, PositionList};
@@ -29,8 +30,12 @@ fixed_code!(fn dual() = {
     params
 });
 
-fn shortened(code: &'static Code<'static>, pad: c_int) -> Option<Codec<'static>> {
-    let pad = u32::try_from(pad).ok().filter(|&pad| (pad as usize) < DATA_LEN)?;
+/// As in libfec, the encoders take a `pad` that leaves no data, and the decoders do not.
+const MAX_ENCODER_PAD: u32 = DATA_LEN as u32;
+const MAX_DECODER_PAD: u32 = MAX_ENCODER_PAD - 1;
+
+fn shortened(code: &'static Code<'static>, pad: c_int, max_pad: u32) -> Option<Codec<'static>> {
+    let pad = u32::try_from(pad).ok().filter(|&pad| pad <= max_pad)?;
     Some(Codec {
         code,
         symbol_bits: 8,
@@ -46,9 +51,12 @@ macro_rules! family {
     ($code:ident, $encode:ident, $decode:ident) => {
         #[unsafe(no_mangle)]
         unsafe extern "C" fn $encode(data: *const u8, parity: *mut u8, pad: c_int) {
-            let Some(codec) = shortened($code(), pad) else { return };
-            // SAFETY: `fec.h` asks the same of the caller, and a codec takes scratch of any contents.
-            unsafe { with_stack_scratch(|scratch| codec.encode(data, parity, scratch)) };
+            or_abort(stringify!($encode), || {
+                let codec = shortened($code(), pad, MAX_ENCODER_PAD)
+                    .ok_or(Refusal("pad is not from 0 to 223"))?;
+                // SAFETY: `fec.h` asks the same of the caller, and a codec takes any scratch.
+                unsafe { with_stack_scratch(|scratch| codec.encode(data, parity, scratch)) }
+            });
         }
 
         #[unsafe(no_mangle)]
@@ -58,7 +66,7 @@ macro_rules! family {
             no_eras: c_int,
             pad: c_int,
         ) -> c_int {
-            let Some(codec) = shortened($code(), pad) else { return FAILURE };
+            let Some(codec) = shortened($code(), pad, MAX_DECODER_PAD) else { return FAILURE };
             let list = PositionList { entries: eras_pos, erasure_count: no_eras };
             // SAFETY: `fec.h` asks the same of the caller, and a codec takes scratch of any contents.
             unsafe { with_stack_scratch(|scratch| codec.decode(data, list, scratch)) }

@@ -5,6 +5,7 @@ use std::ptr;
 
 use rsfft::{Code, Format, Params};
 use rsfft_compat_support::c_memory::{free_handle, new_handle};
+use rsfft_compat_support::refusal::{NULL_POINTER, or_abort};
 use rsfft_compat_support::{Scratch, backend};
 
 use super::word::{Codec, FAILURE, PositionList};
@@ -103,9 +104,11 @@ macro_rules! family {
             data: *const $element,
             parity: *mut $element,
         ) {
-            let Some(rs) = rs else { return };
-            // SAFETY: `fec.h` asks the same of the caller, and a codec takes scratch of any contents.
-            unsafe { rs.scratch.with(|scratch| rs.codec().encode(data, parity, scratch)) };
+            or_abort(stringify!($encode), || {
+                let rs = rs.ok_or(NULL_POINTER)?;
+                // SAFETY: `fec.h` asks the same of the caller, and a codec takes any scratch.
+                unsafe { rs.scratch.with(|scratch| rs.codec().encode(data, parity, scratch)) }
+            });
         }
 
         #[unsafe(no_mangle)]

@@ -4,6 +4,7 @@ use std::ffi::{c_int, c_uint};
 
 use rsfft::{Code, Symbol};
 use rsfft_compat_support::c_memory::{input, output, overlap};
+use rsfft_compat_support::refusal::{NULL_POINTER, Outcome, Refusal};
 use rsfft_compat_support::{carve, carved_size};
 
 use crate::DIALECT;
@@ -100,11 +101,16 @@ impl Codec<'_> {
             + self.code.word_scratch_size()
     }
 
-    /// libfec's `encode_rs`, which has no way to report a failure.
+    /// libfec's `encode_rs`.
     ///
     /// # Safety
     /// Each pointer is NULL, or points to as many symbols as `fec.h` asks for.
-    pub unsafe fn encode<T: Element>(self, data: *const T, parity: *mut T, mut scratch: &mut [u8]) {
+    pub unsafe fn encode<T: Element>(
+        self,
+        data: *const T,
+        parity: *mut T,
+        mut scratch: &mut [u8],
+    ) -> Outcome {
         const { assert!(size_of::<T>() <= size_of::<u32>()) };
         let data_len = self.word_len() - self.parity_len;
         // libfec's `encode_rs_ccsds` copies the data first, so the parity may lie on it. It is then
@@ -116,11 +122,13 @@ impl Codec<'_> {
         };
         // SAFETY: the caller vouches for the lengths, and these two do not overlap.
         let arrays = unsafe { input(data, data_len).zip(output(target, self.parity_len)) };
-        let encoded = arrays.and_then(|(data, target)| T::encode(self, data, target, scratch));
-        if encoded.is_some() && target != parity {
+        let (data, symbols) = arrays.ok_or(NULL_POINTER)?;
+        T::encode(self, data, symbols, scratch).ok_or(Refusal("a symbol is 2^symsize or more"))?;
+        if target != parity {
             // SAFETY: `parity` is not NULL, and the data under it is no longer borrowed.
             unsafe { parity.copy_from_nonoverlapping(target, self.parity_len) };
         }
+        Ok(())
     }
 
     /// libfec's `decode_rs`.

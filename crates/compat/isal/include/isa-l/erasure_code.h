@@ -6,7 +6,8 @@
  *   read first. That holds for the last 8 outputs of a call.
  * - Outputs that are not wanted may share a buffer. Unless a call says so, nothing else that is written may
  *   overlap another argument.
- * - A call with a NULL pointer, a negative count, no source or an index out of range does nothing.
+ * - A call that returns nothing prints its name and the cause on stderr, and aborts, for a NULL pointer, a
+ *   negative count, no source or an index out of range. With a `len` or `rows` of 0 it has no work, and returns.
  * - Any thread may call at any time.
  * - Every suffix (_base, _sse, _avx, _avx2) runs the best code that the CPU has.
  */

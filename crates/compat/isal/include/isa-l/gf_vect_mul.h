@@ -20,7 +20,7 @@ int gf_vect_mul_sse(int len, unsigned char *gftbl, void *src, void *dest);
 int gf_vect_mul_avx(int len, unsigned char *gftbl, void *src, void *dest);
 #endif
 
-/* The same for any `len`. Returns -1 for bad arguments. */
+/* The same for any `len`. It aborts for bad arguments, since callers built against ISA-L 2.30 get no result. */
 int gf_vect_mul_base(int len, unsigned char *gftbl, unsigned char *src, unsigned char *dest);
 
 #ifdef __cplusplus

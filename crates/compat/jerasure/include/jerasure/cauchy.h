@@ -18,7 +18,7 @@ void cauchy_improve_coding_matrix(int k, int m, int w, int *matrix);
 /* The original matrix, improved. For m = 2 and a small w, a row of ones and the k lightest elements. */
 int *cauchy_good_general_coding_matrix(int k, int m, int w);
 
-/* The ones in the bit matrix of the element n. */
+/* The ones in the bit matrix of the element n. A bad w aborts. */
 int cauchy_n_ones(int n, int w);
 
 #ifdef __cplusplus

@@ -24,7 +24,7 @@ int galois_uninit_field(int w);
 struct gf;
 void galois_change_technique(struct gf *gf, int w);
 
-/* Dividing by 0 gives -1, but 0 / 0 is 0. */
+/* Dividing by 0 gives -1, but 0 / 0 is 0. A bad w aborts, unless an operand is 0. */
 int galois_single_multiply(int a, int b, int w);
 int galois_single_divide(int a, int b, int w);
 int galois_inverse(int x, int w);
