@@ -63,6 +63,16 @@ foreach(name fec isal isal_raid jerasure_aborts jerasure_matrices jerasure_packe
             $<TARGET_FILE:rsfft::${api}> $<TARGET_FILE:compat_${name}_on_rsfft>)
 endforeach()
 
+function(_add_fec_cpp_test name library symbol)
+    add_executable(${name} fec_caller.cpp)
+    target_compile_definitions(${name} PRIVATE SYMBOL=${symbol})
+    target_link_libraries(${name} PRIVATE ${library})
+    add_test(NAME ${name} COMMAND ${name})
+endfunction()
+_add_fec_cpp_test(compat_fec_cpp_on_peer peer_fec unsigned)
+_add_fec_cpp_test(compat_fec_cpp rsfft::fec unsigned)
+_add_fec_cpp_test(compat_fec_classic_cpp rsfft::fec_classic int)
+
 add_executable(compat_formats_on_peers formats_on_peers.c)
 target_link_libraries(compat_formats_on_peers PRIVATE compat_common peer_isal peer_jerasure rsfft::rsfft)
 add_test(NAME compat_formats_on_peers COMMAND compat_formats_on_peers)

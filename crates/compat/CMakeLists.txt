@@ -1,6 +1,14 @@
+# The headers of the two lines of libfec differ in one type: the symbols of the `_int` calls are signed
+# in Phil Karn's.
+set(classic_include "${CMAKE_CURRENT_BINARY_DIR}/fec_classic/include")
+file(READ fec/include/fec.h debian_header)
+string(REPLACE "unsigned int *" "int *" classic_header "${debian_header}")
+file(CONFIGURE OUTPUT "${classic_include}/fec.h" CONTENT "@classic_header@" @ONLY)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS fec/include/fec.h)
+
 rsfft_add_library(rsfft_fec HEADER_DIR fec/include EXPORTS exports/fec.txt
     DESCRIPTION "The Reed-Solomon calls of Debian's libfec, on rsfft")
-rsfft_add_library(rsfft_fec_classic HEADER_DIR fec/include EXPORTS exports/fec.txt
+rsfft_add_library(rsfft_fec_classic HEADER_DIR "${classic_include}" EXPORTS exports/fec.txt
     DESCRIPTION "The Reed-Solomon calls of Phil Karn's libfec, on rsfft")
 rsfft_add_library(rsfft_correct HEADER_DIR correct/include EXPORTS exports/correct.txt
     DESCRIPTION "The Reed-Solomon calls of libcorrect, on rsfft")

@@ -43,7 +43,8 @@ int decode_rs_char(void *rs, unsigned char *data, int *eras_pos, int no_eras);
 /* Does nothing for NULL. */
 void free_rs_char(void *rs);
 
-/* The same, with symsize from 2 to 16. */
+/* The same, with symsize from 2 to 16. As in the two originals, the symbols are unsigned in the fec.h
+ * of librsfft_fec, and signed in that of librsfft_fec_classic. */
 void *init_rs_int(int symsize, int gfpoly, int fcr, int prim, int nroots, int pad);
 void encode_rs_int(void *rs, unsigned int *data, unsigned int *parity);
 int decode_rs_int(void *rs, unsigned int *data, int *eras_pos, int no_eras);
