@@ -10,10 +10,8 @@ rsfft_add_c_test(basics_shared basics.c rsfft::rsfft)
 rsfft_add_c_test(basics_static basics.c rsfft::static)
 
 rsfft_add_c_test(abi_current_header abi/client.c rsfft::rsfft)
-foreach(version 0.1 0.2)
-    rsfft_add_c_test(abi_frozen_header_${version} abi/client.c rsfft::rsfft)
-    target_include_directories(abi_frozen_header_${version} BEFORE PRIVATE abi/${version})
-endforeach()
+rsfft_add_c_test(abi_frozen_header abi/client.c rsfft::rsfft)
+target_include_directories(abi_frozen_header BEFORE PRIVATE abi/0.2)
 
 if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")
     message(STATUS "Skipping the tests that need glibc, ELF or GNU tools")

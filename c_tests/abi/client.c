@@ -64,8 +64,7 @@ static void a_qr_code_is_encoded_and_repaired(void) {
     rsfft_code_free(code);
 }
 
-#ifdef RSFFT_FORMAT_RAID6 /* from version 0.2 */
-static void the_later_calls_repair_it_too(void) {
+static void frames_plans_and_hints_repair_it_too(void) {
     CHECK(sizeof(rsfft_hint) == 4 && _Alignof(rsfft_hint) == 2 && offsetof(rsfft_hint, second) == 0);
     CHECK(offsetof(rsfft_hint, second_cost) == 2 && offsetof(rsfft_hint, other_cost) == 3);
 
@@ -96,14 +95,11 @@ static void the_later_calls_repair_it_too(void) {
     CHECK(memcmp(word, qr, sizeof qr) == 0);
     rsfft_code_free(code);
 }
-#endif
 
 int main(void) {
     the_layout_is_fixed();
     every_member_reaches_the_library();
     a_qr_code_is_encoded_and_repaired();
-#ifdef RSFFT_FORMAT_RAID6
-    the_later_calls_repair_it_too();
-#endif
+    frames_plans_and_hints_repair_it_too();
     return EXIT_SUCCESS;
 }

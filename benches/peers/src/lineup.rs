@@ -11,8 +11,7 @@ use crate::libraries::leopard::Leopard;
 use crate::libraries::libfec::Libfec;
 use crate::libraries::raid::Raid;
 use crate::libraries::rsfft::{
-    Backend, Code, Correcting, Format, Frames, Interleaved, Params, Rsfft, Soft, Way, WordLoop,
-    Words,
+    Backend, Code, Correcting, Frames, Interleaved, Params, Rsfft, Soft, Way, WordLoop, Words,
 };
 use crate::libraries::{fec, simd, tape, xor};
 use crate::rows::{Api, Peer, Regime, Route, Row, Work};
@@ -83,20 +82,8 @@ impl Lineup {
 
     /// Why this row cannot be timed, if it cannot.
     pub fn obstacle(&self, row: &Row, backend: Backend) -> Option<String> {
-        match (row.route, row.work) {
-            (Route::DropIn(api), _) => self.drop_in_obstacle(api, backend),
-            (_, Work::Shards(_, ShardJob::RebuildPlanned(_))) if !self.rsfft.has_plans() => {
-                Some("this librsfft.so has no plan calls".into())
-            }
-            (Route::Frames(_), _) if !self.rsfft.has_frames() => {
-                Some("this librsfft.so has no frames calls".into())
-            }
-            (Route::Soft { .. }, _) if !self.rsfft.has_soft_decoding() => {
-                Some("this librsfft.so has no soft decoding".into())
-            }
-            _ if row.format == Format::Raid6 && !self.rsfft.has_raid6() => {
-                Some("this librsfft.so has no RAID6 format".into())
-            }
+        match row.route {
+            Route::DropIn(api) => self.drop_in_obstacle(api, backend),
             _ => None,
         }
     }
@@ -108,8 +95,6 @@ impl Lineup {
             Some(format!("there is no {}", library.display()))
         } else if backend != Backend::Auto {
             Some("a drop-in chooses its own backend".into())
-        } else if api == Api::Raid && Raid::load(&library).is_err() {
-            Some("this librsfft_isal.so has no RAID calls".into())
         } else {
             None
         }

@@ -3,7 +3,7 @@
 use std::ptr::{null, null_mut};
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
 use super::{Backend, Code, Format, Handle, Params, Rsfft, Scratch, Status};
 use crate::buffers::Pages;
@@ -67,7 +67,7 @@ impl Frames {
         layout: FrameLayout,
         backend: Backend,
     ) -> Result<Self> {
-        let calls = api.frame_calls.context("this build has no frames calls")?;
+        let calls = api.frame_calls;
         let code = Code::new(api, Params::for_words(format, shape, backend))?;
         // SAFETY: the handle is live.
         let scratch = Pages::new(unsafe { (calls.scratch_size)(code.handle) });

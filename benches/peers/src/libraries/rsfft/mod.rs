@@ -11,7 +11,7 @@ use std::path::Path;
 use std::ptr::null_mut;
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 use clap::ValueEnum;
 
 use self::frames::FrameCalls;
@@ -205,10 +205,9 @@ pub struct Rsfft {
     shards_correct: Correct,
     shards_salvage: Salvage,
     shards_update: Update,
-    /// Version 0.1 lacks these, and can still be timed on the other rows.
-    plan_calls: Option<PlanCalls>,
-    frame_calls: Option<FrameCalls>,
-    soft_calls: Option<SoftCalls>,
+    plan_calls: PlanCalls,
+    frame_calls: FrameCalls,
+    soft_calls: SoftCalls,
 }
 
 impl Rsfft {
@@ -235,32 +234,11 @@ impl Rsfft {
                 shards_correct: library.function("rsfft_shards_correct")?,
                 shards_salvage: library.function("rsfft_shards_salvage")?,
                 shards_update: library.function("rsfft_shards_update")?,
-                plan_calls: PlanCalls::find(&library).ok(),
-                frame_calls: FrameCalls::find(&library).ok(),
-                soft_calls: SoftCalls::find(&library).ok(),
+                plan_calls: PlanCalls::find(&library)?,
+                frame_calls: FrameCalls::find(&library)?,
+                soft_calls: SoftCalls::find(&library)?,
             })
         }
-    }
-
-    pub fn has_plans(&self) -> bool {
-        self.plan_calls.is_some()
-    }
-
-    pub fn has_frames(&self) -> bool {
-        self.frame_calls.is_some()
-    }
-
-    pub fn has_soft_decoding(&self) -> bool {
-        self.soft_calls.is_some()
-    }
-
-    /// Version 0.1 lacks the format, and can still be timed on the other rows.
-    pub fn has_raid6(&self) -> bool {
-        Code::new(*self, Params::new(Format::Raid6, 4, 2, Backend::Auto)).is_ok()
-    }
-
-    fn plan_calls(&self) -> Result<PlanCalls> {
-        self.plan_calls.context("this build has no plan calls")
     }
 
     pub fn version(&self) -> String {

@@ -68,7 +68,7 @@ impl ShardCodec for Code {
     }
 
     fn plan(&mut self, losses: &[Loss]) -> Result<()> {
-        let calls = self.api.plan_calls()?;
+        let calls = self.api.plan_calls;
         // SAFETY: the handle is live.
         let size = unsafe { (calls.size)(self.handle) };
         self.plans.clear();
@@ -94,7 +94,7 @@ impl ShardCodec for Code {
     }
 
     fn run_plans(&mut self, stripe: &mut Stripe, order: &[usize]) -> Result<Duration> {
-        let run = self.api.plan_calls()?.run;
+        let run = self.api.plan_calls.run;
         let plans = Vec::from_iter(order.iter().map(|&index| self.plans[index]));
         // SAFETY: the plans are this code's, and `time_stripe` passes a whole stripe and its scratch.
         self.time_stripe(stripe, plans.iter(), |_, _, shards, len, scratch, size, &plan| unsafe {

@@ -3,7 +3,7 @@
 use std::ptr::{null, null_mut};
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use fastrand::Rng;
 
 use super::{Backend, Code, DecodeWord, Format, Handle, Params, Rsfft, Scratch, Status};
@@ -93,7 +93,7 @@ impl Soft {
         way: Way,
         backend: Backend,
     ) -> Result<Self> {
-        let calls = api.soft_calls.context("this build has no soft decoding")?;
+        let calls = api.soft_calls;
         let code = Code::new(api, Params::for_words(format, shape, backend))?;
         // SAFETY: the handle is live.
         let scratch = Pages::new(unsafe { (calls.scratch_size)(code.handle, flips) });
