@@ -34,8 +34,8 @@
  * - A call that fails leaves data, parity and shards exactly as they were, but for a
  *   rsfft_frames_decode or rsfft_shards_salvage that returns RSFFT_ERR_UNCORRECTABLE.
  * - RSFFT_OK from a repair means consistent, not authentic. Damage beyond the stated bounds can
- *   look like lighter damage elsewhere. With r erasures nothing is left to verify, and every input
- *   succeeds.
+ *   leave the very bytes that lighter damage elsewhere would, and no decoder can tell. With r
+ *   erasures nothing is left to verify, and every input succeeds.
  */
 
 #ifndef RSFFT_H
@@ -253,7 +253,7 @@ typedef struct rsfft_hint {
 #define RSFFT_OK 0
 
 /**
- * There is more damage than the parity can repair.
+ * There is more damage than the parity can repair, or a repair of shards could destroy data.
  */
 #define RSFFT_ERR_UNCORRECTABLE -1
 
@@ -655,7 +655,8 @@ rsfft_status rsfft_frames_decode_u16(const struct rsfft_code *code,
  * then their high bytes.
  *
  * You may cut shards at multiples of 64 bytes, to stream the ranges or spread them over threads.
- * Only rsfft_shards_correct and _locate can tell, as they judge the columns of one call together.
+ * Only rsfft_shards_correct, _locate and _salvage can tell: they judge the columns of one call
+ * together, so give them long ranges.
  */
 rsfft_status rsfft_shards_encode(const struct rsfft_code *code,
                                  const uint8_t *const *data,
@@ -713,17 +714,19 @@ rsfft_status rsfft_shards_reconstruct(const struct rsfft_code *code,
  * Rebuilds the missing shards and repairs silent corruption in the others: all of it, or it
  * returns RSFFT_ERR_UNCORRECTABLE and writes to no shard. Shards found intact are never written.
  *
- * It succeeds if every column decodes as a word would. Otherwise, for r <= 256, it succeeds
- * exactly when some t < r - missing_count - spare_parity shards explain every column and their
- * damage has rank t, as it has after unrelated overwrites.
+ * With c = r - missing_count - spare_parity, it repairs up to c / 2 errors in each column. It also
+ * reads each column in the light of the others, and so repairs:
+ * - up to c - 1 shards that were overwritten independently, whole or over a range, if r <= 256;
+ * - stray errors inside a burst, where each shard of the burst takes one check and not two;
+ * - two shards that have changed places, even where just two parity shards are left;
+ * - several of these in one stripe, in different places.
+ *
+ * It refuses damage within c / 2 that is likelier to be something heavier, or as likely: data beside
+ * a parity shard of zeros, which the repair would blank; an error amid a burst in another shard; or
+ * one bad shard that could be a swap. To get the plain result, list the doubtful shards as missing.
  *
  * `wrong` (optional, k + r entries) receives each shard's number of wrong symbols: 0 for a missing
  * one, and all 0 after RSFFT_ERR_UNCORRECTABLE.
- *
- * Beyond the bound for one column, damage that is related across shards (swapped, stale or zeroed
- * ones) can pass for lighter damage at any `len`, and healthy shards are then overwritten. List as
- * missing every shard that you doubt. With an only copy, call rsfft_shards_locate, rebuild into
- * spare buffers, and verify a checksum.
  */
 rsfft_status rsfft_shards_correct(const struct rsfft_code *code,
                                   uint8_t *const *shards,
@@ -748,12 +751,9 @@ rsfft_status rsfft_shards_locate(const struct rsfft_code *code,
                                  size_t scratch_size);
 
 /**
- * Decodes each column on its own, in one pass, and keeps what it can. Use it as a last resort, on
- * a copy, after rsfft_shards_correct has failed. Interleaved words are for rsfft_frames_decode_u8.
- *
- * A column that does not decode stays as it was, but is zero in missing shards, and the call
- * returns RSFFT_ERR_UNCORRECTABLE with the other columns repaired. Some columns beyond the bound
- * are miscorrected instead; `spare_parity` makes that rarer.
+ * Does what rsfft_shards_correct does, but where that would refuse the stripe, it repairs the
+ * columns that it trusts and returns RSFFT_ERR_UNCORRECTABLE. Each other column stays as it was,
+ * but is zero in the missing shards. Interleaved words are for rsfft_frames_decode_u8.
  *
  * `wrong` (optional, k + r entries) receives each shard's number of repaired symbols. `errors`
  * (optional, one entry a column) receives the number of errors repaired in each column, or -1.
@@ -875,10 +875,11 @@ rsfft_status rsfft_plan_run(const struct rsfft_plan *plan,
      (RSFFT_MIN_(k, 32) + 3UL) * RSFFT_PITCH_(m, n) + 128 * RSFFT_WIDTH_(m) +                  \
      RSFFT_VECTORS_ * 320 * 1024)
 #define RSFFT_SCAN_(m, n, r, block)                                                            \
-    (5 * RSFFT_FIELD_(m) / 8 + 160 + (sizeof(void *) + 4 * RSFFT_WIDTH_(m) + 1) * (n) +        \
+    (5 * RSFFT_FIELD_(m) / 8 + 380 + (35 + 4 * RSFFT_WIDTH_(m)) * (n) +                        \
      RSFFT_WIDTH_(m) * (6 * (block) + RSFFT_MATRIX_(RSFFT_MAX_(n, block), block)) +            \
-     (4 + RSFFT_PITCH_(m, n) / 8) * (RSFFT_MIN_(r, 256) + (r) / 512 * 256UL + 1) +             \
-     RSFFT_SPECTRA_(m, n, (block) > 16 ? 4UL << (m) : 0))
+     (4 + RSFFT_PITCH_(m, n) / 8) * (RSFFT_MIN_(r, 256) + (r) / 512 * 256UL + 2) +             \
+     2 * RSFFT_SPECTRA_(m, n, (block) > 16 ? 4UL << (m) : 0) +                                 \
+     RSFFT_VECTORS_ * ((n) > 256 ? 256UL * RSFFT_MIN_(r, 2048) : 0))
 #define RSFFT_MATRIX_(n, block)                                                                \
     ((block) > 256 || (n) * (block) > 16384 + 8 * (n) ? 16384 + 8 * (n) : (n) * (block))
 #define RSFFT_SPECTRA_(m, n, size) ((size) > 0UL + (n) ? 8 * RSFFT_MIN_(RSFFT_FIELD_(m), size) : 0)

@@ -722,9 +722,9 @@ public:
         return find_corrupt(rsfft_shards_locate);
     }
 
-    /// Repairs each column that decodes alone, even when it fails with RSFFT_ERR_UNCORRECTABLE. It is a last resort:
-    /// see rsfft_shards_salvage. `errors` (optional, an int32_t for each column of symbols) receives the number of
-    /// errors repaired there, or -1.
+    /// Does what repair() does, but where that would fail with RSFFT_ERR_UNCORRECTABLE, it still repairs the columns
+    /// that it trusts: see rsfft_shards_salvage. `errors` (optional, an int32_t for each column of symbols) receives
+    /// the number of errors repaired there, or -1.
     template <typename Shards, typename List = detail::BracedList, typename Errors = detail::Absent>
     Status salvage(Shards &&shards, const List &missing = {}, Errors &&errors = {}) {
         const auto counts = detail::view<int32_t>(std::forward<Errors>(errors));

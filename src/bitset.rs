@@ -52,6 +52,7 @@ pub trait BitSet {
     fn meets_block(&self, start: usize, size: usize) -> bool;
     /// Whether all of such a block are, of at most 64.
     fn has_block(&self, start: usize, size: usize) -> bool;
+    fn has_members(&self) -> bool;
     fn member_count(&self) -> usize;
     /// The members, in ascending order.
     fn members(&self) -> impl Iterator<Item = usize>;
@@ -109,6 +110,11 @@ impl BitSet for [u64] {
     fn has_block(&self, start: usize, size: usize) -> bool {
         self.get(start / 64)
             .is_some_and(|word| (word >> (start % 64)).trailing_ones() as usize >= size)
+    }
+
+    #[inline]
+    fn has_members(&self) -> bool {
+        self.iter().any(|&word| word != 0)
     }
 
     #[inline]

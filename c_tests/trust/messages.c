@@ -9,6 +9,7 @@ static const struct {
     const char *in_cause, *in_remedy;
 } topics[] = {
     {RSFFT_ERR_UNCORRECTABLE, "more damage", "restore"},
+    {RSFFT_ERR_UNCORRECTABLE, "two readings", "list the doubtful shards as missing"},
     {RSFFT_ERR_CORRUPT, "disagree", "repair"},
     {RSFFT_ERR_TOO_MANY_ERASURES, "more erasures", "recover"},
     {RSFFT_ERR_NULL, "NULL", "pass a buffer"},

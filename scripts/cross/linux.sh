@@ -18,7 +18,8 @@ rust_suite() {
     local target=$1-unknown-linux-gnu
     RSFFT_TEST_PERCENT=5 "${@:3}" --package rsfft --test suite --target "$target" \
         --config "target.$target.runner='qemu-$2 -L /usr/$1-linux-gnu'" -- backends:: vectors:: words:: shards:: joint:: plans:: \
-        storage::{,portable_}scratch small_stripes::groups_and_pieces frames::{the_codes,depths,every_word,any_number} \
+        damage::any_mixture_in_a_small storage::{,portable_}scratch small_stripes::groups_and_pieces \
+        frames::{the_codes,depths,every_word,any_number} \
         few_errors::{every_position,wide} soft::every_ --skip lengths_around_each_tile --skip wide_stripes
 }
 

@@ -8,13 +8,13 @@ use core::fmt;
 #[non_exhaustive]
 #[repr(i32)]
 pub enum Error {
-    /// There is more damage than the parity can repair.
+    /// There is more damage than the parity can repair, or a repair of shards could destroy data.
     Uncorrectable = -1,
     /// A check found damage.
     Corrupt = -2,
     /// More erasures or missing shards were listed than there is parity.
     TooManyErasures = -3,
-    /// A shard that the call needs is empty.
+    /// A shard that the call would read or write is empty.
     NoBuffer = -4,
     /// A count is 0, or the counts do not fit the field or the format.
     Counts = -5,
@@ -44,10 +44,10 @@ pub enum Error {
 impl Error {
     pub(crate) const fn c_message(self) -> &'static CStr {
         match self {
-            Self::Uncorrectable => c"there is more damage than the parity can repair; list known damage as erasures, or restore from another copy",
+            Self::Uncorrectable => c"there is more damage than the parity can repair, or it has two readings; list the doubtful shards as missing and known damage as erasures, or restore from another copy",
             Self::Corrupt => c"the data and the parity disagree; repair them, or check that the parameters are those used to encode",
             Self::TooManyErasures => c"more erasures or missing shards are listed than parity_count; recover some of them first",
-            Self::NoBuffer => c"a required pointer is NULL or a required shard is empty; pass a buffer, or list the shard as missing",
+            Self::NoBuffer => c"a required pointer is NULL or a shard is empty; pass a buffer of the right length, and list a lost shard as missing",
             Self::Counts => c"data_count or parity_count is 0, or they do not fit the field or the format; change the counts or use larger symbols",
             Self::Field => c"the format lacks this symbol_bits, or field_poly is not primitive of that degree; leave both 0 for the defaults",
             Self::Roots => c"first_root or root_step is invalid; keep both below 2^m, and root_step coprime with 2^m - 1",

@@ -101,7 +101,7 @@ impl<'a> Plan<'a> {
         let n = self.code.shape().n();
         let needs = |position| with_plan!(self.plan, |plan| plan.needs(position));
         let places = (0..n).map(|position| needs(position).then_some(position));
-        self.run_list(lists::outputs(arena, n, places, shards)?, arena)
+        self.run_list(lists::outputs(arena, n, 0, places, shards)?, arena)
     }
 
     /// Not generic, so that the shard code is compiled here, once.

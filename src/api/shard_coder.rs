@@ -81,13 +81,11 @@ impl ShardCoder {
     /// ones, in ascending order.
     ///
     /// With f lost, it repairs any (r − f) / 2 others, and often more: see [`Code::correct_shards`].
-    /// Success means that the stripe is consistent, not that it is the original. Heavier damage can
-    /// pass for lighter damage, and with r lost no corruption is noticed. So keep a checksum of an
-    /// only copy, and set to `None` every shard that you doubt.
+    /// Success means that the stripe is consistent: with r lost, no corruption can be noticed.
     ///
     /// # Errors
-    /// [`Error::Uncorrectable`] if it finds more damage than it can repair, or those of
-    /// [`ShardCoder::rebuild`].
+    /// [`Error::Uncorrectable`] if it finds more damage than it can repair, or damage with two
+    /// readings; then set to `None` the shards that you doubt. Or those of [`ShardCoder::rebuild`].
     pub fn repair(&mut self, shards: &mut [Option<Vec<u8>>]) -> Result<Vec<usize>, ShardError> {
         let mut wrong = vec![0; shards.len()];
         self.fill_in(shards, |code, stripe, lost, scratch| {
@@ -152,7 +150,7 @@ impl ShardCoder {
         Ok(lost)
     }
 
-    /// The one length of the shards that are there. [`Code`] would skip an empty one.
+    /// The one length of the shards that are there.
     fn common_len<'a>(
         &self,
         shards: impl Iterator<Item = Option<&'a [u8]>>,

@@ -3,8 +3,8 @@
 use super::{Code, Error, require, with_codec};
 use crate::bitset::BitSet;
 use crate::memory::{Arena, Row};
-use crate::shards::lists::{all_outputs, inputs, outputs, require_same_len};
-use crate::shards::{Inputs, Losses, Mode, Outputs, Report, Shards, positions};
+use crate::shards::lists::{all_outputs, inputs, outputs};
+use crate::shards::{Inputs, Losses, Outputs, Shards, positions};
 
 /// # Shards
 ///
@@ -12,9 +12,17 @@ use crate::shards::{Inputs, Losses, Mode, Outputs, Report, Shards, positions};
 /// calls take anything that yields the shards in order, such as `&vec_of_vecs` or
 /// `buffer.chunks_mut(len)`, and the scratch that [`Code::shards_scratch_size`] asks for.
 ///
-/// **No call resizes a shard.** One that would only be written may be empty, and is then skipped: a
-/// `Vec` that was cleared, or only has capacity, gets no bytes and the call still succeeds.
-/// `ShardCoder` makes the buffers for you.
+/// **No call resizes a shard,** so a `Vec` that was cleared, or only has capacity, is refused with
+/// [`Error::NoBuffer`]. `ShardCoder` makes the buffers for you. To skip a shard that would only be
+/// written, yield `Option`s, with `None` in its place:
+///
+/// ```
+/// let code = rsfft::Code::new(&rsfft::Params::new(2, 2))?;
+/// let mut scratch = vec![0; code.shards_scratch_size()];
+/// let mut second_parity = [0; 4];
+/// code.encode_shards([b"some", b"data"], [None, Some(&mut second_parity)], &mut scratch)?;
+/// # Ok::<(), rsfft::Error>(())
+/// ```
 ///
 /// The symbols must have 8 or 16 bits. 16-bit ones are little-endian, but in
 /// [`Format::Leopard`](crate::Format::Leopard) each block of 64 bytes, and a shorter last one,
@@ -29,7 +37,7 @@ impl Code<'_> {
     pub fn encode_shards<'a, D, P>(
         &self,
         data: impl IntoIterator<Item = &'a D>,
-        parity: impl IntoIterator<Item = &'a mut P>,
+        parity: impl IntoIterator<Item = impl Into<Option<&'a mut P>>>,
         scratch: &mut [u8],
     ) -> Result<(), Error>
     where
@@ -38,8 +46,7 @@ impl Code<'_> {
     {
         let arena = &mut self.begin_shards(scratch)?;
         let data = inputs(arena, self.shape().k(), data, |_| true)?;
-        let parity = all_outputs(arena, self.shape().r(), parity)?;
-        require_same_len(data.row_len(), parity.row_len())?;
+        let parity = all_outputs(arena, self.shape().r(), data.row_len(), parity)?;
         self.encode_list(data, parity, arena)
     }
 
@@ -50,13 +57,12 @@ impl Code<'_> {
         index: u32,
         before: Option<&'a [u8]>,
         after: &'a [u8],
-        parity: impl IntoIterator<Item = &'a mut P>,
+        parity: impl IntoIterator<Item = impl Into<Option<&'a mut P>>>,
         scratch: &mut [u8],
     ) -> Result<(), Error> {
         require(before.is_none_or(|before| before.len() == after.len()), Error::Length)?;
         let arena = &mut self.begin_shards(scratch)?;
-        let parity = all_outputs(arena, self.shape().r(), parity)?;
-        require_same_len(after.len(), parity.row_len())?;
+        let parity = all_outputs(arena, self.shape().r(), after.len(), parity)?;
         self.update_list(
             index,
             Row::new(before.unwrap_or_default()),
@@ -77,15 +83,15 @@ impl Code<'_> {
     }
 
     /// Rebuilds the `missing` shards, data or parity. It may read any of the others, and trusts
-    /// them. To read only k, list the rest as missing and leave them empty.
+    /// them. To read only k, list the rest as missing and skip them.
     pub fn reconstruct_shards<'a, T: AsMut<[u8]> + ?Sized + 'a>(
         &self,
-        shards: impl IntoIterator<Item = &'a mut T>,
+        shards: impl IntoIterator<Item = impl Into<Option<&'a mut T>>>,
         missing: &[u32],
         scratch: &mut [u8],
     ) -> Result<(), Error> {
         let arena = &mut self.begin_shards(scratch)?;
-        let shards = &Shards::to_repair(all_outputs(arena, self.shape().n(), shards)?);
+        let shards = &Shards::to_repair(all_outputs(arena, self.shape().n(), 0, shards)?);
         self.reconstruct_list(shards, missing, arena)
     }
 
@@ -95,7 +101,7 @@ impl Code<'_> {
         &self,
         shards: impl IntoIterator<Item = &'a T>,
         missing: &[u32],
-        rebuilt: impl IntoIterator<Item = &'a mut R>,
+        rebuilt: impl IntoIterator<Item = impl Into<Option<&'a mut R>>>,
         scratch: &mut [u8],
     ) -> Result<(), Error>
     where
@@ -107,33 +113,32 @@ impl Code<'_> {
         let mut losses = Losses::take(arena, self.shape());
         losses.lose_listed(self.shape(), missing, |_, _| false)?;
         let inputs = inputs(arena, n, shards, |position| !losses.missing.has(position))?;
-        let outputs = outputs(arena, n, positions(missing).map(Some), rebuilt)?;
-        require_same_len(inputs.row_len(), outputs.row_len())?;
+        let outputs = outputs(arena, n, inputs.row_len(), positions(missing).map(Some), rebuilt)?;
         self.reconstruct_list(&Shards { inputs, outputs, first_output: 0 }, missing, arena)
     }
 
     /// Rebuilds the `missing` shards and repairs silent corruption in the others: all of it, or it
     /// fails with [`Error::Uncorrectable`] and writes nothing.
     ///
-    /// It succeeds if every column decodes as a word would. Otherwise, for r ≤ 256, it succeeds
-    /// exactly when some t < r − `missing.len()` − `spare_parity` shards explain every column and
-    /// their damage has rank t, as it has after unrelated overwrites. `wrong`, with k + r entries,
-    /// receives each shard's number of wrong symbols.
+    /// With c = r − `missing.len()` − `spare_parity`, it repairs up to c / 2 errors in each column.
+    /// It also reads each column in the light of the others, and so repairs up to c − 1 overwritten
+    /// shards (for r ≤ 256), stray errors inside a burst, two swapped shards (unless c is 3), and
+    /// several of these in one stripe.
     ///
-    /// Heavy damage that is related across shards (swapped, stale, zeroed) can pass for lighter
-    /// damage, and healthy shards are then overwritten. List as missing every shard that you doubt.
-    /// With an only copy, use [`Code::locate_shards`] and [`Code::reconstruct_shards_into`], and
-    /// verify a checksum.
+    /// It refuses damage within c / 2 that is likelier to be something heavier, such as data beside
+    /// parity that is all zeros. To get the plain result, list the doubtful shards as missing.
+    ///
+    /// `wrong`, with k + r entries, receives each shard's number of wrong symbols.
     pub fn correct_shards<'a, T: AsMut<[u8]> + ?Sized + 'a>(
         &self,
-        shards: impl IntoIterator<Item = &'a mut T>,
+        shards: impl IntoIterator<Item = impl Into<Option<&'a mut T>>>,
         missing: &[u32],
         wrong: Option<&mut [usize]>,
         scratch: &mut [u8],
     ) -> Result<(), Error> {
         let arena = &mut self.begin_shards(scratch)?;
-        let shards = &Shards::to_repair(all_outputs(arena, self.shape().n(), shards)?);
-        self.find_errors(Mode::Correct, shards, missing, Report { wrong, errors: None }, arena)
+        let stripe = all_outputs(arena, self.shape().n(), 0, shards)?;
+        self.correct_list(stripe, missing, wrong, arena)
     }
 
     /// The result and the `wrong` that [`Code::correct_shards`] would give, writing to no shard.
@@ -145,28 +150,28 @@ impl Code<'_> {
         scratch: &mut [u8],
     ) -> Result<(), Error> {
         let arena = &mut self.begin_shards(scratch)?;
-        let shards = &Shards::to_read(inputs(arena, self.shape().n(), shards, |_| true)?);
-        let report = Report { wrong: Some(wrong), errors: None };
-        self.find_errors(Mode::Locate, shards, missing, report, arena)
+        let stripe = inputs(arena, self.shape().n(), shards, |_| true)?;
+        self.locate_list(stripe, missing, wrong, arena)
     }
 
-    /// Decodes each column on its own, in one pass: a last resort, on a copy, after
-    /// [`Code::correct_shards`] has failed. Interleaved words are for [`Code::decode_frames`].
+    /// Does what [`Code::correct_shards`] does, but where that would refuse the stripe, it repairs
+    /// the columns that it trusts and fails with [`Error::Uncorrectable`]. Each other column stays
+    /// as it was, but is zero in the missing shards. Interleaved words are for
+    /// [`Code::decode_frames`].
     ///
-    /// A column that does not decode stays as it was, but is zero in the missing shards, and the
-    /// call fails with [`Error::Uncorrectable`]. `wrong` counts the other columns. `errors`, with an
-    /// entry for each column, receives the number of errors repaired there, or −1.
+    /// `wrong` counts the repaired symbols. `errors`, with an entry for each column, receives the
+    /// number of errors repaired there, or −1.
     pub fn salvage_shards<'a, T: AsMut<[u8]> + ?Sized + 'a>(
         &self,
-        shards: impl IntoIterator<Item = &'a mut T>,
+        shards: impl IntoIterator<Item = impl Into<Option<&'a mut T>>>,
         missing: &[u32],
         wrong: Option<&mut [usize]>,
         errors: Option<&mut [i32]>,
         scratch: &mut [u8],
     ) -> Result<(), Error> {
         let arena = &mut self.begin_shards(scratch)?;
-        let shards = &Shards::to_repair(all_outputs(arena, self.shape().n(), shards)?);
-        self.find_errors(Mode::Salvage, shards, missing, Report { wrong, errors }, arena)
+        let stripe = all_outputs(arena, self.shape().n(), 0, shards)?;
+        self.salvage_list(stripe, missing, wrong, errors, arena)
     }
 }
 
@@ -227,14 +232,40 @@ impl Code<'_> {
         with_codec!(self, |codec| codec.reconstruct(shards, missing, arena))
     }
 
-    pub(crate) fn find_errors(
-        &self,
-        mode: Mode,
-        shards: &Shards,
-        missing: &[u32],
-        report: Report,
-        arena: &mut Arena,
+    pub(crate) fn locate_list<'a>(
+        &'a self,
+        stripe: Inputs<'a>,
+        missing: &'a [u32],
+        wrong: &'a mut [usize],
+        arena: &mut Arena<'a>,
     ) -> Result<(), Error> {
-        with_codec!(self, |codec| codec.find_errors(mode, shards, missing, report, arena))
+        let shards = &Shards::to_read(stripe);
+        with_codec!(self, |codec| codec
+            .examine(shards, missing, Some(wrong), arena)?
+            .locate()
+            .map(drop))
+    }
+
+    pub(crate) fn correct_list<'a>(
+        &'a self,
+        stripe: Outputs<'a>,
+        missing: &'a [u32],
+        wrong: Option<&'a mut [usize]>,
+        arena: &mut Arena<'a>,
+    ) -> Result<(), Error> {
+        let shards = &Shards::to_repair(stripe);
+        with_codec!(self, |codec| codec.examine(shards, missing, wrong, arena)?.correct())
+    }
+
+    pub(crate) fn salvage_list<'a>(
+        &'a self,
+        stripe: Outputs<'a>,
+        missing: &'a [u32],
+        wrong: Option<&'a mut [usize]>,
+        errors: Option<&mut [i32]>,
+        arena: &mut Arena<'a>,
+    ) -> Result<(), Error> {
+        let shards = &Shards::to_repair(stripe);
+        with_codec!(self, |codec| codec.examine(shards, missing, wrong, arena)?.salvage(errors))
     }
 }

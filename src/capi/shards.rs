@@ -7,7 +7,7 @@ use super::pointers;
 use super::status::{Status, guard};
 use crate::api::with_codec;
 use crate::memory::{Arena, Entry, List, Row};
-use crate::shards::{Inputs, Mode, Outputs, Report, Shards};
+use crate::shards::{Inputs, Outputs, Shards};
 use crate::{Code, Error};
 
 /// Computes the r shards of `parity` from the k shards of `data`. A parity shard whose pointer is
@@ -22,7 +22,8 @@ use crate::{Code, Error};
 /// then their high bytes.
 ///
 /// You may cut shards at multiples of 64 bytes, to stream the ranges or spread them over threads.
-/// Only rsfft_shards_correct and _locate can tell, as they judge the columns of one call together.
+/// Only rsfft_shards_correct, _locate and _salvage can tell: they judge the columns of one call
+/// together, so give them long ranges.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsfft_shards_encode(
     code: *const Handle,
@@ -121,17 +122,19 @@ pub unsafe extern "C" fn rsfft_shards_reconstruct(
 /// Rebuilds the missing shards and repairs silent corruption in the others: all of it, or it
 /// returns RSFFT_ERR_UNCORRECTABLE and writes to no shard. Shards found intact are never written.
 ///
-/// It succeeds if every column decodes as a word would. Otherwise, for r <= 256, it succeeds
-/// exactly when some t < r - missing_count - spare_parity shards explain every column and their
-/// damage has rank t, as it has after unrelated overwrites.
+/// With c = r - missing_count - spare_parity, it repairs up to c / 2 errors in each column. It also
+/// reads each column in the light of the others, and so repairs:
+/// - up to c - 1 shards that were overwritten independently, whole or over a range, if r <= 256;
+/// - stray errors inside a burst, where each shard of the burst takes one check and not two;
+/// - two shards that have changed places, even where just two parity shards are left;
+/// - several of these in one stripe, in different places.
+///
+/// It refuses damage within c / 2 that is likelier to be something heavier, or as likely: data beside
+/// a parity shard of zeros, which the repair would blank; an error amid a burst in another shard; or
+/// one bad shard that could be a swap. To get the plain result, list the doubtful shards as missing.
 ///
 /// `wrong` (optional, k + r entries) receives each shard's number of wrong symbols: 0 for a missing
 /// one, and all 0 after RSFFT_ERR_UNCORRECTABLE.
-///
-/// Beyond the bound for one column, damage that is related across shards (swapped, stale or zeroed
-/// ones) can pass for lighter damage at any `len`, and healthy shards are then overwritten. List as
-/// missing every shard that you doubt. With an only copy, call rsfft_shards_locate, rebuild into
-/// spare buffers, and verify a checksum.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsfft_shards_correct(
     code: *const Handle,
@@ -148,9 +151,8 @@ pub unsafe extern "C" fn rsfft_shards_correct(
         let call = ShardCall::new(Handle::code(code)?, len, scratch, scratch_size)?;
         let missing = pointers::erased(call.code, missing, missing_count)?;
         let wrong = pointers::optional_output(wrong, call.shard_count())?;
-        let shards = &Shards::to_repair(call.stripe_to_repair(shards)?);
-        let report = Report { wrong, errors: None };
-        call.run(|code, arena| code.find_errors(Mode::Correct, shards, missing, report, arena))
+        let stripe = call.stripe_to_repair(shards)?;
+        call.run(|code, arena| code.correct_list(stripe, missing, wrong, arena))
     })
 }
 
@@ -172,18 +174,14 @@ pub unsafe extern "C" fn rsfft_shards_locate(
         let call = ShardCall::new(Handle::code(code)?, len, scratch, scratch_size)?;
         let missing = pointers::erased(call.code, missing, missing_count)?;
         let wrong = pointers::output(wrong, call.shard_count())?;
-        let shards = &Shards::to_read(call.stripe_to_read(shards)?);
-        let report = Report { wrong: Some(wrong), errors: None };
-        call.run(|code, arena| code.find_errors(Mode::Locate, shards, missing, report, arena))
+        let stripe = call.stripe_to_read(shards)?;
+        call.run(|code, arena| code.locate_list(stripe, missing, wrong, arena))
     })
 }
 
-/// Decodes each column on its own, in one pass, and keeps what it can. Use it as a last resort, on
-/// a copy, after rsfft_shards_correct has failed. Interleaved words are for rsfft_frames_decode_u8.
-///
-/// A column that does not decode stays as it was, but is zero in missing shards, and the call
-/// returns RSFFT_ERR_UNCORRECTABLE with the other columns repaired. Some columns beyond the bound
-/// are miscorrected instead; `spare_parity` makes that rarer.
+/// Does what rsfft_shards_correct does, but where that would refuse the stripe, it repairs the
+/// columns that it trusts and returns RSFFT_ERR_UNCORRECTABLE. Each other column stays as it was,
+/// but is zero in the missing shards. Interleaved words are for rsfft_frames_decode_u8.
 ///
 /// `wrong` (optional, k + r entries) receives each shard's number of repaired symbols. `errors`
 /// (optional, one entry a column) receives the number of errors repaired in each column, or -1.
@@ -204,12 +202,10 @@ pub unsafe extern "C" fn rsfft_shards_salvage(
         let call = ShardCall::new(Handle::code(code)?, len, scratch, scratch_size)?;
         let columns = len / call.code.params().symbol_bits.div_ceil(8) as usize;
         let missing = pointers::erased(call.code, missing, missing_count)?;
-        let report = Report {
-            wrong: pointers::optional_output(wrong, call.shard_count())?,
-            errors: pointers::optional_output(errors, columns)?,
-        };
-        let shards = &Shards::to_repair(call.stripe_to_repair(shards)?);
-        call.run(|code, arena| code.find_errors(Mode::Salvage, shards, missing, report, arena))
+        let wrong = pointers::optional_output(wrong, call.shard_count())?;
+        let errors = pointers::optional_output(errors, columns)?;
+        let stripe = call.stripe_to_repair(shards)?;
+        call.run(|code, arena| code.salvage_list(stripe, missing, wrong, errors, arena))
     })
 }
 
@@ -268,7 +264,7 @@ impl<'a> ShardCall<'a> {
     #[inline(always)]
     pub(super) fn run(
         self,
-        work: impl FnOnce(&Code, &mut Arena) -> Result<(), Error>,
+        work: impl FnOnce(&'a Code<'a>, &mut Arena<'a>) -> Result<(), Error>,
     ) -> Result<(), Error> {
         work(self.code, &mut self.code.begin_measured(self.scratch, self.scratch_needed)?)
     }

@@ -12,7 +12,7 @@ pub type Status = i32;
 
 /// Success.
 pub const RSFFT_OK: Status = 0;
-/// There is more damage than the parity can repair.
+/// There is more damage than the parity can repair, or a repair of shards could destroy data.
 pub const RSFFT_ERR_UNCORRECTABLE: Status = -1;
 /// A check found damage.
 pub const RSFFT_ERR_CORRUPT: Status = -2;

@@ -5,7 +5,7 @@ use core::ops::Range;
 
 use super::buffers::{Losses, Shards};
 use super::cost;
-use super::errors::{COLUMNS, ColumnDecoder, Findings, Flags, Repaired};
+use super::errors::{COLUMNS, Flags, LaneDecoder, Repaired};
 use super::tiled::{Buffers, Erasures, Stripe, Tiled, Window};
 use crate::bitset::BitSet;
 use crate::memory::{Arena, ListBuilder, RowMut};
@@ -22,7 +22,7 @@ pub struct BatchMemory<'a, S> {
     losses: Losses<'a>,
     encoder: Tiled<'a, S>,
     missing: Erasures<'a>,
-    decoder: ColumnDecoder<'a, S>,
+    decoder: LaneDecoder<'a, S>,
 }
 
 impl<'a, S: Width> BatchMemory<'a, S> {
@@ -35,7 +35,7 @@ impl<'a, S: Width> BatchMemory<'a, S> {
             losses: Losses::take(arena, shape),
             encoder: Tiled::take(arena, shape),
             missing: Erasures::take(arena, shape.span),
-            decoder: ColumnDecoder::take(arena, shape),
+            decoder: LaneDecoder::take(arena, shape),
         }
     }
 }
@@ -47,7 +47,7 @@ pub struct Batch<'a, S> {
     encoder: Tiled<'a, S>,
     /// Nothing is erased but the parity that is never stored.
     missing: Erasures<'a>,
-    decoder: ColumnDecoder<'a, S>,
+    decoder: LaneDecoder<'a, S>,
 }
 
 impl<'a, S: Width> Batch<'a, S> {
@@ -104,16 +104,15 @@ impl<'a, S: Width> Batch<'a, S> {
     pub fn find_damaged(&self, count: usize) -> Flags {
         let stripe = &self.stripe;
         let window = Self::window(count);
-        let slots = &mut Flags::default()[..window.granules()];
-        self.encoder.flag_differences(stripe, window, slots);
         let mut damaged = Flags::default();
-        slots.members().for_each(|slot| _ = damaged.insert(stripe.column_at(window, slot)));
+        self.encoder.flag_differences(stripe, window, &mut damaged[..window.granules()]);
+        stripe.reorder_flags(&mut damaged);
         damaged
     }
 
     /// Whether [`Batch::decode`] serves this code.
     pub fn can_decode(&self) -> bool {
-        ColumnDecoder::<S>::serves(self.stripe.shape())
+        LaneDecoder::<S>::serves(self.stripe.shape())
     }
 
     /// Repairs the rows, and gives `errors` each word's number of them, or −1.
@@ -121,10 +120,7 @@ impl<'a, S: Width> Batch<'a, S> {
         assert!(self.can_decode());
         let Self { stripe, missing, decoder, .. } = self;
         let window = Self::window(errors.len());
-        let findings = &mut Findings::new(&mut [], errors);
-        stripe.codec.arithmetic.with_column_kernels(|kernels| {
-            let kernels = kernels.expect("a backend that has batches has them for bytes");
-            decoder.decode(stripe, kernels, missing, window, Some(repaired), findings);
-        });
+        decoder.locate(stripe, missing, window, errors);
+        decoder.repair(stripe, missing, window, repaired);
     }
 }

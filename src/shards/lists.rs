@@ -12,46 +12,53 @@ pub fn inputs<'a, 's: 'a, T: AsRef<[u8]> + ?Sized + 's>(
     shards: impl IntoIterator<Item = &'s T>,
     is_used: impl Fn(usize) -> bool,
 ) -> Result<Inputs<'a>, Error> {
-    let rows = shards.into_iter().map(|shard| Row::new(shard.as_ref())).map(|row| (row, row.len()));
-    list(arena, count, (0..count).map(|index| is_used(index).then_some(index)), rows)
+    let rows = shards.into_iter().map(|shard| Row::new(shard.as_ref()));
+    let places = (0..count).map(|index| is_used(index).then_some(index));
+    Ok(list(arena, count, places, rows.map(|row| Some((row, row.len()))))?.0)
 }
 
-/// Takes a shard for each of `places`, in a list of `count`. One that has no place is left out.
+/// Takes a shard for each of `places`, in a list of `count`. One that has no place is left out, and
+/// so is `None`. `input_len` is the length of the call's other shards, or 0.
 pub fn outputs<'a, 's: 'a, T: AsMut<[u8]> + ?Sized + 's>(
     arena: &mut Arena<'a>,
     count: usize,
+    input_len: usize,
     places: impl Iterator<Item = Option<usize>>,
-    shards: impl IntoIterator<Item = &'s mut T>,
+    shards: impl IntoIterator<Item = impl Into<Option<&'s mut T>>>,
 ) -> Result<Outputs<'a>, Error> {
-    let rows = shards.into_iter().map(|shard| RowMut::new(shard.as_mut()));
-    list(arena, count, places, rows.map(|row| (row, row.len())))
+    let row = |shard: &'s mut T| RowMut::new(shard.as_mut());
+    let rows = shards.into_iter().map(|shard| shard.into().map(row).map(|row| (row, row.len())));
+    let (outputs, has_empty) = list(arena, count, places, rows)?;
+    let len = outputs.row_len();
+    require(len == input_len || len == 0 || input_len == 0, Error::Length)?;
+    // To skip it would be to report a success, and leave the caller without the bytes.
+    require(!has_empty || len.max(input_len) == 0, Error::NoBuffer).map(|()| outputs)
 }
 
-/// Takes exactly `count` shards, in order.
+/// The same for exactly `count` shards, in order.
 pub fn all_outputs<'a, 's: 'a, T: AsMut<[u8]> + ?Sized + 's>(
     arena: &mut Arena<'a>,
     count: usize,
-    shards: impl IntoIterator<Item = &'s mut T>,
+    input_len: usize,
+    shards: impl IntoIterator<Item = impl Into<Option<&'s mut T>>>,
 ) -> Result<Outputs<'a>, Error> {
-    outputs(arena, count, (0..count).map(Some), shards)
+    outputs(arena, count, input_len, (0..count).map(Some), shards)
 }
 
-/// Fails unless two lengths can be those of one stripe: they are equal, or one is of absent shards.
-#[inline]
-pub fn require_same_len(a: usize, b: usize) -> Result<(), Error> {
-    require(a == b || a == 0 || b == 0, Error::Length)
-}
-
+/// Also returns whether a row with a place was empty. It is absent from the list, as `None` is.
 fn list<'a, R: Entry>(
     arena: &mut Arena<'a>,
     count: usize,
     places: impl Iterator<Item = Option<usize>>,
-    mut rows: impl Iterator<Item = (R, usize)>,
-) -> Result<List<'a, Option<R>>, Error> {
+    mut rows: impl Iterator<Item = Option<(R, usize)>>,
+) -> Result<(List<'a, Option<R>>, bool), Error> {
     let mut list = ListBuilder::take(arena, count);
+    let mut has_empty = false;
     for place in places {
-        let (row, len) = rows.next().ok_or(Error::Length)?;
-        require(place.is_none_or(|index| list.set(index, row, len)), Error::Length)?;
+        if let (Some(index), Some((row, len))) = (place, rows.next().ok_or(Error::Length)?) {
+            require(list.set(index, row, len), Error::Length)?;
+            has_empty |= len == 0;
+        }
     }
-    require(rows.next().is_none(), Error::Length).map(|()| list.finish())
+    require(rows.next().is_none(), Error::Length).map(|()| (list.finish(), has_empty))
 }

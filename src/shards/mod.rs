@@ -27,7 +27,7 @@ mod tiled;
 
 pub use batch::{Batch, BatchMemory};
 pub use buffers::{Inputs, Losses, Outputs, Shards, positions};
-pub use errors::{COLUMNS, Flags, Mode, Report};
+pub use errors::{COLUMNS, Flags};
 pub use kept::KeptMemory;
 pub use passes::Passes;
 pub use stored::StoredPlan;
@@ -42,6 +42,7 @@ use crate::on_vectors::OnVectors;
 use crate::simd::{MAX_TARGETS, Width};
 use crate::word::Codec;
 use buffers::validate_len;
+use errors::Examination;
 use kept::Kept;
 use packed::Packed;
 use plan::{Runner, with_runner};
@@ -74,9 +75,8 @@ impl<'m, S: Width> ShardCodec<'m, S> {
     /// Enough for any call, after the lists of shards that the Rust API makes.
     pub fn scratch_size(&self) -> usize {
         let shape = &self.words.shape;
-        let lists = Arena::measure(|arena| {
-            [(); 2]
-                .map(|()| (ListBuilder::<Row>::take(arena, shape.n()), Losses::take(arena, shape)))
+        let list = Arena::measure(|arena| {
+            (ListBuilder::<Row>::take(arena, shape.n()), Losses::take(arena, shape))
         });
         let untiled = Arena::measure(|arena| {
             if shape.lanes() == 1 {
@@ -87,11 +87,11 @@ impl<'m, S: Width> ShardCodec<'m, S> {
             }
             buffers::take_pieces(arena, shape)
         });
-        let tiled = Arena::measure(|arena| {
-            Buffers::take::<S>(arena, shape);
-            errors::Memory::take(arena, &self.words)
-        });
-        lists + untiled.max(tiled)
+        let tiles = Arena::measure(|arena| Buffers::take::<S>(arena, shape));
+        let plan = Arena::measure(|arena| Tiled::<S>::take(arena, shape));
+        let errors = Arena::measure(|arena| errors::take_memory(arena, &self.words));
+        // The calls that find errors have one list of shards. The others may have a second for outputs.
+        list + (tiles + errors).max(list + untiled.max(tiles + plan))
     }
 
     #[inline(always)]
@@ -198,23 +198,18 @@ impl<'m, S: Width> ShardCodec<'m, S> {
         Ok(())
     }
 
-    pub fn find_errors(
-        &self,
-        mode: Mode,
-        shards: &Shards,
-        missing: &[u32],
-        report: Report,
-        arena: &mut Arena,
-    ) -> Result<(), Error> {
+    /// Checks the arguments of a call that finds errors. `wrong` has an entry for each shard.
+    pub fn examine<'a>(
+        &'a self,
+        shards: &Shards<'a>,
+        missing: &'a [u32],
+        wrong: Option<&'a mut [usize]>,
+        arena: &mut Arena<'a>,
+    ) -> Result<Examination<'a, S>, Error> {
         let losses = self.validate_losses(shards, missing, arena)?;
-        let Report { wrong, errors } = &report;
-        require(
-            wrong.as_ref().is_none_or(|wrong| wrong.len() == self.words.shape.n()),
-            Error::Length,
-        )?;
-        let columns = shards.len() / size_of::<S>();
-        require(errors.as_ref().is_none_or(|errors| errors.len() == columns), Error::Length)?;
-        errors::find(&self.words, mode, shards, missing, losses, report, arena)
+        let fits = wrong.as_ref().is_none_or(|wrong| wrong.len() == self.words.shape.n());
+        require(fits, Error::Length)?;
+        Ok(Examination::new(&self.words, shards, missing, losses, wrong, arena))
     }
 
     #[inline(always)]

@@ -53,15 +53,18 @@ impl Limits {
         }
     }
 
-    /// The column of a shard that lies at `slot` in a row of vectors.
+    /// Turns flags for the slots of a row of vectors into flags for the columns of a shard, or back.
     #[inline]
-    pub fn column_at(self, packing: Packing, slot: usize) -> usize {
+    pub fn reorder_flags(self, packing: Packing, flags: &mut [u64]) {
+        if !(self.swaps_quarters && packing == Packing::LittleEndian) {
+            return;
+        }
         let quarter = self.lanes / 4;
-        let is_swapped = self.swaps_quarters && packing == Packing::LittleEndian;
-        if is_swapped && (slot & quarter != 0) != (slot & (2 * quarter) != 0) {
-            slot ^ (3 * quarter)
-        } else {
-            slot
+        let in_one_vector = ((1 << quarter) - 1) << quarter;
+        let second_quarters = in_one_vector | u64::unbounded_shl(in_one_vector, self.lanes as u32);
+        for word in flags {
+            let changes = (*word ^ *word >> quarter) & second_quarters;
+            *word ^= changes | changes << quarter;
         }
     }
 

@@ -1,15 +1,14 @@
-//! Damage of several kinds at once, which one call of the library would refuse or get wrong.
+//! Damage of several kinds at once, also across the borders of the command's windows.
 
 use crate::harness::{Stripe, WINDOW, ranges};
-use rsfft::Error;
 
-/// What `rsfft_shards_correct` makes of these columns: whether it restores them, if it succeeds.
-fn library_alone(stripe: &Stripe, columns: std::ops::Range<usize>) -> Result<bool, Error> {
-    let cut = |shard: &Vec<u8>| shard[columns.clone()].to_vec();
-    let mut shards: Vec<Vec<u8>> = stripe.stored.iter().flatten().map(cut).collect();
-    let scratch = &mut vec![0; stripe.code.shards_scratch_size()];
-    stripe.code.correct_shards(&mut shards, &[], None, scratch)?;
-    Ok(shards.into_iter().eq(stripe.original.iter().map(cut)))
+/// Whether a column of bytes, decoded as a word, becomes another codeword than it was.
+fn is_miscorrected_alone(stripe: &Stripe, at: usize) -> bool {
+    let mut word: Vec<u8> = stripe.stored.iter().flatten().map(|shard| shard[at]).collect();
+    let (data, parity) = word.split_at_mut(stripe.code.params().data_count);
+    let scratch = &mut vec![0; stripe.code.word_scratch_size()];
+    stripe.code.decode(data, parity, &[], scratch).is_ok()
+        && word.into_iter().ne(stripe.original.iter().map(|shard| shard[at]))
 }
 
 #[test]
@@ -22,8 +21,6 @@ fn a_sector_in_three_shards_and_a_bit_in_a_fourth() {
             let mut stripe = Stripe::backblaze(LEN, (start + flip) as u64);
             stripe.overwrite(&[1, 5, 12], start..end);
             stripe.flip(7, flip);
-            assert_eq!(library_alone(&stripe, 0..LEN), Err(Error::Uncorrectable));
-
             let report = stripe.assert_repairs("");
             assert_eq!(report["shards"][0]["corrupt"], ranges(&[(start, end)]));
             assert_eq!(report["shards"][2]["corrupt"], ranges(&[(flip, flip + 1)]));
@@ -42,7 +39,6 @@ fn two_whole_shards_and_a_bit_in_each_of_two_others() {
         stripe.overwrite(&[0, 11], 0..LEN);
         stripe.flip(4, first);
         stripe.flip(13, second);
-        assert_eq!(library_alone(&stripe, 0..LEN), Err(Error::Uncorrectable));
         assert_eq!(stripe.assert_repairs("")["checks_left"], 1);
     }
 }
@@ -61,17 +57,16 @@ fn wide_symbols_take_the_same_mix() {
 
 /// About one column in 1,200 that has three errors decodes to two errors in healthy shards.
 #[test]
-fn a_column_that_the_library_would_miscorrect_is_repaired() {
+fn a_column_that_the_word_decoder_would_miscorrect_is_repaired() {
     let mut stripe = Stripe::backblaze(8192, 2);
     stripe.overwrite(&[2, 8], 0..8192);
-    let fools_the_library = |at: &usize| {
+    let fools_the_decoder = |at: &usize| {
         stripe.shard(5)[*at] ^= 1;
-        let is_fooled = library_alone(&stripe, *at..at + 1) == Ok(false);
+        let is_fooled = is_miscorrected_alone(&stripe, *at);
         stripe.shard(5)[*at] ^= u8::from(!is_fooled);
         is_fooled
     };
-    assert!((0..8192).filter(fools_the_library).count() > 0);
-    assert_eq!(library_alone(&stripe, 0..8192), Ok(false));
+    assert!((0..8192).filter(fools_the_decoder).count() > 0);
     stripe.assert_repairs("");
 }
 
@@ -82,12 +77,11 @@ fn such_a_column_is_refused_where_no_parity_is_left_for_it() {
     stripe.overwrite(&[2], 0..4096);
     let at = (100..4096).find(|&at| {
         stripe.shard(5)[at] ^= 1;
-        let is_fooled = library_alone(&stripe, at..at + 1) == Ok(false);
+        let is_fooled = is_miscorrected_alone(&stripe, at);
         stripe.shard(5)[at] ^= u8::from(!is_fooled);
         is_fooled
     });
     let at = at.unwrap();
-    assert_eq!(library_alone(&stripe, 0..4096), Ok(false));
     assert_eq!(stripe.assert_beyond_repair("")["beyond_repair"], ranges(&[(at, at + 1)]));
 }
 
@@ -218,4 +212,39 @@ fn any_two_errors_a_column_are_repaired() {
         }
         stripe.assert_repairs("");
     }
+}
+
+#[test]
+fn a_small_object_is_not_wiped_by_zeroed_parity() {
+    let mut data = vec![vec![0; 2 * WINDOW]; 10];
+    data[0][..3000].fill(7);
+    let mut stripe = Stripe::of("backblaze", data, 4, 8);
+    (10..14).for_each(|shard| stripe.shard(shard).fill(0));
+    let report = stripe.assert_beyond_repair("");
+    assert_eq!(report["beyond_repair"], ranges(&[(0, 3000)]));
+    assert!(
+        report["warnings"].to_string().contains("all zeros, so a repair could wipe"),
+        "{report}"
+    );
+    stripe.assert_repairs("--distrust 10,11,12,13");
+}
+
+/// The later windows have the same bytes as such an object, but the first shows that parity was written.
+#[test]
+fn garbage_in_the_unused_part_of_a_stripe_is_repaired() {
+    for (format, bits) in [("backblaze", 8), ("leopard", 16)] {
+        let mut data = vec![vec![0; 3 * WINDOW + 10]; 10];
+        data[0][..3000].fill(7);
+        let mut stripe = Stripe::of(format, data, 4, bits);
+        stripe.stored[5] = None;
+        stripe.overwrite(&[2], WINDOW + 5000..3 * WINDOW + 10);
+        stripe.assert_repairs("");
+    }
+}
+
+#[test]
+fn two_swapped_files_of_raid6_are_swapped_back() {
+    let mut stripe = Stripe::random("raid6", 4, 2, 8, 600_000, 15);
+    stripe.stored.swap(1, 3);
+    stripe.assert_repairs("");
 }

@@ -83,13 +83,13 @@ fn small_stripes_against_brute_force() {
             add_damage(rng, &code, &mut columns, &present[..count], rank);
             let stripe = code.to_shards(&columns);
 
-            let mut expected =
-                Some(code.salvage(&stripe, missing)).filter(|r| !r.errors.contains(&-1));
-            if expected.is_none() {
-                expected = brute_force(&code, &stripe, missing);
-                *(if expected.is_some() { &mut located } else { &mut refused }) += 1;
+            let expected = code.correct(&stripe, missing);
+            let fails_alone = columns.iter().any(|column| code.decode(column, missing).is_none());
+            if fails_alone && let Some(repair) = brute_force(&code, &stripe, missing) {
+                assert!(expected.as_ref() == Some(&repair), "the reference differs");
+                located += 1;
             }
-            assert!(code.correct(&stripe, missing) == expected, "the reference differs");
+            refused += usize::from(expected.is_none());
             calls.assert_corrects(&stripe, missing, expected.as_ref());
         }
     });

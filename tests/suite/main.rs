@@ -6,6 +6,7 @@
 
 mod frame_calls;
 mod harness;
+mod judge_definition;
 mod random;
 mod reference;
 mod shard_calls;
@@ -15,6 +16,7 @@ mod word_calls;
 
 mod backends;
 mod codes;
+mod damage;
 mod exactness;
 mod few_errors;
 mod frames;

@@ -1,11 +1,9 @@
 //! How often damage beyond the bound passes for lighter damage, and what protects against it.
 //!
-//! `cargo test --test suite miscorrection:: -- --nocapture` prints the figures of docs/choosing.md.
-
-use std::iter;
+//! `cargo test --test suite miscorrection:: -- --nocapture` prints the figures of docs/repairs.md.
 
 use fastrand::Rng;
-use rsfft::{Code, Error, Format, Params};
+use rsfft::{Code, Format, Params};
 
 use crate::harness::{for_each_seed, params, reference};
 use crate::random;
@@ -79,37 +77,6 @@ fn with_spare(mut params: Params, spare_parity: usize) -> Params {
     params
 }
 
-/// The first parity shard is the XOR of the data, which a swap does not change.
-#[test]
-fn two_swapped_shards_of_jerasure_4_2_pass_for_a_bad_parity_shard() {
-    for_each_seed(1, |rng| {
-        let params = params!(Format::Jerasure, 4, 2);
-        let code = reference(&params);
-        let sent = random::stripe(rng, &code, LEN);
-        let mut swapped = sent.clone();
-        swapped.swap(1, 2);
-        let sealed = code.encode_shards(&swapped[..4]);
-        assert!(sealed[..5] == swapped[..5] && sealed[5] != sent[5]);
-
-        assert_outcome(&params, &swapped, &[], Some(&sealed), rng);
-        assert_outcome(&with_spare(params, 1), &swapped, &[], None, rng);
-        assert_outcome(&params, &swapped, &[1, 2], Some(&sent), rng);
-    });
-}
-
-#[test]
-fn zeroed_parity_makes_the_only_nonzero_data_shard_look_wrong() {
-    for_each_seed(1, |rng| {
-        let (params, zeros) = (params!(Format::Native, 10, 4), vec![vec![0; LEN]; 14]);
-        let received = random::overwritten(rng, &zeros, &[3], 0..LEN);
-        let sent = reference(&params).encode_shards(&received[..10]);
-
-        assert_outcome(&params, &received, &[], Some(&zeros), rng);
-        assert_outcome(&with_spare(params, 2), &received, &[], Some(&zeros), rng);
-        assert_outcome(&params, &received, &[10, 11, 12, 13], Some(&sent), rng);
-    });
-}
-
 #[test]
 fn an_update_that_reached_one_parity_shard_of_four_is_rolled_back() {
     for_each_seed(1, |rng| {
@@ -143,34 +110,4 @@ fn a_rebuild_from_a_corrupt_shard_gets_healthy_shards_blamed() {
         assert_outcome(&params, &three, &[10, 11, 12], None, rng);
         assert_outcome(&params, &three, &[3, 10, 11, 12], Some(&sent), rng);
     });
-}
-
-/// Three errors are miscorrected when they are three of the five symbols of a lightest codeword:
-/// there are C(11, 2) · 255 of those through three given positions.
-#[test]
-fn salvage_miscorrects_some_columns_after_three_overwrites_in_10_4() {
-    const COLUMNS: usize = 1 << 18;
-    let (params, rng) = (params!(Format::Native, 10, 4), &mut Rng::with_seed(0));
-    let sent = random::stripe(rng, &reference(&params), COLUMNS);
-    let received = random::overwritten(rng, &sent, &[0, 5, 11], 0..COLUMNS);
-
-    for (spare_parity, chance) in [(0, binomial(11, 2) * 255.0 / 256_f64.powi(3)), (1, 0.0)] {
-        let code = Code::new(&with_spare(params, spare_parity)).unwrap();
-        let mut scratch = vec![0; code.shards_scratch_size()];
-        let (mut shards, mut errors) = (received.clone(), vec![0; COLUMNS]);
-        let result = code.salvage_shards(&mut shards, &[], None, Some(&mut errors), &mut scratch);
-        assert_eq!(result, Err(Error::Uncorrectable));
-        let is_wrong = |at: usize| iter::zip(&shards, &sent).any(|(a, b)| a[at] != b[at]);
-        let miscorrected = (0..COLUMNS).filter(|&at| errors[at] >= 0 && is_wrong(at)).count();
-        let what = format!("10 + 4, spare_parity {spare_parity}, columns that salvage miscorrects");
-        assert_likely(&what, miscorrected, COLUMNS, chance);
-
-        if spare_parity == 0 {
-            // Miscorrected columns are codewords, so only the stripe as it was can be repaired.
-            for (mut shards, is_restored) in [(shards, false), (received.clone(), true)] {
-                assert_eq!(code.correct_shards(&mut shards, &[], None, &mut scratch), Ok(()));
-                assert_eq!(shards == sent, is_restored);
-            }
-        }
-    }
 }

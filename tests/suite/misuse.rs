@@ -326,6 +326,18 @@ fn an_absent_shard_that_is_needed() {
     assert_shard_error(&SHARD_CALLS[2..], Error::NoBuffer, |a| a.shards[9].clear());
 }
 
+/// A `Vec` with capacity and no length is such an output. Only `None` skips one.
+#[test]
+fn an_empty_output_beside_shards_that_have_bytes() {
+    let no_length = || Vec::with_capacity(70);
+    assert_shard_error(&[Encode, Update], Error::NoBuffer, |a| a.shards[7] = no_length());
+    assert_shard_error(&[Encode, Update], Error::NoBuffer, |a| a.shards[6..].fill_with(no_length));
+    assert_shard_error(&[Reconstruct, Correct, Salvage], Error::NoBuffer, |a| {
+        a.shards[2] = no_length()
+    });
+    assert_shard_error(&[ReconstructInto], Error::NoBuffer, |a| a.rebuilt[0] = no_length());
+}
+
 #[test]
 fn bad_shard_indices() {
     for (missing, error) in BAD_ERASURES {

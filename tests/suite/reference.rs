@@ -275,6 +275,13 @@ pub struct Repair {
     pub errors: Vec<i32>,
 }
 
+impl Repair {
+    /// `None` if any column was left.
+    pub fn if_whole(self) -> Option<Self> {
+        (!self.errors.contains(&-1)).then_some(self)
+    }
+}
+
 #[derive(Clone)]
 pub struct Reference {
     /// With the defaults filled in.
@@ -340,7 +347,7 @@ impl Reference {
     }
 
     /// The r - f combinations of the checks in which the erased symbols play no part.
-    fn error_syndromes(&self, word: &[u16], erasures: &[u32]) -> Vec<u16> {
+    pub fn error_syndromes(&self, word: &[u16], erasures: &[u32]) -> Vec<u16> {
         erasures.iter().fold(self.syndromes(word, erasures), |checks, &i| {
             let x = self.points[i as usize];
             checks.windows(2).map(|pair| pair[1] ^ self.field.mul(x, pair[0])).collect()
@@ -463,25 +470,23 @@ impl Reference {
         Repair { shards: self.to_shards(&columns), wrong, errors }
     }
 
-    pub fn salvage(&self, shards: &[Vec<u8>], missing: &[u32]) -> Repair {
-        self.repair_columns(shards, missing, |column| self.decode(column, missing))
-    }
-
-    /// Each column on its own or, failing that, all of them together. `None` is a refusal.
-    pub fn correct(&self, shards: &[Vec<u8>], missing: &[u32]) -> Option<Repair> {
-        let salvaged = self.salvage(shards, missing);
-        if !salvaged.errors.contains(&-1) {
-            return Some(salvaged);
-        }
-        // Damage of rank t in t shards has syndromes that span just those shards' checks.
+    /// The t shards that explain these columns with damage of rank t, if there are such. The
+    /// columns' syndromes then span just those shards' checks. A column that would add to the span
+    /// is left out if `is_left_out` says so of its number.
+    pub fn culprits(
+        &self,
+        columns: &[Word],
+        missing: &[u32],
+        mut is_left_out: impl FnMut(usize) -> bool,
+    ) -> Option<Vec<u32>> {
         let (field, left) = (&self.field, self.params.parity_count - missing.len());
-        let columns = self.to_columns(shards);
-        let span = field.echelon(columns.iter().map(|c| self.error_syndromes(c, missing)));
+        let mut span = Vec::new();
+        for (at, column) in columns.iter().enumerate() {
+            let rest = field.remainder(&span, self.error_syndromes(column, missing));
+            span.extend(rest.filter(|_| !is_left_out(at)));
+        }
         let in_span =
             |x| field.remainder(&span, (0..left).map(|j| field.pow(x, j)).collect()).is_none();
-        let corrupt = self.positions_where(missing, in_span);
-        let erasures = [missing, &corrupt].concat();
-        (corrupt.len() == span.len() && span.len() + self.params.spare_parity < left)
-            .then(|| self.repair_columns(shards, missing, |c| Some(self.filled(c, &erasures))))
+        Some(self.positions_where(missing, in_span)).filter(|set| set.len() == span.len())
     }
 }

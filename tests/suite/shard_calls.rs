@@ -25,6 +25,11 @@ fn buffers(stripe: &[Vec<u8>], lost: &[u32], rng: &mut Rng) -> Vec<Guarded> {
     buffers
 }
 
+/// `buffers` as a call takes them, with `None` for those that are not wanted.
+fn wanted(buffers: &mut [Guarded]) -> impl Iterator<Item = Option<&mut Guarded>> {
+    buffers.iter_mut().map(|buffer| (!buffer.as_ref().is_empty()).then_some(buffer))
+}
+
 /// Each of `buffers` that is wanted holds its shard of `expected`.
 fn assert_hold(buffers: &[Guarded], expected: &[impl AsRef<[u8]>]) {
     assert_eq!(buffers.len(), expected.len());
@@ -86,13 +91,13 @@ impl ShardCalls<'_> {
             let k = code.params().data_count;
             let mut shards = buffers(stripe, &Vec::from_iter(k as u32..stripe.len() as u32), rng);
             let (data, parity) = shards.split_at_mut(k);
-            assert_eq!(code.encode_shards(&*data, parity, scratch), Ok(()));
+            assert_eq!(code.encode_shards(&*data, wanted(parity), scratch), Ok(()));
             assert_hold(&shards, stripe);
         });
         self.assert_checks(stripe, Ok(()));
     }
 
-    /// Encoding gives the parity shards whose number, from 0, `is_wanted`. The others are empty.
+    /// Encoding gives the parity shards whose number, from 0, `is_wanted`. The others are skipped.
     pub fn assert_encodes_only(&mut self, stripe: &[Vec<u8>], is_wanted: impl Fn(usize) -> bool) {
         self.on(Each::Backend, "encode_shards", stripe, &[], |code, scratch, rng| {
             let k = code.params().data_count;
@@ -101,7 +106,7 @@ impl ShardCalls<'_> {
                 (0..stripe.len() - k).map(|i| if is_wanted(i) { stripe[0].len() } else { 0 });
             shards.extend(lens.map(|len| Guarded::garbage(len, rng)));
             let (data, parity) = shards.split_at_mut(k);
-            assert_eq!(code.encode_shards(&*data, parity, scratch), Ok(()));
+            assert_eq!(code.encode_shards(&*data, wanted(parity), scratch), Ok(()));
             assert_hold(&shards, stripe);
         });
     }
@@ -128,8 +133,13 @@ impl ShardCalls<'_> {
                 let (before, after) =
                     (before.map(|b| Guarded::new(b, rng)), Guarded::new(after, rng));
                 let before = before.as_ref().map(Guarded::checked);
-                let result =
-                    code.update_shards(index, before, after.checked(), &mut parity, scratch);
+                let result = code.update_shards(
+                    index,
+                    before,
+                    after.checked(),
+                    wanted(&mut parity),
+                    scratch,
+                );
                 assert_eq!(result, Ok(()));
                 assert_hold(&parity, &new[k..]);
             });
@@ -140,7 +150,7 @@ impl ShardCalls<'_> {
     pub fn assert_reconstructs(&mut self, stripe: &[Vec<u8>], missing: &[u32]) {
         self.on(Each::Backend, "reconstruct_shards", stripe, missing, |code, scratch, rng| {
             let mut shards = buffers(stripe, missing, rng);
-            assert_eq!(code.reconstruct_shards(&mut shards, missing, scratch), Ok(()));
+            assert_eq!(code.reconstruct_shards(wanted(&mut shards), missing, scratch), Ok(()));
             assert_hold(&shards, stripe);
         });
         let lost: Vec<Vec<u8>> = missing.iter().map(|&i| stripe[i as usize].clone()).collect();
@@ -149,7 +159,7 @@ impl ShardCalls<'_> {
             let mut rebuilt = buffers(&lost, &Vec::from_iter(0..lost.len() as u32), rng);
             let before = shards.clone();
             assert_eq!(
-                code.reconstruct_shards_into(&shards, missing, &mut rebuilt, scratch),
+                code.reconstruct_shards_into(&shards, missing, wanted(&mut rebuilt), scratch),
                 Ok(())
             );
             assert_hold(&rebuilt, &lost);
@@ -213,7 +223,7 @@ impl ShardCalls<'_> {
             let before = shards.clone();
             let mut wrong = (rng.u8(..4) > 0).then(|| vec![STALE_COUNT; stripe.len()]);
             assert_eq!(
-                code.correct_shards(&mut shards, missing, wrong.as_deref_mut(), scratch),
+                code.correct_shards(wanted(&mut shards), missing, wrong.as_deref_mut(), scratch),
                 result
             );
             match expected {
@@ -232,7 +242,10 @@ impl ShardCalls<'_> {
             let stale = vec![STALE_COUNT as i32; expected.errors.len()];
             let mut errors = (rng.u8(..4) > 0).then(|| Guarded::new(&stale, rng));
             let (counts, columns) = (wrong.as_deref_mut(), errors.as_mut().map(Guarded::as_mut));
-            assert_eq!(code.salvage_shards(&mut shards, missing, counts, columns, scratch), result);
+            assert_eq!(
+                code.salvage_shards(wanted(&mut shards), missing, counts, columns, scratch),
+                result
+            );
             errors.inspect(|errors| assert_same("errors", errors.checked(), &expected.errors));
             assert_hold(&shards, &expected.shards);
             wrong.inspect(|wrong| assert_same("wrong", wrong, &expected.wrong));
@@ -243,8 +256,9 @@ impl ShardCalls<'_> {
     pub fn assert_agrees(&mut self, code: &Reference, stripe: &[Vec<u8>], missing: &[u32]) {
         let is_clean = code.to_columns(stripe).iter().all(|column| code.is_codeword(column));
         self.assert_checks(stripe, is_clean.then_some(()).ok_or(Error::Corrupt));
-        self.assert_salvages(stripe, missing, &code.salvage(stripe, missing));
-        self.assert_corrects(stripe, missing, code.correct(stripe, missing).as_ref());
+        let salvaged = code.salvage(stripe, missing);
+        self.assert_salvages(stripe, missing, &salvaged);
+        self.assert_corrects(stripe, missing, salvaged.if_whole().as_ref());
     }
 }
 

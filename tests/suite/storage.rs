@@ -144,11 +144,11 @@ fn one_wanted_shard_of_four_missing_is_rebuilt_from_shared_borrows() {
         missing.iter().for_each(|&i| shards[i as usize] = &[]);
         case.calls.0.for_each(|code, scratch, rng| {
             for wanted in 0..4 {
-                let mut rebuilt = [0, 1, 2, 3]
-                    .map(|i| Guarded::garbage(if i == wanted { 4 * KIB } else { 0 }, rng));
-                code.reconstruct_shards_into(&shards, missing, &mut rebuilt, scratch).unwrap();
-                let written: Vec<u8> = rebuilt.iter().flat_map(Guarded::checked).copied().collect();
-                assert_same("the shard", &written, &case.sent[missing[wanted] as usize]);
+                let mut shard = Guarded::garbage(4 * KIB, rng);
+                let mut rebuilt = [const { None }; 4];
+                rebuilt[wanted] = Some(&mut shard);
+                code.reconstruct_shards_into(&shards, missing, rebuilt, scratch).unwrap();
+                assert_same("the shard", shard.checked(), &case.sent[missing[wanted] as usize]);
             }
         });
     });

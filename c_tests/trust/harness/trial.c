@@ -346,7 +346,7 @@ bool scenario_applies(struct scenario scenario) {
     if (!takes_losses(function)) return damage == INTACT;
     if (trusts_the_rest(function)) return damage <= MOST_LOST;
     if (damage == OVERWRITTEN)
-        return (function == SHARDS_CORRECT || function == SHARDS_LOCATE) && r <= 256 &&
+        return (function == SHARDS_CORRECT || function == SHARDS_LOCATE || function == SHARDS_SALVAGE) && r <= 256 &&
                fills_joint_search(scenario.size, r);
     return damage != LAST_SYMBOL || r >= 2;
 }

@@ -91,3 +91,12 @@ impl NamedCode {
         }
     }
 }
+
+/// Damage is an answer. Any other failure is a fault of this program.
+pub fn succeeded(result: Result<(), Error>) -> bool {
+    match result {
+        Ok(()) => true,
+        Err(Error::Corrupt | Error::Uncorrectable | Error::TooManyErasures) => false,
+        Err(error) => panic!("the library refused its arguments: {error}"),
+    }
+}

@@ -1,6 +1,7 @@
 //! The shards' files: which there are, how long a shard is, and what can be read of them.
 
 use crate::ranges::{intersection, split};
+use crate::rows::is_zero;
 use anyhow::{Context, Result, bail, ensure};
 use itertools::Itertools;
 use std::fs::{self, File, Metadata};
@@ -81,6 +82,15 @@ impl Shard {
 
     pub fn is_usable(&self) -> bool {
         self.file.is_some() && !self.is_distrusted
+    }
+
+    /// Whether all that can be read of it is zeros.
+    pub fn is_blank(&self) -> bool {
+        split(0..self.len, 16 * SECTOR).all(|part| {
+            let mut buffer = vec![0; (part.end - part.start) as usize];
+            self.read(&mut buffer, part.start);
+            is_zero(&buffer)
+        })
     }
 
     /// Fills `buffer` from `offset`, and returns the ranges of the file for which it could not.

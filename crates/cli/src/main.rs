@@ -1,13 +1,12 @@
 //! The `rsfft` command, which finds and repairs the bad shards of a stripe of files.
 //!
-//! A `pass` goes over the files one `window` at a time, and `decode` repairs each in memory.
+//! A `pass` goes over the files one `window` at a time, and the library repairs each in memory.
 //! A repair takes two such passes: one to learn which shards change, and one to write them.
 
 #![forbid(unsafe_code)]
 
 mod args;
 mod code;
-mod decode;
 mod files;
 mod findings;
 mod identify;
@@ -15,6 +14,7 @@ mod output;
 mod parallel;
 mod pass;
 mod ranges;
+mod repair;
 mod report;
 mod rows;
 mod seaweedfs;

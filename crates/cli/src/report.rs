@@ -104,6 +104,7 @@ impl<'a> Report<'a> {
             report.wrong_format(findings),
             report.too_few_files(&stripe.files),
             report.too_long(&stripe.files),
+            report.blank_parity(stripe, findings),
         ];
         report.warnings = warnings.into_iter().flatten().collect();
         report
@@ -130,6 +131,15 @@ impl<'a> Report<'a> {
         (is_everywhere && !is_one_disk && !is_confirmed && !is_slight).then(|| {
             "nearly every column looks corrupt, as it does when the format, the parity count or \
              the order of the files is wrong; try `rsfft identify` on them"
+                .into()
+        })
+    }
+
+    fn blank_parity(&self, stripe: &Stripe, findings: &Findings) -> Option<String> {
+        let is_refused = self.status == Status::BeyondRepair && !findings.inconsistent.is_empty();
+        (is_refused && stripe.has_blank_parity()).then(|| {
+            "a parity shard is all zeros, so a repair could wipe the data; pass --distrust for that \
+             shard if it was zeroed, or else for the shards that hold garbage"
                 .into()
         })
     }

@@ -1,9 +1,9 @@
 //! Reads some columns of every shard, repairs them in memory, and says what differs.
 
-use crate::code::CUT;
-use crate::decode::{Decoder, Segment, block_len};
+use crate::code::{CUT, succeeded};
 use crate::findings::Findings;
 use crate::ranges::{Ranges, intersection, join_equal, widened};
+use crate::repair::Segment;
 use crate::rows::{Rows, is_zero};
 use crate::stripe::Stripe;
 use itertools::Itertools;
@@ -19,7 +19,7 @@ pub struct Distrust {
 
 pub struct Window<'a> {
     stripe: &'a Stripe,
-    decoder: Decoder<'a>,
+    scratch: Vec<u8>,
     /// The window's own bytes of each shard.
     pub range: Range<u64>,
     /// Those and a margin, so that damage across its border is seen from both sides.
@@ -35,7 +35,7 @@ impl<'a> Window<'a> {
         let rows = || Rows::new(stripe.files.shards.len(), Self::width(stripe));
         Self {
             stripe,
-            decoder: Decoder::new(&stripe.code),
+            scratch: vec![0; stripe.code.codec.shards_scratch_size()],
             range: 0..0,
             held: 0..0,
             received: rows(),
@@ -45,12 +45,12 @@ impl<'a> Window<'a> {
     }
 
     fn width(stripe: &Stripe) -> usize {
-        stripe.window_len() + 2 * block_len(&stripe.code)
+        stripe.window_len() + 2 * stripe.margin()
     }
 
-    /// The most bytes that one takes. The decoder's own rows are no wider than a window's.
+    /// The most bytes that one takes. Salvaging needs up to 20 for each column, beside the rows.
     pub fn memory(stripe: &Stripe) -> usize {
-        3 * stripe.files.shards.len() * Self::width(stripe)
+        (2 * stripe.files.shards.len() + 20) * Self::width(stripe)
             + stripe.code.codec.shards_scratch_size()
     }
 
@@ -71,7 +71,7 @@ impl<'a> Window<'a> {
     pub fn decode(&mut self, index: u64, distrust: &[Distrust]) -> Findings {
         let files = &self.stripe.files;
         let start = index * self.stripe.window_len() as u64;
-        let margin = block_len(&self.stripe.code) as u64;
+        let margin = self.stripe.margin() as u64;
         self.range = start..files.len.min(start + self.stripe.window_len() as u64);
         self.held = start.saturating_sub(margin)..files.len.min(self.range.end + margin);
 
@@ -87,8 +87,9 @@ impl<'a> Window<'a> {
         let segments = self.segments(&erasures);
 
         let all = self.place(&self.held);
+        let codec = &self.stripe.code.codec;
         self.is_clean = segments.iter().all(|(_, missing)| missing.is_empty())
-            && self.decoder.is_clean(&self.received, all.clone());
+            && succeeded(codec.check_shards(self.received.cut(all.clone()), &mut self.scratch));
         if !self.is_clean {
             self.repaired.copy(0, &self.received, all);
             for (columns, missing) in &segments {
@@ -140,11 +141,12 @@ impl<'a> Window<'a> {
             findings.lost.insert(intersection(&self.bytes(columns), &self.range));
             return;
         }
-        let segment = Segment { received: &self.received, columns, missing };
-        let lost = self.decoder.repair(&segment, &mut self.repaired);
-        let lost: Ranges = lost.into_iter().map(|columns| self.bytes(columns)).collect();
+        let Self { stripe, repaired: rows, scratch, .. } = self;
+        let lost = Segment { stripe, rows, columns, missing, scratch }.repair();
+        let runs = lost.chunk_by(|a, b| a + 1 == *b).map(|run| run[0]..run[0] + run.len());
+        let lost: Ranges = runs.map(|run| self.bytes(run)).collect();
         for range in lost.iter() {
-            // Columns that decode among those that do not are miscorrected, most likely.
+            // Such a range may take in some columns that were repaired, and no shard is blamed there.
             let place = self.place(&range);
             self.repaired.copy(place.start, &self.received, place);
         }

@@ -1,93 +1,136 @@
-//! Locating, correcting and salvaging: the calls that find wrong symbols, on the tiled runner.
+//! Locating, correcting and salvaging: the calls that find wrong symbols.
+//!
+//! `scan` reads the shards and does the arithmetic, `judge` decides what the damage is, and `writer`
+//! repairs it. Only the writer changes a shard, and only in columns that the judge has finished with.
 
-mod columns;
-mod findings;
-mod joint;
+mod block;
+mod judge;
+mod marks;
 mod scan;
+mod writer;
 
-pub use columns::{COLUMNS, ColumnDecoder, Flags, Repaired};
-pub use findings::Findings;
+pub use scan::{COLUMNS, Flags, LaneDecoder, Repaired};
 
-use super::buffers::{Losses, Shards, positions};
+use core::ops::ControlFlow::{Break, Continue};
+
+use super::buffers::{Losses, Shards};
 use super::tiled::Stripe;
 use crate::Error;
 use crate::api::require;
+use crate::bitset;
 use crate::memory::Arena;
 use crate::simd::Width;
 use crate::word::Codec;
+use block::Block;
+use judge::{Judge, Verdict};
 use scan::{Scan, ScanMemory};
+use writer::Writer;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Mode {
-    Locate,
-    Correct,
-    Salvage,
+/// The scratch that an [`Examination`] takes, beside the tiles.
+pub fn take_memory<'a, S: Width>(
+    arena: &mut Arena<'a>,
+    codec: &Codec<S>,
+) -> (ScanMemory<'a, S>, Judge<'a>, Writer<'a>) {
+    let shape = &codec.shape;
+    (ScanMemory::take(arena, codec), Judge::take::<S>(arena, shape), Writer::take(arena, shape))
 }
 
-/// Where the caller wants each shard's number of wrong symbols, and each column's.
-pub struct Report<'a> {
-    pub wrong: Option<&'a mut [usize]>,
-    pub errors: Option<&'a mut [i32]>,
-}
-
-pub struct Memory<'a, S> {
-    scan: ScanMemory<'a, S>,
-    /// Takes the place of the caller's `wrong`, if there is none.
+/// One call on a stripe that may have errors.
+pub struct Examination<'a, S> {
+    scan: Scan<'a, S>,
+    judge: Judge<'a>,
+    writer: Writer<'a>,
+    /// Each shard's number of wrong symbols. Empty if nobody asked.
     wrong: &'a mut [usize],
 }
 
-impl<'a, S: Width> Memory<'a, S> {
-    pub fn take(arena: &mut Arena<'a>, codec: &Codec<S>) -> Self {
-        let shape = &codec.shape;
-        Self {
-            scan: ScanMemory::take(arena, shape, codec.scratch_size()),
-            wrong: arena.take(shape.n()),
+impl<'a, S: Width> Examination<'a, S> {
+    /// The arguments have been checked. `losses` is only memory.
+    pub fn new(
+        codec: &'a Codec<'a, S>,
+        shards: &Shards<'a>,
+        missing: &'a [u32],
+        losses: Losses<'a>,
+        wrong: Option<&'a mut [usize]>,
+        arena: &mut Arena<'a>,
+    ) -> Self {
+        let stripe = Stripe::new(codec, shards, arena);
+        let (scan, judge, writer) = take_memory(arena, codec);
+        let scan = Scan::new(stripe, missing, losses, scan);
+        Self { scan, judge, writer, wrong: wrong.unwrap_or_default() }
+    }
+
+    /// Counts the wrong symbols, if every column can be repaired.
+    pub fn locate(&mut self) -> Result<Verdict, Error> {
+        let Self { scan, judge, wrong, .. } = self;
+        let verdict = judge.weigh(scan, wrong);
+        if let Verdict::Shared { .. } = verdict {
+            return Ok(verdict);
         }
+        wrong.fill(0);
+        let outcome = judge.for_each_block(scan, &verdict, &mut |_, block| {
+            block.wrong.count_by_shard(wrong);
+            if block.failed == 0 { Continue(()) } else { Break(()) }
+        });
+        if outcome.is_break() {
+            wrong.fill(0);
+        }
+        require(outcome.is_continue(), Error::Uncorrectable).map(|()| verdict)
+    }
+
+    /// Locates first, so that a failure writes nothing.
+    pub fn correct(&mut self) -> Result<(), Error> {
+        let verdict = self.locate()?;
+        self.repair(&verdict, &mut [])
+    }
+
+    /// `errors` receives each column's number of them.
+    pub fn salvage(&mut self, errors: Option<&mut [i32]>) -> Result<(), Error> {
+        let fits = errors.as_ref().is_none_or(|errors| errors.len() == self.scan.stripe.columns);
+        require(fits, Error::Length)?;
+        let verdict = self.judge.weigh(&mut self.scan, self.wrong);
+        self.repair(&verdict, errors.unwrap_or_default())
+    }
+
+    /// Writes what the judge trusts, and fails if that is not every column.
+    fn repair(&mut self, verdict: &Verdict, errors: &mut [i32]) -> Result<(), Error> {
+        let Self { scan, judge, writer, wrong } = self;
+        let everywhere = 0..scan.stripe.columns;
+        errors.fill(0);
+        if let Verdict::Shared { damaged } = verdict {
+            if !errors.is_empty() {
+                _ = judge.for_each_block(scan, verdict, &mut |_, block| {
+                    count_by_column(block, errors);
+                    Continue(())
+                });
+            }
+            scan.rebuild_suspects(if scan.wants_missing() { everywhere } else { damaged.clone() });
+            return Ok(());
+        }
+
+        // This is right in the clean columns, and the writer goes over the others again.
+        scan.rebuild(&[], everywhere);
+        wrong.fill(0);
+        let mut is_whole = true;
+        _ = judge.for_each_block(scan, verdict, &mut |scan, block| {
+            block.wrong.count_by_shard(wrong);
+            count_by_column(block, errors);
+            is_whole &= block.failed == 0;
+            writer.write(scan, block);
+            Continue(())
+        });
+        writer.flush(scan);
+        require(is_whole, Error::Uncorrectable)
     }
 }
 
-/// The arguments have been checked. `losses` is only memory.
-pub fn find<'a, S: Width>(
-    codec: &Codec<S>,
-    mode: Mode,
-    shards: &Shards,
-    missing: &[u32],
-    losses: Losses<'a>,
-    report: Report,
-    arena: &mut Arena<'a>,
-) -> Result<(), Error> {
-    let stripe = &Stripe::new(codec, shards, arena);
-    let Memory { scan, wrong } = Memory::take(arena, codec);
-    let findings = Findings::new(report.wrong.unwrap_or(wrong), report.errors.unwrap_or_default());
-    run(Scan::new(stripe, scan, losses, missing), mode, findings)
-}
-
-/// To correct is to locate first, so that a failure writes nothing.
-fn run<S: Width>(mut scan: Scan<S>, mode: Mode, mut findings: Findings) -> Result<(), Error> {
-    let stripe = scan.stripe;
-    scan.repair = mode == Mode::Salvage;
-    scan.run(&mut findings);
-    if findings.failed && mode != Mode::Salvage {
-        if joint::locate(stripe, &scan.memory.missing, scan.memory.suspects) {
-            scan.run(&mut findings);
-        } else {
-            findings.wrong.fill(0);
-        }
+/// Gives a block's columns their number of errors, or −1, unless `errors` is empty.
+fn count_by_column(block: &Block, errors: &mut [i32]) {
+    if errors.is_empty() {
+        return;
     }
-    require(!findings.failed, Error::Uncorrectable)?;
-    if mode != Mode::Correct {
-        return Ok(());
-    }
-
-    let wrong = || (0..stripe.shape().n()).filter(|&position| findings.wrong[position] != 0);
-    if scan.missing.len() + wrong().count() > stripe.shape().r() {
-        // Too many shards have errors to rebuild them all, but every column is known to decode.
-        scan.repair = true;
-        scan.run(&mut findings);
-    } else if positions(scan.missing).any(|position| stripe.shards.has_output(position)) {
-        scan.rebuild(wrong(), 0..stripe.columns);
-    } else if let Some(damaged) = findings.damaged.clone() {
-        scan.rebuild(wrong(), damaged);
-    }
-    Ok(())
+    let errors = &mut errors[block.column(0)..];
+    let wrong = block.wrong.iter().flat_map(|(_, columns)| bitset::ones(columns));
+    wrong.for_each(|at| errors[at] += 1);
+    bitset::ones(block.failed).for_each(|at| errors[at] = -1);
 }

@@ -41,7 +41,7 @@ impl<S: Width> Tiled<'_, S> {
         stripe.windows().all(|window| {
             let flags = &mut [0; MAX_PITCH / GRANULE][..window.granules()];
             self.flag_differences(stripe, window, flags);
-            flags.first_from(0).is_none()
+            !flags.has_members()
         })
     }
 

@@ -84,6 +84,7 @@ pub fn sources_at_once(limits: Limits) -> usize {
 }
 
 /// The memory of the tiles that every job works in.
+#[derive(Clone, Copy)]
 pub struct Buffers<'a> {
     sum: RowMut<'a>,
     work: RowMut<'a>,
@@ -141,6 +142,7 @@ pub struct Tiles<'a, S> {
     pub zeros: Row<'a>,
 }
 
+#[derive(Clone, Copy)]
 pub struct Stripe<'a, S> {
     pub codec: &'a Codec<'a, S>,
     pub kernels: Kernels<'a, S>,
@@ -371,10 +373,10 @@ impl<'a, S: Width> Stripe<'a, S> {
         self.packing.unpad::<S>(part, row);
     }
 
-    /// The column that a window's rows of vectors, and their flags, have at `slot`.
+    /// Turns the flags that the kernels give a row of vectors into flags for its columns, or back.
     #[inline]
-    pub fn column_at(&self, window: Window, slot: usize) -> usize {
-        window.first + self.limits.column_at(self.packing, slot)
+    pub fn reorder_flags(&self, flags: &mut [u64]) {
+        self.limits.reorder_flags(self.packing, flags);
     }
 
     /// Where a column lies, even one that does not exist, to prefetch.

@@ -160,7 +160,6 @@ impl Case {
 
 fuzz_target!(|bytes: &[u8]| {
     let choices = &mut Choices::new(bytes);
-    // r stays within 256, where the header defines the joint search.
     let (code, reference) = choices.code(&[8, 8, 8, 8, 8, 8, 8, 16], 258);
     let (n, r) = (reference.word_len(), reference.params.parity_count);
     let columns = choices.small_size(0..=MAX_WORK / (n * r + 32));

@@ -1,9 +1,11 @@
-//! What the fuzz targets share: the C API behind safe calls, the reference codec and the definition
+//! What the fuzz targets share: the C API behind safe calls, the reference codec and the definitions
 //! that judge it, and the choices that turn the fuzzer's bytes into a case.
 
 pub mod c_code;
 pub mod c_frames;
 pub mod choices;
+#[path = "../../suite/judge_definition.rs"]
+mod judge_definition;
 #[path = "../../suite/reference.rs"]
 pub mod reference;
 #[path = "../../suite/soft_definition.rs"]

@@ -1,8 +1,7 @@
 //! How well one code fits the samples.
 
 use super::samples::Sample;
-use crate::code::{CUT, Name, NamedCode};
-use crate::decode::succeeded;
+use crate::code::{CUT, Name, NamedCode, succeeded};
 use crate::rows::Rows;
 use serde::Serialize;
 use std::cmp::Reverse;

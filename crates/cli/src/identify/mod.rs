@@ -3,8 +3,7 @@
 mod fit;
 mod samples;
 
-use crate::code::{CUT, FORMATS, Name, NamedCode};
-use crate::decode::succeeded;
+use crate::code::{CUT, FORMATS, Name, NamedCode, succeeded};
 use crate::files::Files;
 use crate::parallel::{cores, in_order, progress};
 use crate::report::Outcome;

@@ -89,7 +89,7 @@ impl Stripe {
                     let shards = inputs.clone().map(|buffer| piece.input(buffer));
                     let rebuilt = missing.iter().enumerate().map(|(rank, &index)| {
                         let target = work.get(index as usize);
-                        target.map_or(&mut [][..], |&buffer| piece.output(rank, buffer))
+                        target.map(|&buffer| piece.output(rank, buffer))
                     });
                     code.reconstruct_shards_into(shards, missing, rebuilt, scratch)
                         .map_err(|_| Failure::InvalidInput)

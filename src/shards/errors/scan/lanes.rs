@@ -1,11 +1,10 @@
-//! Decodes a window in which most columns have errors of their own, with one word in each lane.
+//! Decodes columns of which most have errors of their own, with one word in each lane.
 //!
 //! The steps are those of the word decoder. The FDMA picks its pivots lane by lane, and the
 //! transforms and Forney's formula are those of a rebuild, with the locator as one more factor.
 
 use core::ops::Range;
 
-use super::findings::Findings;
 use crate::bitset::{self, BitSet};
 use crate::fft::{Slots, Tile, interpolate};
 use crate::field::{Element, Log, Vanishing, VanishingMemory};
@@ -23,14 +22,14 @@ pub type Flags = [u64; COLUMNS / GRANULE];
 /// Is told each position that had errors, and in which of the columns decoded together.
 pub type Repaired<'a> = &'a mut dyn FnMut(usize, &[u8]);
 
-pub struct ColumnDecoder<'a, S> {
+pub struct LaneDecoder<'a, S> {
     rows: RowMut<'a>,
     /// For each point, the columns whose locator is zero there.
     roots: &'a mut [Flags],
     vanishing: VanishingMemory<'a, S>,
 }
 
-impl<'a, S: Width> ColumnDecoder<'a, S> {
+impl<'a, S: Width> LaneDecoder<'a, S> {
     pub fn serves(shape: &Shape) -> bool {
         let has_kernels = size_of::<S>() == 1 && shape.lanes() > 1;
         has_kernels && shape.has_whole_bytes() && shape.checks <= MAX_COLUMN_CHECKS
@@ -49,34 +48,55 @@ impl<'a, S: Width> ColumnDecoder<'a, S> {
         }
     }
 
-    /// A word decoded alone costs about as much as four decoded here.
-    pub fn pays(stripe: &Stripe<S>, window: Window, dirty: usize) -> bool {
-        Self::serves(stripe.shape()) && 4 * dirty > window.granules() * GRANULE
-    }
-
-    pub fn decode(
+    /// Finds the wrong symbols in a window of at most [`COLUMNS`], and returns the columns that do
+    /// not decode. Each entry of `errors` receives a column's number of them, or −1.
+    pub fn locate(
         &mut self,
         stripe: &Stripe<S>,
-        kernels: &dyn ColumnKernels,
         missing: &Erasures,
         window: Window,
-        mut repair: Option<Repaired>,
-        findings: &mut Findings,
+        errors: &mut [i32],
+    ) -> Flags {
+        self.with_round(stripe, missing, window, |round, roots| round.locate(roots, errors))
+    }
+
+    /// The columns in which [`LaneDecoder::locate`] found the symbol at `point` wrong.
+    pub fn wrong_at(&self, point: Element) -> &Flags {
+        &self.roots[point]
+    }
+
+    /// Repairs the window that was just located. Nothing may have used the tiles since.
+    pub fn repair(
+        &mut self,
+        stripe: &Stripe<S>,
+        missing: &Erasures,
+        window: Window,
+        repaired: Repaired,
     ) {
+        self.with_round(stripe, missing, window, |round, roots| round.repair(roots, repaired));
+    }
+
+    fn with_round<R>(
+        &mut self,
+        stripe: &Stripe<S>,
+        missing: &Erasures,
+        window: Window,
+        work: impl FnOnce(Round<S>, &mut [Flags]) -> R,
+    ) -> R {
         let shape = stripe.shape();
         let gamma =
-            Vanishing::new(stripe.field(), missing.erased, shape.checks, 0, &mut self.vanishing);
-        for window in stripe.windows_of(COLUMNS, window.columns()) {
-            let values = stripe.tile(self.rows, window);
-            let [locator, slope, bottom, singles] =
-                [0, 1, 2, 3].map(|i| values.at(shape.span + i * shape.block));
-            let [degrees, refused, errors] = [0, 1, 2].map(|i| singles.row(i));
-            let input = Input::new(stripe, window, missing);
+            &Vanishing::new(stripe.field(), missing.erased, shape.checks, 0, &mut self.vanishing);
+        let values = stripe.tile(self.rows, window);
+        let [locator, slope, bottom, singles] =
+            [0, 1, 2, 3].map(|i| values.at(shape.span + i * shape.block));
+        let [degrees, refused, errors] = [0, 1, 2].map(|i| singles.row(i));
+        let input = Input::new(stripe, window, missing);
+        stripe.codec.arithmetic.with_column_kernels(|kernels| {
             let round = Round {
                 input,
-                kernels,
+                kernels: kernels.expect("the decoder serves this code"),
                 missing,
-                gamma: &gamma,
+                gamma,
                 values,
                 locator,
                 slope,
@@ -85,11 +105,8 @@ impl<'a, S: Width> ColumnDecoder<'a, S> {
                 refused,
                 errors,
             };
-            round.locate(self.roots, findings);
-            if let Some(repaired) = &mut repair {
-                round.repair(self.roots, repaired);
-            }
-        }
+            work(round, self.roots)
+        })
     }
 }
 
@@ -115,8 +132,8 @@ impl<S: Width> Round<'_, S> {
         (self.input.stripe.shape().checks - self.missing.count) / 2 + 1
     }
 
-    /// Finds the locators, judges each column, and flags the roots in those that decode.
-    fn locate(&self, roots: &mut [Flags], findings: &mut Findings) {
+    /// Finds the locators, flags the roots in the columns that decode, and returns the others.
+    fn locate(&self, roots: &mut [Flags], counts: &mut [i32]) -> Flags {
         let Input { stripe, window, tiles: Tiles { sum, work, spare, .. }, .. } = self.input;
         let field = stripe.field();
         let shape = stripe.shape();
@@ -148,20 +165,24 @@ impl<S: Width> Round<'_, S> {
             self.kernels.count_roots(*self.values.row(point), self.refused, &mut roots[point]);
         }
         let max_errors = shape.max_errors(self.missing.count - (checks - shape.r()));
+        let mut failed = Flags::default();
         for at in 0..window.count {
-            let errors = usize::from(self.degrees.load::<u8>(at) / 2);
-            let refused = errors > max_errors || self.refused.load::<u8>(at) != 0;
+            let errors = self.degrees.load::<u8>(at) / 2;
+            let refused = usize::from(errors) > max_errors || self.refused.load::<u8>(at) != 0;
             self.refused.store(at, u8::from(refused));
             if refused {
-                roots.iter_mut().for_each(|flags| flags.remove(at));
+                failed.insert(at);
             }
-            findings.record_column(window.first + at, (!refused).then_some(errors));
-        }
-        if !findings.wrong.is_empty() {
-            for point in self.missing.present.members() {
-                findings.wrong[stripe.codec.points.position(point)] += roots[point].member_count();
+            if let Some(count) = counts.get_mut(at) {
+                *count = if refused { -1 } else { errors.into() };
             }
         }
+        if failed != Flags::default() {
+            for flags in roots {
+                flags.iter_mut().zip(failed).for_each(|(flags, failed)| *flags &= !failed);
+            }
+        }
+        failed
     }
 
     /// Finds the errors' values, and writes them and the missing shards.
