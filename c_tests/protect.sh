@@ -71,6 +71,16 @@ truncate -s 70000 'the shards/shard.08'
 truncate -s 140000 'the shards/shard.01'
 repairs '08.*cut short' '01.*cut short' 'Rebuilt 3 of 4 stripes by a plan'
 
+# The library refuses to blank a stripe, and the checksum tells garbage among zeros from zeroed parity.
+rm -rf 'the shards'
+head -c 100000 /dev/zero >'the file'
+"$protect" encode 'the file' 'the shards' >log
+scribble 03 $header 'more than sixteen bytes of garbage'
+repairs 'Shard 03 was corrupt in 34 bytes'
+encode 100
+for shard in 10 11 12 13; do dd if=/dev/zero of="the shards/shard.$shard" bs=1 seek=$header count=64 conv=notrunc status=none; done
+cannot_repair 'fails its checksum'
+
 # The checksum is CRC-64/XZ, whose published check value is 995dc9bbdf1939fa.
 printf 123456789 >digits
 "$protect" encode digits digit-shards >log

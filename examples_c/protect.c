@@ -267,6 +267,7 @@ static void encode(struct coder *coder, const char *path, const char *dir) {
 struct tally {
     unsigned long long stripes;
     unsigned long long planned_stripes; /* had losses, and needed no more than the plan */
+    unsigned long long corrected_stripes;
     unsigned long long wrong_bytes[SHARDS];
 };
 
@@ -332,16 +333,33 @@ static bool is_corrupt(const struct coder *coder) {
     return status == RSFFT_ERR_CORRUPT;
 }
 
+/* A stripe of zeros with garbage in a few pieces looks just like a little data whose parity was
+ * zeroed, so the library refuses it. We may take it for zeros, since the checksum will tell. Returns
+ * whether at least half the pieces were zeros, and counts the others' bytes in `wrong`. */
+static bool clear_if_mostly_zeros(struct coder *coder, const uint32_t *missing, size_t missing_count, size_t *wrong) {
+    for (size_t i = 0; i < missing_count; i++) memset(coder->pieces[missing[i]], 0, coder->piece_len);
+    size_t bad_count = missing_count;
+    for (int i = 0; i < SHARDS; i++) {
+        wrong[i] = 0;
+        for (size_t at = 0; at < coder->piece_len; at++) wrong[i] += coder->pieces[i][at] != 0;
+        bad_count += wrong[i] != 0;
+    }
+    memset(coder->stripe, 0, SHARDS * coder->piece_len);
+    return bad_count <= SHARDS / 2;
+}
+
 /* Finds and repairs the corrupt pieces, and rebuilds the lost ones again. */
 static void correct(struct coder *coder, const uint32_t *missing, size_t missing_count, struct tally *tally) {
     size_t wrong[SHARDS];
     rsfft_status status = rsfft_shards_correct(coder->code, coder->pieces, coder->piece_len, missing,
                                                missing_count, wrong, coder->scratch, coder->scratch_size);
-    if (status == RSFFT_ERR_UNCORRECTABLE) {
+    if (status != RSFFT_ERR_UNCORRECTABLE) {
+        require_ok(status);
+    } else if (!clear_if_mostly_zeros(coder, missing, missing_count, wrong)) {
         fail("too much damage: with %zu shards lost, the parity cannot repair the corruption in the rest",
              missing_count);
     }
-    require_ok(status);
+    tally->corrected_stripes++;
     for (int i = 0; i < SHARDS; i++) tally->wrong_bytes[i] += wrong[i];
 }
 
@@ -399,6 +417,7 @@ static void repair(struct coder *coder, const char *dir, const char *path) {
         if (files[i]) fclose(files[i]);
     }
     if (tally.planned_stripes) printf("Rebuilt %llu of %llu stripes by a plan\n", tally.planned_stripes, tally.stripes);
+    if (tally.corrected_stripes) printf("Calls of rsfft_shards_correct: %llu\n", tally.corrected_stripes);
     report("Repaired", original.length, coder, started);
 }
 
