@@ -122,11 +122,12 @@ impl Code<'_> {
     ///
     /// With c = r − `missing.len()` − `spare_parity`, it repairs up to c / 2 errors in each column.
     /// It also reads each column in the light of the others, and so repairs up to c − 1 overwritten
-    /// shards (for r ≤ 256), stray errors inside a burst, two swapped shards (unless c is 3), and
-    /// several of these in one stripe.
+    /// shards (for r ≤ 256), sparse errors inside a burst, and several of those in one stripe. It
+    /// puts two swapped shards back if c ≥ 4, or if just two parity shards are left and none is spare.
     ///
-    /// It refuses damage within c / 2 that is likelier to be something heavier, such as data beside
-    /// parity that is all zeros. To get the plain result, list the doubtful shards as missing.
+    /// Damage within c / 2 can be likelier to be something heavier, as data beside parity that is all
+    /// zeros is. The call then refuses it, or takes the likelier reading. To get the plain result,
+    /// list the doubtful shards as missing.
     ///
     /// `wrong`, with k + r entries, receives each shard's number of wrong symbols.
     pub fn correct_shards<'a, T: AsMut<[u8]> + ?Sized + 'a>(

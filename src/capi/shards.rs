@@ -125,13 +125,15 @@ pub unsafe extern "C" fn rsfft_shards_reconstruct(
 /// With c = r - missing_count - spare_parity, it repairs up to c / 2 errors in each column. It also
 /// reads each column in the light of the others, and so repairs:
 /// - up to c - 1 shards that were overwritten independently, whole or over a range, if r <= 256;
-/// - stray errors inside a burst, where each shard of the burst takes one check and not two;
-/// - two shards that have changed places, even where just two parity shards are left;
-/// - several of these in one stripe, in different places.
+/// - sparse errors inside a burst, where each shard of the burst takes one check and not two;
+/// - several of those in one stripe, in different places;
+/// - two shards that have changed places, if c >= 4, or if they are the only damage and just two
+///   parity shards are left, none of them spare.
 ///
-/// It refuses damage within c / 2 that is likelier to be something heavier, or as likely: data beside
-/// a parity shard of zeros, which the repair would blank; an error amid a burst in another shard; or
-/// one bad shard that could be a swap. To get the plain result, list the doubtful shards as missing.
+/// Damage within c / 2 can be likelier to be something heavier. The call refuses data beside a parity
+/// shard of zeros, which the repair would blank, and one bad shard that could be a swap. Inside a
+/// solid burst it takes the burst's shards to be wrong in every column, and refuses a column that
+/// does not fit that. To get the plain result, list the doubtful shards as missing.
 ///
 /// `wrong` (optional, k + r entries) receives each shard's number of wrong symbols: 0 for a missing
 /// one, and all 0 after RSFFT_ERR_UNCORRECTABLE.

@@ -172,6 +172,11 @@ fn kinds() -> Vec<Kind> {
             v.swap(0, 0..v.len());
             v.flip(2..3, 64..v.len());
         }),
+        kind("errors in two shards, and then a sector swapped", NoHarm, TWO, |v| {
+            v.overwrite(2..3, 0..2);
+            v.flip(3..4, 2..128);
+            v.swap(0, 128..256);
+        }),
         swapped(NoHarm, 3..4),
         swapped(Repair, 4..usize::MAX),
         kind("all parity zeroed", NoHarm, ANY, |v| v.zero_parity()).padded(),
@@ -382,7 +387,49 @@ fn stray_flips_are_repaired_all_over_two_overwritten_shards() {
     assert_repaired(20, 5000, |victim| {
         victim.overwrite(0..2, 0..5000);
         victim.order.drain(..2);
-        victim.scatter(1, (0..5000).step_by(7));
+        let places = victim.rng.choose_multiple(64..4900, 400);
+        victim.scatter(1, places.into_iter());
+    });
+}
+
+#[test]
+fn a_flip_in_the_first_or_last_column_of_a_burst_is_repaired() {
+    for at in [512, 1023] {
+        assert_repaired(20, 2000, |victim| {
+            victim.overwrite(0..2, 512..1024);
+            victim.flip(2..3, at..at + 1);
+            victim.flip(3..4, 1500..2000);
+        });
+    }
+}
+
+/// No block after the first has a set of its own, since each has too many wrong shards.
+#[test]
+fn a_heavy_run_is_followed_through_blocks_with_several_other_errors() {
+    for_each_seed(2, |rng| {
+        let params = params!(Format::Native, 10, 6);
+        let (code, mut calls) = (reference(&params), ShardCalls::new(&params, rng));
+        let sent = random::stripe(rng, &code, 1000);
+        let mut received = random::overwritten(rng, &sent, &[0, 1, 2, 3], 0..1000);
+        (70..1000).step_by(20).for_each(|at| received[4 + at % 11][at] ^= 1);
+        calls.assert_corrects(&received, &[], Some(&restoring(&code, &sent, &received, &[])));
+    });
+}
+
+#[test]
+fn a_swapped_sector_is_found_in_text_of_two_letters() {
+    for_each_seed(10, |rng| {
+        let params = params!(Format::Raid6, 4, 2);
+        let (code, mut calls) = (reference(&params), ShardCalls::new(&params, rng));
+        let text = |_| Vec::from_iter((0..1000).map(|_| rng.u8(b'0'..=b'1')));
+        let sent = code.encode_shards(&Vec::from_iter((0..4).map(text)));
+        let (mut victim, _) = lose(rng, &code, &sent, 0);
+        victim.swap(0, 200..712);
+        calls.assert_corrects(
+            &victim.shards,
+            &[],
+            Some(&restoring(&code, &sent, &victim.shards, &[])),
+        );
     });
 }
 

@@ -93,10 +93,12 @@ impl<'a> Judge<'a> {
         Some(filled).filter(|word| self.code.is_codeword(word))
     }
 
-    /// Where two checks are left, each likely swap: its pair, or `None` if it is in doubt.
+    /// Where two checks are left, the likely swaps: each one's pair, or `None` if it is in doubt.
     fn swaps(&self) -> Vec<Option<Set>> {
         let all = 0..self.columns.len();
-        let dirty = Vec::from_iter(all.clone().filter(|&at| self.is_dirty(at)));
+        let dirty_in =
+            |columns: Range<usize>| Vec::from_iter(columns.filter(|&at| self.is_dirty(at)));
+        let dirty = dirty_in(all.clone());
         if (self.checks, self.light) != (2, 1) || dirty.len() < 4 {
             return Vec::new();
         }
@@ -107,24 +109,35 @@ impl<'a> Judge<'a> {
         let of_columns: Vec<Word> = self.columns.iter().map(syndrome).collect();
         let of_ones =
             Vec::from_iter((0..n).map(|i| syndrome(&(0..n).map(|j| u16::from(i == j)).collect())));
-        let weigh = |[a, b]: [usize; 2]| {
+        let try_pair = |[a, b]: [usize; 2], sample: &[usize]| {
             let difference = |at: usize| self.columns[at][a] ^ self.columns[at][b];
             // In some bases the number 1 is not the field's unit.
             let of_swap = |at, j: usize| {
                 field.mul(field.div(difference(at), 1), of_ones[a][j] ^ of_ones[b][j])
             };
-            let fits = |&at: &usize| (0..2).all(|j| of_columns[at][j] == of_swap(at, j));
-            let fitting = Vec::from_iter((dirty[0]..all.end).take_while(fits));
-            let fits_all = fitting.last() >= dirty.last();
-            let pair = vec![a as u32, b as u32];
-            if BTreeSet::from_iter(fitting.into_iter().map(difference)).range(1..).count() >= 4 {
-                return Some(fits_all.then_some(pair));
+            let misfits = |&at: &usize| (0..2).any(|j| of_columns[at][j] != of_swap(at, j));
+            if sample.iter().any(misfits) {
+                return None;
             }
-            (fits_all && all.clone().all(|at| fits(&at))).then_some((!is_one_shard).then_some(pair))
+            let start = (0..sample[0]).rfind(misfits).map_or(0, |at| at + 1);
+            let end = (sample[0]..all.end).find(misfits).unwrap_or(all.end);
+            let is_sure =
+                (start + 1..end).filter(|&at| difference(at - 1) != difference(at)).count() >= 8;
+            let is_all = dirty.iter().all(|at| (start..end).contains(at));
+            let is_repair = is_all && (is_sure || !is_one_shard);
+            (is_all || is_sure).then(|| is_repair.then(|| vec![a as u32, b as u32]))
         };
-        let pairs =
-            self.present().flat_map(|b| self.present().map(move |a| [a as usize, b as usize]));
-        pairs.filter(|[a, b]| a < b).filter_map(weigh).collect()
+        let try_sample = |sample: Vec<usize>| {
+            let pairs =
+                self.present().flat_map(|b| self.present().map(move |a| [a as usize, b as usize]));
+            Vec::from_iter(pairs.filter(|[a, b]| a < b).filter_map(|pair| try_pair(pair, &sample)))
+        };
+        // The first four dirty columns, and the last four in the first block of each run.
+        let last_four = |index| dirty_in(self.block(index)).last_chunk::<4>().map(Vec::from);
+        let blocks = 0..all.end.div_ceil(BLOCK);
+        let runs = blocks.filter(|&index| index == 0 || last_four(index - 1).is_none());
+        let samples = [dirty[..4].to_vec()].into_iter().chain(runs.filter_map(last_four));
+        samples.map(try_sample).find(|swaps| !swaps.is_empty()).unwrap_or_default()
     }
 
     /// The shards that these columns name when each is decoded alone.
@@ -202,7 +215,7 @@ impl<'a> Judge<'a> {
         }
         for index in 0..count {
             self.borrow_sets(index, &mut progress);
-            self.decode_strays(index, &mut progress);
+            self.decode_in_bursts(index, &mut progress);
         }
         progress.readings
     }
@@ -249,6 +262,11 @@ impl<'a> Judge<'a> {
         let union = BTreeSet::from_iter(lenders.concat());
         let voters: Vec<usize> = open.range(columns.clone()).copied().collect();
         let start = index * BLOCK;
+        let goes_on =
+            voters.iter().filter(|&&at| self.is_heavy(at, &self.explain(at, &lenders[0])));
+        if sets[index].is_empty() && goes_on.count() > BLOCK / 2 {
+            sets[index].clone_from(&lenders[0]);
+        }
         for &at in &voters {
             let claims = lenders.each_ref().map(|set| self.explain(at, set));
             let is_claimed = claims.each_ref().map(|claim| self.is_heavy(at, claim));
@@ -271,13 +289,19 @@ impl<'a> Judge<'a> {
         }
     }
 
-    fn decode_strays(&self, index: usize, Progress { readings, open, .. }: &mut Progress) {
-        let failures = |at| self.near(at, 8, 8).filter(|&other| readings[other].is_none()).count();
+    fn decode_in_bursts(&self, index: usize, Progress { readings, open, sets }: &mut Progress) {
+        let horizon = if sets[index].is_empty() { readings.len() } else { self.block(index).end };
+        let failures = |at, readings: &[Reading]| {
+            self.near(at, 8, 8)
+                .filter(|&other| other < horizon && readings[other].is_none())
+                .count()
+        };
         let (mut refused, others): (Vec<usize>, Vec<usize>) =
-            open.range(self.block(index)).partition(|&&at| failures(at) >= 5);
-        let is_doubted = |&at: &usize| readings[at].is_none() || self.burst(at, readings).1 != 0;
-        for at in Vec::from_iter(others.into_iter().filter(is_doubted)) {
-            let (burst, seem_right) = self.burst(at, readings);
+            open.range(self.block(index)).partition(|&&at| failures(at, readings) >= 10);
+        let is_doubted =
+            |&at: &usize| readings[at].is_none() || self.burst(at, horizon, readings).1 != 0;
+        for at in Vec::from_iter(others.iter().copied().filter(is_doubted)) {
+            let (burst, seem_right) = self.burst(at, horizon, readings);
             let margin = self.margin(self.wrong(at, &readings[at]).len(), seem_right);
             if readings[at].is_some() && (seem_right == 0 || margin >= 0) {
                 continue;
@@ -289,6 +313,7 @@ impl<'a> Judge<'a> {
                 reading => readings[at] = reading,
             }
         }
+        refused.extend(others.into_iter().filter(|&at| failures(at, readings) >= 5));
         refused.into_iter().for_each(|at| readings[at] = None);
     }
 
@@ -298,17 +323,21 @@ impl<'a> Judge<'a> {
     }
 
     /// The shards that have a burst around a column, and how many of them seem right in it.
-    fn burst(&self, at: usize, readings: &[Reading]) -> (Set, usize) {
-        let len = if readings[at].is_none() { 8 } else { 32 };
+    /// Failures from the `horizon` on do not help a column that failed itself.
+    fn burst(&self, at: usize, horizon: usize, readings: &[Reading]) -> (Set, usize) {
+        let (len, horizon) = if readings[at].is_none() { (8, horizon) } else { (32, usize::MAX) };
         let is_wrong = |shard: u32, other: usize| {
             let shard = shard as usize;
             readings[other].as_ref().is_some_and(|word| word[shard] != self.columns[other][shard])
         };
         let is_in_burst = |&shard: &u32| {
-            let is_bad = |&other: &usize| readings[other].is_none() || is_wrong(shard, other);
+            let is_bad = |&other: &usize| {
+                (other < horizon && readings[other].is_none()) || is_wrong(shard, other)
+            };
             let bad = |left, right| self.near(at, left, right).filter(is_bad).count();
-            (at < 3 || bad(3, 0) != 0)
-                && (at + 3 >= readings.len() || bad(0, 3) != 0)
+            let is_inside =
+                (at == 0 || bad(3, 0) != 0) && (at == readings.len() - 1 || bad(0, 3) != 0);
+            (readings[at].is_none() || is_inside)
                 && [0, len / 2, len].into_iter().any(|left| bad(left, len - left) >= len / 8 * 7)
                 && self.near(at, 32, 32).any(|other| is_wrong(shard, other))
         };

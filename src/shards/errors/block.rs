@@ -20,7 +20,8 @@ pub struct Block<'a> {
     pub dirty: u64,
     /// The dirty columns that have no reading. No shard is marked wrong in them.
     pub failed: u64,
-    /// The columns whose reading may differ from what the word decoder finds in them alone.
+    /// The columns whose reading is not the one that the word decoder finds in them alone. Where a
+    /// set of shards has read the block, these are just its heavy columns.
     pub overruled: u64,
 }
 

@@ -50,7 +50,7 @@ impl<'a> Blocks<'a> {
             if is_read {
                 reader.read(scan, index + 1, case, after);
                 borrowing::borrow_sets(scan, before, case, after);
-                bursts::decode_strays(scan, before, case, after, burst);
+                bursts::decode_in_bursts(scan, before, case, after, burst);
             }
             visit(scan, &case.block)?;
             (before, case, after, next) = (case, after, before, index + 1);

@@ -1,5 +1,5 @@
-//! A block without a set of its own may hold the end of a neighbour's run, or a stray error in the
-//! middle of one. So it tries its neighbours' sets on its open columns.
+//! A block without a set of its own may hold the end of a neighbour's run, or an error in another
+//! shard in the middle of one. So it tries its neighbours' sets on its open columns.
 //!
 //! A set explains one column in 256 by chance, so the columns nearby vote on each that it claims.
 
@@ -39,6 +39,11 @@ pub fn borrow_sets<S: Width>(scan: &mut Scan<S>, before: &Case, case: &mut Case,
     let can_disagree = union.sum::<u32>() as usize > scan.checks();
     let by_both = if can_disagree { claims[0].heavy & claims[1].heavy } else { 0 };
     let (open, contested) = (case.open, (case.open & !case.block.failed) | by_both);
+
+    // A run goes on through a block with a few other errors, so that the next block can borrow it too.
+    if !case.culprits.has_members() && 2 * claims[0].heavy.count_ones() as usize > BLOCK {
+        case.culprits.copy_from_slice(before.culprits);
+    }
 
     let mut tied = 0;
     for claim in claims {

@@ -1,7 +1,7 @@
 //! Judges the columns that no set of shards explains, by the damage around them.
 //!
 //! A shard in a solid *burst* is almost surely wrong in each of its columns. Erasing it there costs
-//! one check where finding it costs two, which leaves room for a stray error in another shard. And a
+//! one check where finding it costs two, which leaves room for an error in another shard. And a
 //! column that decodes to a reading in which that shard is right was most likely miscorrected.
 
 use super::odds;
@@ -19,17 +19,18 @@ const SIDE: usize = 32;
 const LONG_BURST: usize = 32;
 const SHORT_BURST: usize = 8;
 
-/// How near a burst must come on each side. It is more than 1, since an overwritten byte can be right by chance.
-/// The stripe's end stands in for the burst, which may go on beyond it.
+/// To overrule a column, a burst must also come this near on each side. It is more than 1, since an
+/// overwritten byte can be right by chance.
 const TOUCH: usize = 3;
 
-/// A column lies in garbage if this many fail of the `GARBAGE_REACH` on each side of it. Some columns
-/// of garbage always decode.
-const GARBAGE_FAILURES: u32 = 5;
+/// Some columns of garbage always decode, so a column is judged by the failures among this many on
+/// each side of it. With `HOPELESS` it is not even tried, and with `GARBAGE` left afterwards it is refused.
 const GARBAGE_REACH: usize = 8;
+const HOPELESS: u32 = 10;
+const GARBAGE: u32 = 5;
 
-/// `burst` is room for a set of shards.
-pub fn decode_strays<S: Width>(
+/// Settles every column that is still open. `burst` is room for a set of shards.
+pub fn decode_in_bursts<S: Width>(
     scan: &mut Scan<S>,
     before: &Case,
     case: &mut Case,
@@ -37,8 +38,8 @@ pub fn decode_strays<S: Width>(
     burst: &mut [u64],
 ) {
     let columns = scan.stripe.columns;
-    let view = View::new([&before.block, &case.block, &after.block], columns);
-    let mut refused = view.in_garbage(case.open);
+    let view = View::new([before, case, after], columns);
+    let mut refused = view.amid_failures(case.open, HOPELESS);
     let open = case.open & !refused;
     // Only a column that fails, or in which a burst's shard seems right, needs a second look.
     let mut doubted = open & case.block.failed;
@@ -47,22 +48,24 @@ pub fn decode_strays<S: Width>(
     }
 
     for at in bitset::ones(doubted) {
-        let view = View::new([&before.block, &case.block, &after.block], columns);
+        let view = View::new([before, case, after], columns);
         burst.fill(0);
         for position in view.shards().filter(|&position| view.in_burst(position, 1 << at) != 0) {
             burst.insert(position);
         }
-        if !decode_stray(scan, &mut case.block, at, burst) {
+        if !decode_again(scan, &mut case.block, at, burst) {
             refused |= 1 << at;
         }
     }
+    let view = View::new([before, case, after], columns);
+    refused |= view.amid_failures(open, GARBAGE);
     if refused != 0 {
         case.block.refuse(refused);
     }
 }
 
 /// Returns whether the column has a reading to trust, given the shards that have a `burst` there.
-fn decode_stray<S: Width>(scan: &mut Scan<S>, block: &mut Block, at: usize, burst: &[u64]) -> bool {
+fn decode_again<S: Width>(scan: &mut Scan<S>, block: &mut Block, at: usize, burst: &[u64]) -> bool {
     let column = 1 << at;
     if block.failed & column == 0 {
         let errors = block.wrong.in_column(at).count();
@@ -85,13 +88,20 @@ fn decode_stray<S: Width>(scan: &mut Scan<S>, block: &mut Block, at: usize, burs
 struct View<'v> {
     blocks: [&'v Block<'v>; 3],
     failed: u128,
+    /// Those of the failed columns that are a sign of garbage.
+    beyond_help: u128,
     /// The stripe's number of columns.
     in_stripe: usize,
 }
 
 impl<'v> View<'v> {
-    fn new(blocks: [&'v Block<'v>; 3], in_stripe: usize) -> Self {
-        Self { blocks, failed: join(blocks.map(|block| block.failed)), in_stripe }
+    fn new(cases: [&'v Case<'v>; 3], in_stripe: usize) -> Self {
+        let blocks = cases.map(|case| &case.block);
+        let [before, own, after] = blocks.map(|block| block.failed);
+        // If a heavy run goes on, the next block fails throughout until it has borrowed this one's set.
+        let ahead = if cases[1].culprits.has_members() { 0 } else { after };
+        let (failed, beyond_help) = (join([before, own, after]), join([before, own, ahead]));
+        Self { blocks, failed, beyond_help, in_stripe }
     }
 
     /// The shards that are wrong anywhere in the three blocks.
@@ -101,13 +111,13 @@ impl<'v> View<'v> {
         union.flat_map(|(word, bits)| bitset::ones(bits).map(move |bit| 64 * word + bit))
     }
 
-    /// Those of these columns that lie in garbage.
-    fn in_garbage(&self, columns: u64) -> u64 {
-        if self.failed.count_ones() < GARBAGE_FAILURES {
+    /// Those of these columns that have at least so many failures near them.
+    fn amid_failures(&self, columns: u64, failures: u32) -> u64 {
+        if self.beyond_help.count_ones() < failures {
             return 0;
         }
         select(columns, |at| {
-            count(neighbours(self.failed, at), GARBAGE_REACH, GARBAGE_REACH) >= GARBAGE_FAILURES
+            count(neighbours(self.beyond_help, at), GARBAGE_REACH, GARBAGE_REACH) >= failures
         })
     }
 
@@ -122,13 +132,17 @@ impl<'v> View<'v> {
         let is_often_bad = bad.count_ones() >= solid(LONG_BURST);
         let columns = if is_often_bad { columns } else { columns & self.blocks[1].failed };
         select(columns, |at| {
-            let column = 1 << at;
-            let near = neighbours(bad, at);
-            let len = if self.blocks[1].failed & column != 0 { SHORT_BURST } else { LONG_BURST };
+            let has_failed = self.blocks[1].failed >> at & 1 != 0;
+            let (len, bad) = match has_failed {
+                true => (SHORT_BURST, wrong | self.beyond_help),
+                false => (LONG_BURST, bad),
+            };
+            let (column, near) = (self.blocks[1].column(at), neighbours(bad, at));
             let is_solid = |left: usize| count(near, left, len - left) >= solid(len);
-            (count(near, TOUCH, 0) != 0 || self.blocks[1].column(at) < TOUCH)
-                && (count(near, 0, TOUCH) != 0
-                    || self.blocks[1].column(at) + TOUCH >= self.in_stripe)
+            // The stripe's first and last columns have only one side.
+            let is_inside = (count(near, TOUCH, 0) != 0 || column == 0)
+                && (count(near, 0, TOUCH) != 0 || column == self.in_stripe - 1);
+            (has_failed || is_inside)
                 && [0, len / 2, len].into_iter().any(is_solid)
                 && neighbours(wrong, at) != 0
         })

@@ -11,14 +11,21 @@
 
 use core::ops::Range;
 
+use crate::bitset;
 use crate::field::{Element, Vanishing, VanishingMemory};
 use crate::format::Shape;
 use crate::memory::Arena;
+use crate::shards::errors::block::BLOCK;
 use crate::shards::errors::scan::Scan;
 use crate::simd::Width;
 
-/// The dirty columns that a swap needs, and the values of d that put it beyond chance.
-const WITNESSES: usize = 4;
+/// The dirty columns from which a pair is guessed.
+const SAMPLE: usize = 4;
+
+/// A swap is beyond chance once it has foretold the checks through this many changes of d. Where
+/// shards are filled with one value, as in a test pattern, one bad shard passes for a swap about once
+/// in a hundred.
+const MIN_CHANGES: usize = 8;
 
 pub enum Swap {
     None,
@@ -29,11 +36,13 @@ pub enum Swap {
 }
 
 pub struct SwapSearch<'a, S> {
-    /// For each shard that is present: what is left of three columns, and then its position.
-    keys: &'a mut [[u16; WITNESSES]],
+    /// For each shard that is present: what is left of the sample's later columns, and then its position.
+    keys: &'a mut [[u16; SAMPLE]],
     /// u, by position.
     weights: &'a mut [S],
     vanishing: VanishingMemory<'a, S>,
+    /// The stripe's first dirty column.
+    first_dirty: usize,
 }
 
 impl<'a, S: Width> SwapSearch<'a, S> {
@@ -42,6 +51,7 @@ impl<'a, S: Width> SwapSearch<'a, S> {
             keys: arena.take(shape.n()),
             weights: arena.take(shape.n()),
             vanishing: VanishingMemory::take(arena, shape.checks, shape.n(), shape.span),
+            first_dirty: 0,
         }
     }
 
@@ -51,22 +61,37 @@ impl<'a, S: Width> SwapSearch<'a, S> {
             return Swap::None;
         }
         let damaged = one_bad_shard.cloned().unwrap_or(0..scan.stripe.columns);
-        let Some(columns) = first_dirty(scan, damaged) else { return Swap::None };
+        let Some(mut sample) = first_dirty(scan, damaged.clone()) else { return Swap::None };
+        self.first_dirty = sample[0];
         self.fill_weights(scan);
+        // Other damage may come before a swap, so each run is sampled too.
+        let mut runs = Runs { left: damaged, next: None };
+        loop {
+            let swap = self.try_sample(scan, sample, one_bad_shard.is_some());
+            let next = if matches!(swap, Swap::None) { runs.sample(scan) } else { None };
+            let Some(next) = next else { return swap };
+            sample = next;
+        }
+    }
+
+    /// Tries each pair that these dirty columns allow.
+    fn try_sample(
+        &mut self,
+        scan: &mut Scan<S>,
+        columns: [usize; SAMPLE],
+        has_rival: bool,
+    ) -> Swap {
         let checks = columns.map(|column| self.checks_of_column(scan, column));
         let count = self.sort_shards(scan, columns, checks);
-
         let mut swap = Swap::None;
         for alike in self.keys[..count].chunk_by(|[a @ .., _], [b @ .., _]| a == b) {
-            let positions = || alike.iter().map(|&[.., position]| usize::from(position));
-            for pair in
-                positions().flat_map(|a| positions().map_while(move |b| (b < a).then_some([a, b])))
-            {
-                // This spares nearly every pair the sum over a whole column.
-                if self.checks_of_swap(scan, pair, columns[0]) != checks[0] {
+            let position = |index: usize| usize::from(alike[index][SAMPLE - 1]);
+            for pair in (0..alike.len()).flat_map(|a| (0..a).map(move |b| [a, b].map(position))) {
+                let fits = |j: usize| self.checks_of_swap(scan, pair, columns[j]) == checks[j];
+                if !(0..SAMPLE).all(fits) {
                     continue;
                 }
-                match (&swap, self.weigh(scan, pair, columns[0], one_bad_shard.is_some())) {
+                match (&swap, self.try_pair(scan, pair, columns[0], has_rival)) {
                     (_, Swap::None) => {}
                     (Swap::None, found @ Swap::Found(_)) => swap = found,
                     _ => return Swap::Doubtful,
@@ -76,22 +101,21 @@ impl<'a, S: Width> SwapSearch<'a, S> {
         swap
     }
 
-    /// Tries a pair on the columns from the `first` dirty one, for as long as it fits.
-    fn weigh(&self, scan: &mut Scan<S>, pair: [usize; 2], first: usize, has_rival: bool) -> Swap {
+    /// Follows a pair to both sides of a column, for as long as it fits.
+    fn try_pair(&self, scan: &mut Scan<S>, pair: [usize; 2], from: usize, has_rival: bool) -> Swap {
         let columns = scan.stripe.columns;
         let fits =
             |&at: &usize| self.checks_of_swap(scan, pair, at) == self.checks_of_column(scan, at);
-        let end = first + (first..columns).take_while(fits).count();
-        if takes_many_values((first..end).map(|at| difference(scan, pair, at))) {
-            let is_all = scan.first_dirty(end..columns).is_none();
-            return if is_all { Swap::Found(pair) } else { Swap::Doubtful };
-        }
-        // Where shards are filled with one value, as in a test pattern, one bad shard passes for a
-        // swap about once in a hundred.
-        match end == columns && (0..first).all(|at| difference(scan, pair, at) == 0) {
-            false => Swap::None,
-            true if has_rival => Swap::Doubtful,
-            true => Swap::Found(pair),
+        let start = from - (0..from).rev().take_while(fits).count();
+        let end = from + (from..columns).take_while(fits).count();
+        let changes = |&at: &usize| difference(scan, pair, at - 1) != difference(scan, pair, at);
+        let is_sure = (start + 1..end).filter(changes).count() >= MIN_CHANGES;
+        let is_all = start <= self.first_dirty && scan.first_dirty(end..columns).is_none();
+        match (is_all, is_sure) {
+            (false, false) => Swap::None,
+            (false, true) => Swap::Doubtful,
+            (true, false) if has_rival => Swap::Doubtful,
+            (true, _) => Swap::Found(pair),
         }
     }
 
@@ -110,8 +134,8 @@ impl<'a, S: Width> SwapSearch<'a, S> {
     fn sort_shards(
         &mut self,
         scan: &Scan<S>,
-        columns: [usize; WITNESSES],
-        checks: [[Element; 2]; WITNESSES],
+        columns: [usize; SAMPLE],
+        checks: [[Element; 2]; SAMPLE],
     ) -> usize {
         let (stripe, field) = (&scan.stripe, scan.stripe.field());
         // Either check will do as s, if it is not zero in the first column.
@@ -152,11 +176,8 @@ impl<'a, S: Width> SwapSearch<'a, S> {
 }
 
 /// The first few dirty columns among these, if there are so many.
-fn first_dirty<S: Width>(
-    scan: &mut Scan<S>,
-    mut among: Range<usize>,
-) -> Option<[usize; WITNESSES]> {
-    let mut columns = [0; WITNESSES];
+fn first_dirty<S: Width>(scan: &mut Scan<S>, mut among: Range<usize>) -> Option<[usize; SAMPLE]> {
+    let mut columns = [0; SAMPLE];
     for column in &mut columns {
         *column = scan.first_dirty(among.clone())?;
         among.start = *column + 1;
@@ -164,17 +185,28 @@ fn first_dirty<S: Width>(
     Some(columns)
 }
 
-/// Whether there are enough witnesses among these that differ from each other and from zero.
-fn takes_many_values(mut differences: impl Iterator<Item = Element>) -> bool {
-    let (mut values, mut count) = ([0; WITNESSES], 0);
-    differences.any(|d| {
-        // The entries that are not yet used hold zero, so that never counts.
-        if !values.contains(&d) {
-            values[count] = d;
-            count += 1;
+/// Walks over the runs of blocks that each have enough dirty columns for a sample.
+struct Runs {
+    left: Range<usize>,
+    /// The block that would continue the last run.
+    next: Option<usize>,
+}
+
+impl Runs {
+    /// The last dirty columns of the next run's first block, since its first may lie before the run.
+    fn sample<S: Width>(&mut self, scan: &mut Scan<S>) -> Option<[usize; SAMPLE]> {
+        loop {
+            let index = scan.first_dirty(self.left.clone())? / BLOCK;
+            self.left.start = (index + 1) * BLOCK;
+            let dirty = scan.compare(index).dirty[0];
+            if let Some(others) = (dirty.count_ones() as usize).checked_sub(SAMPLE)
+                && self.next.replace(index + 1) != Some(index)
+            {
+                let mut last = bitset::ones(dirty).skip(others).map(|at| index * BLOCK + at);
+                return Some([(); SAMPLE].map(|()| last.next().expect("it has so many")));
+            }
         }
-        count == WITNESSES
-    })
+    }
 }
 
 fn difference<S: Width>(scan: &Scan<S>, [a, b]: [usize; 2], column: usize) -> Element {
