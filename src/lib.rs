@@ -51,6 +51,7 @@ mod fft;
 mod field;
 mod format;
 mod frames;
+mod matrix;
 #[allow(unsafe_code, reason = "its types wrap raw memory")]
 mod memory;
 mod on_vectors;

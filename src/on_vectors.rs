@@ -22,4 +22,9 @@ impl<T> OnVectors<T> {
     pub fn get(&self) -> Option<&T> {
         self.0.first()
     }
+
+    #[inline(always)]
+    pub fn get_mut(&mut self) -> Option<&mut T> {
+        self.0.first_mut()
+    }
 }

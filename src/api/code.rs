@@ -76,6 +76,14 @@ impl Code<'static> {
         Self::on_heap(memory_size(&shape), |memory| Self::build(&shape, memory))
     }
 
+    /// See [`Shape::forced_method`].
+    #[cfg(feature = "unstable")]
+    pub(crate) fn with_method(params: &Params, method: &'static str) -> Result<Self, Error> {
+        let mut shape = Shape::validate(params)?;
+        shape.forced_method = Some(method);
+        Self::on_heap(memory_size(&shape), |memory| Self::build(&shape, memory))
+    }
+
     /// A code with other counts, which borrows the field's tables from this one.
     #[cfg(feature = "unstable")]
     pub(crate) fn with_counts(&'static self, k: usize, r: usize) -> Result<Self, Error> {

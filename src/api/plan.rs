@@ -3,8 +3,8 @@
 use core::fmt;
 
 use super::{AnyCodec, Code, Error, require, with_codec};
-use crate::memory::Arena;
-use crate::shards::{Outputs, StoredPlan, lists};
+use crate::memory::{Arena, Outputs};
+use crate::shards::{StoredPlan, lists};
 
 /// How to rebuild one set of missing shards, for any number of stripes of any length.
 ///
@@ -105,7 +105,13 @@ impl<'a> Plan<'a> {
     }
 
     /// Not generic, so that the shard code is compiled here, once.
-    pub(crate) fn run_list(&self, stripe: Outputs, arena: &mut Arena) -> Result<(), Error> {
+    fn run_list(&self, stripe: Outputs, arena: &mut Arena) -> Result<(), Error> {
+        self.run_in_line(stripe, arena)
+    }
+
+    /// The C call has its own copy, since a packet takes little longer than a call.
+    #[inline(always)]
+    pub(crate) fn run_in_line(&self, stripe: Outputs, arena: &mut Arena) -> Result<(), Error> {
         with_plan!(self.plan, |plan| plan.run(stripe, arena))
     }
 

@@ -2,9 +2,9 @@
 
 use super::{Code, Error, require, with_codec};
 use crate::bitset::BitSet;
-use crate::memory::{Arena, Row};
+use crate::memory::{Arena, Inputs, Outputs, Row};
 use crate::shards::lists::{all_outputs, inputs, outputs};
-use crate::shards::{Inputs, Losses, Outputs, Shards, positions};
+use crate::shards::{Losses, Shards, positions};
 
 /// # Shards
 ///

@@ -85,6 +85,6 @@ pub unsafe extern "C" fn rsfft_plan_run(
         let plan = &pointers::value(plan)?.plan;
         let call = ShardCall::new(plan.code(), len, scratch, scratch_size)?;
         let stripe = call.stripe_to_repair(shards)?;
-        call.run(|_, arena| plan.run_list(stripe, arena))
+        call.run(|_, arena| plan.run_in_line(stripe, arena))
     })
 }

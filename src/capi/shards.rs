@@ -6,8 +6,8 @@ use super::code::Handle;
 use super::pointers;
 use super::status::{Status, guard};
 use crate::api::with_codec;
-use crate::memory::{Arena, Entry, List, Row};
-use crate::shards::{Inputs, Outputs, Shards};
+use crate::memory::{Arena, Entry, Inputs, List, Outputs, Row};
+use crate::shards::Shards;
 use crate::{Code, Error};
 
 /// Computes the r shards of `parity` from the k shards of `data`. A parity shard whose pointer is
@@ -38,7 +38,8 @@ pub unsafe extern "C" fn rsfft_shards_encode(
         let call = ShardCall::new(Handle::code(code)?, len, scratch, scratch_size)?;
         let data = call.list(data, call.code.shape().k())?;
         let parity = call.list(parity.cast(), call.code.shape().r())?;
-        call.run(|code, arena| code.encode_list(data, parity, arena))
+        // Inlined here, unlike `Code::encode_list`: a packet takes little longer than a call.
+        call.run(|code, arena| with_codec!(code, |codec| codec.encode(data, parity, arena)))
     })
 }
 

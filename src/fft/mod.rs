@@ -19,7 +19,7 @@ mod tests;
 mod tile;
 
 pub use strip::Strip;
-pub use tile::{BatchRoom, Sink, Source, Tile, Values};
+pub use tile::{Sink, Source, Tile, Values};
 
 use crate::field::Element;
 

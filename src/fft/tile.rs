@@ -13,8 +13,6 @@ use crate::simd::{Butterflies, Ends, Kernels, MAX_RADIX, Packing, Width};
 /// The most rows in one call of the lowest pass, which takes all those under one pass above it.
 pub const MAX_BATCH: usize = MAX_RADIX * MAX_RADIX;
 
-pub type BatchRoom = ListRoom<MAX_BATCH>;
-
 /// How the rows of values lie, at either end of a transform.
 pub trait Values<S> {
     fn packing(&self) -> Packing {
@@ -38,12 +36,7 @@ pub trait Source<S>: Values<S> {
     fn row<'r>(&'r self, point: Element, spare: RowMut<'r>) -> Row<'r>;
 
     /// An aligned block of rows, if there is a quicker way to them than one by one.
-    fn rows<'r>(
-        &'r self,
-        _beta: Element,
-        _count: usize,
-        _room: &'r mut BatchRoom,
-    ) -> Option<List<'r, Row<'r>>> {
+    fn rows(&self, _beta: Element, _count: usize) -> Option<List<'_, Row<'_>>> {
         None
     }
 
@@ -61,12 +54,7 @@ pub trait Sink<'s, S>: Values<S> {
     }
 
     /// The places of an aligned block of rows, if there is a quicker way to them than one by one.
-    fn places<'r>(
-        &self,
-        _beta: Element,
-        _count: usize,
-        _room: &'r mut BatchRoom,
-    ) -> Option<List<'r, RowMut<'s>>> {
+    fn places(&self, _beta: Element, _count: usize) -> Option<List<'s, RowMut<'s>>> {
         None
     }
 
@@ -173,10 +161,9 @@ impl<'a, S: Width> Tile<'a, S> {
         coefficients: RowMut,
         accumulate: bool,
     ) {
-        let quick_room = &mut BatchRoom::new();
-        let room = &mut BatchRoom::new();
+        let room = &mut ListRoom::<MAX_BATCH>::new();
         let mut groups = all_groups(count, radix);
-        let values = match source.rows(beta, count, quick_room) {
+        let values = match source.rows(beta, count) {
             Some(values) => values,
             None => {
                 let slots = self.bytes.chunks(self.pitch, count).zip(beta..);
@@ -242,11 +229,10 @@ impl<'a, S: Width> Tile<'a, S> {
         beta: Element,
         sink: &mut impl Sink<'s, S>,
     ) {
-        let quick_room = &mut BatchRoom::new();
-        let room = &mut BatchRoom::new();
+        let room = &mut ListRoom::<MAX_BATCH>::new();
         let mut groups = all_groups(count, radix);
         let mut undelivered = 0;
-        let values = match sink.places(beta, count, quick_room) {
+        let values = match sink.places(beta, count) {
             Some(values) => values,
             None => {
                 for group in ones(groups.into()) {

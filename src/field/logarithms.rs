@@ -38,13 +38,6 @@ impl<'m, S: Unsigned> Logarithms<'m, S> {
         }
     }
 
-    /// An entry for every symbol, so that no index can be out of bounds. Wide symbols must fill
-    /// their field.
-    #[inline(always)]
-    pub fn every_log(&self) -> &'m [S] {
-        if size_of::<S>() == 1 { self.byte_logs } else { &self.logs[..1 << u16::BITS] }
-    }
-
     /// The element that has this logarithm, which may also be the sum of two.
     #[inline(always)]
     pub fn exp(&self, log: usize) -> Element {

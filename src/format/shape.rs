@@ -43,6 +43,9 @@ pub struct Shape {
     pub block: usize,
     /// The points lie below this multiple of `block`.
     pub span: usize,
+    /// See [`Shape::forced_method`].
+    #[cfg(feature = "unstable")]
+    pub forced_method: Option<&'static str>,
 }
 
 impl Shape {
@@ -90,7 +93,18 @@ impl Shape {
             checks,
             block,
             span,
+            #[cfg(feature = "unstable")]
+            forced_method: None,
         })
+    }
+
+    /// The method for shards that a test wants chosen wherever it can serve, whatever it costs.
+    #[inline(always)]
+    pub fn forced_method(&self) -> Option<&'static str> {
+        #[cfg(feature = "unstable")]
+        return self.forced_method;
+        #[cfg(not(feature = "unstable"))]
+        None
     }
 
     pub fn field(&self) -> FieldSpec {

@@ -6,7 +6,7 @@
 //! No reference to a row's bytes is ever made, since from C they may be uninitialised, read-only in
 //! spite of their type, or shared with another row.
 
-use core::hint::{black_box, select_unpredictable};
+use core::hint::black_box;
 use core::marker::PhantomData;
 use core::mem::MaybeUninit;
 use core::ops::Range;
@@ -21,11 +21,12 @@ use super::{Arena, Row, RowMut, initialise};
 /// is null only for `None`.
 pub unsafe trait Entry: Copy {
     fn start(self, len: usize) -> *const u8;
-    fn cut(self, offset: usize, len: usize) -> Self;
 
+    /// The `len` bytes that lie `offset` beyond `start`.
+    ///
     /// # Safety
-    /// `start` came from [`Entry::start`], for at least this length.
-    unsafe fn at(start: *const u8, len: usize) -> Self;
+    /// `start` came from [`Entry::start`], for a length that covers them.
+    unsafe fn at(start: *const u8, offset: usize, len: usize) -> Self;
 }
 
 // SAFETY: `slice` checks the length, and a row's address is never null.
@@ -36,13 +37,8 @@ unsafe impl Entry for Row<'_> {
     }
 
     #[inline(always)]
-    fn cut(self, offset: usize, len: usize) -> Self {
-        self.slice(offset, len)
-    }
-
-    #[inline(always)]
-    unsafe fn at(start: *const u8, len: usize) -> Self {
-        Row { start, len, borrow: PhantomData }
+    unsafe fn at(start: *const u8, offset: usize, len: usize) -> Self {
+        Row { start: start.wrapping_add(offset), len, borrow: PhantomData }
     }
 }
 
@@ -54,13 +50,8 @@ unsafe impl Entry for RowMut<'_> {
     }
 
     #[inline(always)]
-    fn cut(self, offset: usize, len: usize) -> Self {
-        self.slice(offset, len)
-    }
-
-    #[inline(always)]
-    unsafe fn at(start: *const u8, len: usize) -> Self {
-        RowMut(Row { start, len, borrow: PhantomData })
+    unsafe fn at(start: *const u8, offset: usize, len: usize) -> Self {
+        RowMut(Row { start: start.wrapping_add(offset), len, borrow: PhantomData })
     }
 }
 
@@ -72,16 +63,15 @@ unsafe impl<R: Entry> Entry for Option<R> {
     }
 
     #[inline(always)]
-    fn cut(self, offset: usize, len: usize) -> Self {
-        self.map(|row| row.cut(offset, len))
-    }
-
-    #[inline(always)]
-    unsafe fn at(start: *const u8, len: usize) -> Self {
+    unsafe fn at(start: *const u8, offset: usize, len: usize) -> Self {
         // SAFETY: the caller's promise, and an address that is not null came from an `R`.
-        (!start.is_null()).then(|| unsafe { R::at(start, len) })
+        (!start.is_null()).then(|| unsafe { R::at(start, offset, len) })
     }
 }
+
+/// Shards that may be absent, as C passes them.
+pub type Inputs<'a> = List<'a, Option<Row<'a>>>;
+pub type Outputs<'a> = List<'a, Option<RowMut<'a>>>;
 
 /// Room on the stack for a list of up to `N` rows.
 pub struct ListRoom<const N: usize>([MaybeUninit<*const u8>; N]);
@@ -97,52 +87,33 @@ impl<const N: usize> ListRoom<N> {
     pub fn list<R: Entry>(&mut self, len: usize, rows: impl Iterator<Item = R>) -> List<'_, R> {
         // Knowing the size of a large room, the compiler would write the loop out for all of it.
         let room = if N > 8 { black_box(&mut self.0[..]) } else { &mut self.0 };
-        List { starts: initialise(room, rows.map(|row| row.start(len))), len, rows: PhantomData }
-    }
-
-    /// Lists the rows at these indices, less `first`. None may be absent.
-    #[inline(always)]
-    pub fn pick<R: Entry>(
-        &mut self,
-        rows: List<Option<R>>,
-        first: usize,
-        indices: &[u8],
-    ) -> List<'_, R> {
-        let row = |&index| rows.get(usize::from(index) - first).expect("the row is there");
-        let starts = indices.iter().map(row).map(|row| row.start(rows.len));
-        List { starts: initialise(&mut self.0, starts), len: rows.len, rows: PhantomData }
-    }
-
-    /// The same for rows that may be absent, as those are whose index is out of range.
-    #[inline(always)]
-    pub fn pick_any<R: Entry>(
-        &mut self,
-        rows: List<Option<R>>,
-        first: usize,
-        indices: &[u8],
-    ) -> List<'_, Option<R>> {
-        let start = |&index| rows.starts.get(usize::from(index).wrapping_sub(first));
-        let starts = indices.iter().map(start).map(|start| *start.unwrap_or(&ptr::null()));
-        List { starts: initialise(&mut self.0, starts), len: rows.len, rows: PhantomData }
-    }
-
-    /// Lists the same part of each row.
-    #[inline(always)]
-    pub fn cut<R: Entry>(&mut self, rows: List<R>, offset: usize, len: usize) -> List<'_, R> {
-        self.list(len, rows.iter().map(|row| row.cut(offset, len)))
+        List::whole(initialise(room, rows.map(|row| row.start(len))), len)
     }
 }
 
 #[derive(Clone, Copy)]
 pub struct List<'a, R> {
-    /// Each is what [`Entry::start`] gives for `len`.
+    /// Each is what [`Entry::start`] gives for `offset` + `len`.
     starts: &'a [*const u8],
+    /// The bytes that every row has lost at its front, to [`List::slice`].
+    offset: usize,
     len: usize,
     rows: PhantomData<R>,
 }
 
 impl<'a, R: Entry> List<'a, R> {
-    pub const EMPTY: Self = Self { starts: &[], len: 0, rows: PhantomData };
+    pub const EMPTY: Self = Self::whole(&[], 0);
+
+    #[inline(always)]
+    const fn whole(starts: &'a [*const u8], len: usize) -> Self {
+        Self { starts, offset: 0, len, rows: PhantomData }
+    }
+
+    /// The same addresses as another kind of row, which they must be valid for.
+    #[inline(always)]
+    fn retype<T>(self) -> List<'a, T> {
+        List { starts: self.starts, offset: self.offset, len: self.len, rows: PhantomData }
+    }
 
     #[inline(always)]
     pub fn count(self) -> usize {
@@ -158,27 +129,25 @@ impl<'a, R: Entry> List<'a, R> {
     #[inline(always)]
     pub fn get(self, index: usize) -> R {
         // SAFETY: the invariant of `starts`.
-        unsafe { R::at(self.starts[index], self.len) }
+        unsafe { R::at(self.starts[index], self.offset, self.len) }
     }
 
-    /// The rows 2 · `index` and the next.
+    /// `None` if the list is too short.
     #[inline(always)]
-    pub fn pair(self, index: usize) -> [R; 2] {
-        let [even, odd] = self.starts.as_chunks().0[index];
-        // SAFETY: the invariant of `starts`.
-        unsafe { [R::at(even, self.len), R::at(odd, self.len)] }
+    pub fn try_get(self, index: usize) -> Option<R> {
+        if index < self.count() { Some(self.get(index)) } else { None }
     }
 
     #[inline(always)]
     pub fn iter(self) -> impl Iterator<Item = R> + Clone {
         // SAFETY: the invariant of `starts`.
-        self.starts.iter().map(move |&start| unsafe { R::at(start, self.len) })
+        self.starts.iter().map(move |&start| unsafe { R::at(start, self.offset, self.len) })
     }
 
-    /// The address of each row, for prefetching.
+    /// For prefetching: an address for each row, and how far beyond it the row starts.
     #[inline(always)]
-    pub fn addresses(self) -> &'a [*const u8] {
-        self.starts
+    pub fn addresses(self) -> (&'a [*const u8], usize) {
+        (self.starts, self.offset)
     }
 
     /// Some of the rows.
@@ -187,16 +156,16 @@ impl<'a, R: Entry> List<'a, R> {
         Self { starts: &self.starts[rows], ..self }
     }
 
-    /// The first `len` bytes of each row.
+    /// The same part of each row.
     #[inline(always)]
-    pub fn shorten(self, len: usize) -> Self {
-        assert!(len <= self.len);
-        Self { len, ..self }
+    pub fn slice(self, offset: usize, len: usize) -> Self {
+        assert!(offset <= self.len && len <= self.len - offset);
+        Self { offset: self.offset + offset, len, ..self }
     }
 
     #[inline(always)]
     pub fn optional(self) -> List<'a, Option<R>> {
-        List { starts: self.starts, len: self.len, rows: PhantomData }
+        self.retype()
     }
 }
 
@@ -207,7 +176,7 @@ impl<'a, R: Entry> List<'a, Option<R>> {
     #[cfg(any(feature = "unstable", all(feature = "capi", not(test))))]
     #[inline(always)]
     pub unsafe fn from_raw(starts: &'a [*const u8], len: usize) -> Self {
-        Self { starts, len, rows: PhantomData }
+        Self::whole(starts, len)
     }
 
     /// The same list, if no row is absent.
@@ -223,34 +192,21 @@ impl<'a, R: Entry> List<'a, Option<R>> {
             }
             borrows.cast_signed() >= 0
         };
-        is_complete.then_some(List { starts: self.starts, len: self.len, rows: PhantomData })
-    }
-}
-
-impl<'r> List<'_, Option<Row<'r>>> {
-    /// As much of a row from `offset` on as `fallback` has, or that if the row is absent. A kernel
-    /// asks at every step, so it does not branch.
-    #[inline(always)]
-    pub fn cut_or(self, index: usize, offset: usize, fallback: Row<'r>) -> Row<'r> {
-        assert!(fallback.len <= self.len && offset <= self.len - fallback.len);
-        let start = self.starts[index];
-        let start =
-            select_unpredictable(start.is_null(), fallback.start, start.wrapping_add(offset));
-        Row { start, ..fallback }
+        is_complete.then_some(self.retype())
     }
 }
 
 impl<'a, 'r> List<'a, RowMut<'r>> {
     #[inline(always)]
     pub fn readable(self) -> List<'a, Row<'r>> {
-        List { starts: self.starts, len: self.len, rows: PhantomData }
+        self.retype()
     }
 }
 
 impl<'a, 'r> List<'a, Option<RowMut<'r>>> {
     #[inline(always)]
     pub fn readable(self) -> List<'a, Option<Row<'r>>> {
-        List { starts: self.starts, len: self.len, rows: PhantomData }
+        self.retype()
     }
 }
 
@@ -263,7 +219,7 @@ impl<'a> Arena<'a> {
     ) -> List<'a, R> {
         let ListBuilder::<R> { starts, .. } = ListBuilder::take(self, rows.len());
         let count = starts.iter_mut().zip(rows).map(|(start, row)| *start = row.start(len)).count();
-        List { starts: &starts[..count], len, rows: PhantomData }
+        List::whole(&starts[..count], len)
     }
 }
 
@@ -300,6 +256,6 @@ impl<'a, R: Entry> ListBuilder<'a, R> {
 
     #[inline]
     pub fn finish(self) -> List<'a, Option<R>> {
-        List { starts: self.starts, len: self.len, rows: PhantomData }
+        List::whole(self.starts, self.len)
     }
 }

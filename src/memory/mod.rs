@@ -5,6 +5,7 @@ mod grid;
 #[cfg(feature = "alloc")]
 mod heap;
 mod list;
+mod pile;
 mod plain;
 mod row;
 #[cfg(all(vectors, target_arch = "aarch64", target_os = "none"))]
@@ -16,7 +17,8 @@ pub use arena::Arena;
 pub use grid::Grid;
 #[cfg(feature = "alloc")]
 pub use heap::Heap;
-pub use list::{Entry, List, ListBuilder, ListRoom};
+pub use list::{Entry, Inputs, List, ListBuilder, ListRoom, Outputs};
+pub use pile::Pile;
 pub use plain::{Plain, cast_mut, initialise};
 #[cfg(vectors)]
 pub(crate) use plain::{cast, impl_plain};

@@ -76,15 +76,9 @@ impl<'a> Row<'a> {
         }
     }
 
-    /// The first offset at which two rows of one length differ. It is quick only if there is none.
-    pub fn first_difference(self, other: Row<'_>) -> Option<usize> {
-        let differs = |&offset: &usize| self.load::<u8>(offset) != other.load::<u8>(offset);
-        if self.equals(other) { None } else { (0..self.len).find(differs) }
-    }
-
     /// `count` rows of `len` bytes that start `stride` apart, for the price of one check.
     #[inline(always)]
-    pub fn strided(self, len: usize, stride: usize, count: usize) -> impl Iterator<Item = Self> {
+    pub fn strided(self, len: usize, stride: usize, count: usize) -> impl Iterator<Item = Self> + Clone {
         assert!(count == 0 || (count - 1).saturating_mul(stride).saturating_add(len) <= self.len);
         (0..count).map(move |i| Self { start: self.start.wrapping_add(i * stride), len, ..self })
     }
@@ -167,10 +161,22 @@ impl<'a> RowMut<'a> {
         unsafe { self.start.cast_mut().write_bytes(0, self.len) }
     }
 
-    /// The same as [`RowMut::copy_from`] for `N` to 2 `N` bytes, by two moves that may overlap.
+    /// The same as [`RowMut::copy_from`], and quicker if `source` has under 64 bytes.
+    #[inline(always)]
+    pub fn copy_short(self, source: Row<'_>) {
+        match source.len {
+            2..4 => self.copy_ends::<2>(source),
+            4..8 => self.copy_ends::<4>(source),
+            8..16 => self.copy_ends::<8>(source),
+            16..32 => self.copy_ends::<16>(source),
+            32..64 => self.copy_ends::<32>(source),
+            _ => self.copy_from(source),
+        }
+    }
+
+    /// Copies `N` to 2 `N` bytes, by two moves that may overlap.
     #[inline(always)]
     pub fn copy_ends<const N: usize>(self, source: Row<'_>) {
-        debug_assert!(source.len <= 2 * N);
         for offset in [0, source.len - N] {
             self.store_at(offset, source.load_at::<[u8; N]>(offset));
         }

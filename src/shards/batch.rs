@@ -4,9 +4,9 @@
 use core::ops::Range;
 
 use super::buffers::{Losses, Shards};
-use super::cost;
 use super::errors::{COLUMNS, Flags, LaneDecoder, Repaired};
-use super::tiled::{Buffers, Erasures, Stripe, Tiled, Window};
+use super::tiled::{Buffers, Erasures, Stripe, Window};
+use super::window_plan::WindowPlan;
 use crate::bitset::BitSet;
 use crate::memory::{Arena, ListBuilder, RowMut};
 use crate::simd::{GRANULE, Packing, Width};
@@ -20,7 +20,7 @@ pub struct BatchMemory<'a, S> {
     list: ListBuilder<'a, RowMut<'a>>,
     buffers: Buffers<'a>,
     losses: Losses<'a>,
-    encoder: Tiled<'a, S>,
+    encoder: WindowPlan<'a, S>,
     missing: Erasures<'a>,
     decoder: LaneDecoder<'a, S>,
 }
@@ -33,7 +33,7 @@ impl<'a, S: Width> BatchMemory<'a, S> {
             list: ListBuilder::take(arena, shape.n()),
             buffers: Buffers::take_for_rows::<S>(arena, shape, ROW),
             losses: Losses::take(arena, shape),
-            encoder: Tiled::take(arena, shape),
+            encoder: WindowPlan::take(arena, shape),
             missing: Erasures::take(arena, shape.span),
             decoder: LaneDecoder::take(arena, shape),
         }
@@ -44,7 +44,9 @@ impl<'a, S: Width> BatchMemory<'a, S> {
 pub struct Batch<'a, S> {
     pub rows: RowMut<'a>,
     stripe: Stripe<'a, S>,
-    encoder: Tiled<'a, S>,
+    encoder: WindowPlan<'a, S>,
+    /// Those of encoding.
+    losses: Losses<'a>,
     /// Nothing is erased but the parity that is never stored.
     missing: Erasures<'a>,
     decoder: LaneDecoder<'a, S>,
@@ -72,13 +74,13 @@ impl<'a, S: Width> Batch<'a, S> {
         let stripe = Stripe::with_buffers(codec, shards, Packing::LittleEndian, buffers);
 
         losses.set_to_encode(shape);
-        encoder.plan(codec, &losses, cost::choose(codec, &losses, None).method);
+        encoder.plan(codec, &losses, Self::WORDS);
         missing.reset(codec);
         for position in left_out {
             shards.output(position).clear();
             missing.present.remove(codec.points.point(position));
         }
-        Self { rows, stripe, encoder, missing, decoder: memory.decoder }
+        Self { rows, stripe, encoder, losses, missing, decoder: memory.decoder }
     }
 
     /// The kernels take whole granules, so the columns that follow `count` words become zeros.
@@ -97,7 +99,7 @@ impl<'a, S: Width> Batch<'a, S> {
 
     /// Sets the parity rows.
     pub fn encode(&self, count: usize) {
-        self.encoder.run(&self.stripe, Self::window(count), None);
+        self.encoder.rebuild(&self.stripe, Self::window(count).columns());
     }
 
     /// A bit for each word that is not a codeword.
@@ -105,7 +107,8 @@ impl<'a, S: Width> Batch<'a, S> {
         let stripe = &self.stripe;
         let window = Self::window(count);
         let mut damaged = Flags::default();
-        self.encoder.flag_differences(stripe, window, &mut damaged[..window.granules()]);
+        let flags = RowMut::new(&mut damaged[..window.granules()]);
+        self.encoder.compare(stripe, &self.losses, window, &|_| flags);
         stripe.reorder_flags(&mut damaged);
         damaged
     }

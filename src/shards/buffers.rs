@@ -3,16 +3,9 @@
 use crate::api::require;
 use crate::bitset::{self, BitSet};
 use crate::format::Shape;
-use crate::memory::{Arena, List, Row, RowMut};
-use crate::simd::{MAX_TARGETS, Packing};
+use crate::memory::{Arena, Inputs, List, Outputs, Row, RowMut};
+use crate::simd::{Ending, Packing, Pass};
 use crate::{Error, Format};
-
-/// The bytes of each source that stay in cache from one group of targets to the next.
-pub const PIECE: usize = 4096;
-
-/// Shards that may be absent.
-pub type Inputs<'a> = List<'a, Option<Row<'a>>>;
-pub type Outputs<'a> = List<'a, Option<RowMut<'a>>>;
 
 /// The caller's shards, by position.
 #[derive(Clone, Copy)]
@@ -62,6 +55,13 @@ impl<'a> Shards<'a> {
         index < self.outputs.count() && self.outputs.get(index).is_some()
     }
 
+    /// The pass that writes them.
+    #[inline(always)]
+    pub fn to_pass(self, packing: Packing) -> Pass<'a> {
+        let ending = Ending::Store(self.outputs);
+        Pass { first_target: self.first_output, ..Pass::new(self.inputs, ending, packing) }
+    }
+
     /// Checks the length, and that each input that `is_needed` has a buffer.
     #[inline(always)]
     pub fn validate<S>(&self, is_needed: impl Fn(usize) -> bool) -> Result<(), Error> {
@@ -85,20 +85,9 @@ pub fn validate_len<S>(len: usize) -> Result<(), Error> {
 }
 
 #[inline(always)]
-pub fn packing(shape: &Shape) -> Packing {
-    if shape.params.format == Format::Leopard { Packing::Blocks } else { Packing::LittleEndian }
-}
-
-/// The bytes of each parity shard that a check without tiles works out at a time.
-#[inline(always)]
-pub fn piece_len(shape: &Shape) -> usize {
-    if shape.lanes() == 1 { 256 } else { PIECE }
-}
-
-/// Room for those pieces, of as many shards as any kernel writes.
-#[inline]
-pub fn take_pieces<'a>(arena: &mut Arena<'a>, shape: &Shape) -> RowMut<'a> {
-    RowMut::new(arena.bytes(shape.r().min(MAX_TARGETS) * piece_len(shape), 64))
+pub fn packing<S>(shape: &Shape) -> Packing {
+    let has_blocks = size_of::<S>() == 2 && shape.params.format == Format::Leopard;
+    if has_blocks { Packing::Blocks } else { Packing::LittleEndian }
 }
 
 /// The shards that are not to be read, and those among them that are to be worked out. Both sets

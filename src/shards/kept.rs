@@ -3,7 +3,7 @@
 //! Without vectors it keeps nothing, since making it would link shard code into all firmware.
 
 use super::buffers::Losses;
-use super::direct;
+use super::direct::{self, MAX_ENTRIES};
 use super::plan::{PlanMemory, ShardPlan};
 use crate::format::Shape;
 use crate::memory::Arena;
@@ -21,7 +21,8 @@ impl<'m, S: Width> KeptMemory<'m, S> {
     #[inline(always)]
     pub fn take(arena: &mut Arena<'m>, shape: &Shape) -> OnVectors<Self> {
         OnVectors::new(|| {
-            let entries = if direct::serves(shape, shape.r()) { shape.k() * shape.r() } else { 0 };
+            let entries = shape.k() * shape.r();
+            let entries = if direct::serves(shape) && entries <= MAX_ENTRIES { entries } else { 0 };
             Self {
                 losses: Losses::take(arena, shape),
                 plan: PlanMemory::take_to_encode(arena, shape),
@@ -43,7 +44,7 @@ impl<'m, S: Width> Kept<'m, S> {
         let KeptMemory { mut losses, plan, generator } = memory;
         losses.set_to_encode(&codec.shape);
         if !generator.is_empty() {
-            direct::fill_generator(codec, &losses, generator);
+            direct::with_cauchy(codec, &losses, |matrix| matrix.fill(&codec.arithmetic.field, generator));
         }
         Self { plan: ShardPlan::new(codec, &losses, plan), generator }
     }

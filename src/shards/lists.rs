@@ -1,9 +1,8 @@
 //! Lists the shards that a Rust caller yields, in scratch and in the form that C passes.
 
-use super::buffers::{Inputs, Outputs};
 use crate::Error;
 use crate::api::require;
-use crate::memory::{Arena, Entry, List, ListBuilder, Row, RowMut};
+use crate::memory::{Arena, Entry, Inputs, List, ListBuilder, Outputs, Row, RowMut};
 
 /// Takes exactly `count` shards. Those that `is_used` refuses become absent, whatever their length.
 pub fn inputs<'a, 's: 'a, T: AsRef<[u8]> + ?Sized + 's>(

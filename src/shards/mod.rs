@@ -1,50 +1,47 @@
 //! Stripes of shards, in which every column is a codeword.
 //!
 //! Encoding, checking and rebuilding are one job: to work out some shards from the others. A `plan`
-//! says how, and one of three runners does it. `direct` makes one pass over the caller's buffers, and
-//! suits small stripes; `packed` takes its place without vectors. `tiled` runs FFTs on windows of
-//! columns in scratch, and suits wide stripes.
-//!
-//! RAID 6 has an encoder of its own in `raid6`. `errors` finds the shards that are wrong.
+//! says how, by the method that `choice` finds cheapest, and one of three runners follows it. `direct`
+//! makes one pass over the caller's buffers, and suits all but long, wide stripes; `packed` takes its
+//! place without vectors. `tiled` runs FFTs on windows of columns in scratch. `errors` finds the shards
+//! that are wrong.
 //!
 //! This file has each call, from the checks on its arguments to its plan.
 
 mod batch;
 mod buffers;
 mod cauchy;
-mod cost;
+mod choice;
 mod direct;
 mod errors;
 mod kept;
 pub mod lists;
 mod packed;
-mod passes;
 mod plan;
-pub mod raid6;
+mod prices;
 mod stored;
-mod sums;
 mod tiled;
+mod window_plan;
 
 pub use batch::{Batch, BatchMemory};
-pub use buffers::{Inputs, Losses, Outputs, Shards, positions};
+pub use buffers::{Losses, Shards, positions};
 pub use errors::{COLUMNS, Flags};
 pub use kept::KeptMemory;
-pub use passes::Passes;
 pub use stored::StoredPlan;
-#[cfg(feature = "unstable")]
-pub use {buffers::PIECE, passes::groups};
 
 use crate::Error;
 use crate::api::require;
 use crate::bitset::BitSet;
-use crate::memory::{Arena, ListBuilder, ListRoom, Row, RowMut};
+use crate::memory::{Arena, Inputs, ListBuilder, ListRoom, Outputs, Row};
 use crate::on_vectors::OnVectors;
-use crate::simd::{MAX_TARGETS, Width};
+use crate::simd::{Entries, Kernels, Update, Width};
 use crate::word::Codec;
-use buffers::validate_len;
+use buffers::{packing, validate_len};
+use choice::Purpose;
+use direct::Direct;
 use errors::Examination;
 use kept::Kept;
-use packed::Packed;
+use packed::{Packed, PackedMemory};
 use plan::{Runner, with_runner};
 use tiled::{Buffers, Tiled};
 
@@ -78,41 +75,44 @@ impl<'m, S: Width> ShardCodec<'m, S> {
         let list = Arena::measure(|arena| {
             (ListBuilder::<Row>::take(arena, shape.n()), Losses::take(arena, shape))
         });
-        let untiled = Arena::measure(|arena| {
-            if shape.lanes() == 1 {
-                Packed::<S>::take(arena, shape);
-                packed::take_tables::<S>(arena, shape);
-            } else {
-                direct::take_tables::<S>(arena, shape, shape.r().min(MAX_TARGETS));
-            }
-            buffers::take_pieces(arena, shape)
+        let direct = Arena::measure(|arena| Direct::take::<S>(arena, shape));
+        let packed = Arena::measure(|arena| {
+            PackedMemory::<S>::take(arena, shape);
+            (packed::take_tables::<S>(arena, shape), packed::take_pieces(arena, shape))
         });
         let tiles = Arena::measure(|arena| Buffers::take::<S>(arena, shape));
         let plan = Arena::measure(|arena| Tiled::<S>::take(arena, shape));
         let errors = Arena::measure(|arena| errors::take_memory(arena, &self.words));
         // The calls that find errors have one list of shards. The others may have a second for outputs.
-        list + (tiles + errors).max(list + untiled.max(tiles + plan))
+        list + (tiles + errors).max(list + direct.max(packed).max(tiles + plan))
     }
 
     #[inline(always)]
     pub fn encode(&self, data: Inputs, parity: Outputs, arena: &mut Arena) -> Result<(), Error> {
+        let codec = &self.words;
+        match self.kept.get().and_then(|kept| kept.plan.one_call(data.row_len())) {
+            Some(recipe) if parity.row_len() != 0 => {
+                let pass = Shards::to_encode(data, parity).to_pass(packing::<S>(&codec.shape));
+                Kernels(&codec.arithmetic).apply(recipe, &pass)
+            }
+            _ => self.encode_at_any_length(data, parity, arena),
+        }
+    }
+
+    #[cfg_attr(vectors, inline(never))]
+    fn encode_at_any_length(&self, data: Inputs, parity: Outputs, arena: &mut Arena) -> Result<(), Error> {
         let shards = &Shards::to_encode(data, parity);
         shards.validate::<S>(|_| true)?;
         match self.kept_encoder(shards.len()) {
-            _ if shards.len() == 0 => {}
-            Some(runner) if parity.complete().is_some() => {
+            Some(runner) if shards.len() != 0 && parity.complete().is_some() => {
                 runner.rebuild(&self.words, shards, arena)
             }
-            _ => self.encode_unplanned(shards, arena),
+            _ => {
+                let mut losses = Losses::take(arena, &self.words.shape);
+                losses.lose_surplus(&self.words.shape, |position| shards.has_output(position));
+                self.rebuild(&losses, shards, arena)
+            }
         }
-        Ok(())
-    }
-
-    #[inline(never)]
-    fn encode_unplanned(&self, shards: &Shards, arena: &mut Arena) {
-        let mut losses = Losses::take(arena, &self.words.shape);
-        losses.lose_surplus(&self.words.shape, |position| shards.has_output(position));
-        self.rebuild(&losses, shards, arena);
     }
 
     /// Adds to the parity that of a stripe whose one nonzero shard is the change. An empty row
@@ -134,13 +134,21 @@ impl<'m, S: Width> ShardCodec<'m, S> {
         if after.len() == 0 {
             return require(len == 0, Error::NoBuffer);
         }
-        match (self.kept_generator(), parity.complete()) {
-            (Some(entries), Some(parity)) => {
-                Passes::new(&self.words).update(after, before, &entries[index..], k, parity)
+        match self.kept_generator() {
+            _ if parity.row_len() == 0 => {}
+            Some(generator) => {
+                let entries = Entries::by_rows(generator, k).from(index, 0);
+                self.add_multiples(before, after, entries, parity);
             }
-            _ => self.update_unplanned(index, before, after, parity, arena),
+            None => self.update_unplanned(index, before, after, parity, arena),
         }
         Ok(())
+    }
+
+    #[inline(always)]
+    fn add_multiples(&self, before: Row, change: Row, entries: Entries<S>, targets: Outputs) {
+        let packing = packing::<S>(&self.words.shape);
+        Kernels(&self.words.arithmetic).update(&Update { change, before, entries, targets, packing });
     }
 
     #[inline(never)]
@@ -166,24 +174,23 @@ impl<'m, S: Width> ShardCodec<'m, S> {
         let mut tiled = Tiled::take(arena, &codec.shape);
         let (points, constants) = tiled.plan_column(codec, &losses, index);
         let targets = points.iter().map(|point| shards.output(codec.points.position(point.get())));
-        let targets = arena.list::<RowMut>(after.len(), targets);
-        Passes::new(codec).update(after, before, constants, 1, targets);
+        let targets = arena.list(after.len(), targets).optional();
+        self.add_multiples(before, after, Entries::by_rows(constants, 1), targets);
     }
 
     pub fn check(&self, stripe: Inputs, arena: &mut Arena) -> Result<(), Error> {
-        let codec = &self.words;
-        let shards = &Shards::to_read(stripe);
-        shards.validate::<S>(|_| true)?;
-        let matches = |runner: Runner<S>, arena: &mut Arena| runner.matches(codec, shards, arena);
-        let is_intact = match self.kept_encoder(shards.len()) {
-            Some(runner) => matches(runner, arena),
-            None => {
+        let (codec, len) = (&self.words, stripe.row_len());
+        Shards::to_read(stripe).validate::<S>(|_| true)?;
+        let check = |runner: Runner<S>, arena: &mut Arena| runner.check(codec, stripe, arena);
+        match self.kept_encoder(len) {
+            _ if len == 0 => Ok(()),
+            Some(runner) if runner.suits_check(len) => check(runner, arena),
+            _ => {
                 let mut losses = Losses::take(arena, &codec.shape);
                 losses.set_to_encode(&codec.shape);
-                with_runner(codec, &losses, shards.len(), arena, matches)
+                with_runner(codec, &losses, Purpose::Check, len, arena, check)
             }
-        };
-        require(is_intact, Error::Corrupt)
+        }
     }
 
     /// Rebuilds those of the `missing` shards that have a buffer.
@@ -194,8 +201,7 @@ impl<'m, S: Width> ShardCodec<'m, S> {
         arena: &mut Arena,
     ) -> Result<(), Error> {
         let losses = self.validate_losses(shards, missing, arena)?;
-        self.rebuild(&losses, shards, arena);
-        Ok(())
+        self.rebuild(&losses, shards, arena)
     }
 
     /// Checks the arguments of a call that finds errors. `wrong` has an entry for each shard.
@@ -226,11 +232,22 @@ impl<'m, S: Width> ShardCodec<'m, S> {
         Ok(losses)
     }
 
-    fn rebuild(&self, losses: &Losses, shards: &Shards, arena: &mut Arena) {
-        if losses.wants_any() && shards.len() != 0 {
-            with_runner(&self.words, losses, shards.len(), arena, |runner, arena| {
-                runner.rebuild(&self.words, shards, arena);
-            });
+    fn rebuild(&self, losses: &Losses, shards: &Shards, arena: &mut Arena) -> Result<(), Error> {
+        if !losses.wants_any() || shards.len() == 0 {
+            return Ok(());
         }
+        with_runner(&self.words, losses, Purpose::Rebuild, shards.len(), arena, |runner, arena| {
+            runner.rebuild(&self.words, shards, arena)
+        })
+    }
+
+    /// The name of the method by which [`ShardCodec::reconstruct`] rebuilds all of `missing`.
+    #[cfg(feature = "unstable")]
+    pub fn method_name(&self, missing: &[u32], len: usize, arena: &mut Arena) -> Result<&'static str, Error> {
+        let mut losses = Losses::take(arena, &self.words.shape);
+        losses.lose_listed(&self.words.shape, missing, |_, _| true)?;
+        require(losses.wants_any(), Error::Index)?;
+        let columns = len / size_of::<S>();
+        Ok(choice::choose(&self.words, &losses, Purpose::Rebuild(columns)).at(columns).name())
     }
 }

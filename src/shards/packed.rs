@@ -6,11 +6,11 @@
 
 use core::ops::Range;
 
-use super::buffers::{self, Inputs, Losses, Shards};
-use super::passes::groups;
-use crate::bitset::BitSet;
+use super::buffers::{Losses, Shards, packing};
+use super::cauchy::Cauchy;
 use crate::format::Shape;
-use crate::memory::{Arena, List, ListRoom, Row, RowMut};
+use crate::matrix::groups;
+use crate::memory::{Arena, Inputs, List, ListRoom, Row, RowMut};
 use crate::simd::Width;
 use crate::simd::packed::{self, ByteTable, PackedProduct};
 use crate::word::Codec;
@@ -20,6 +20,8 @@ const SOURCES: usize = 16;
 const TARGETS: usize = packed::targets::<u8>();
 /// Planning takes n·r look-ups. Beyond so many shards, the tiled runner has quicker ways.
 const MAX_SHARDS: usize = 256;
+/// The bytes of each parity shard that a check works out at a time.
+const PIECE: usize = 256;
 
 #[inline(always)]
 pub fn serves(shape: &Shape) -> bool {
@@ -33,61 +35,35 @@ pub fn take_tables<'a, S>(arena: &mut Arena<'a>, shape: &Shape) -> &'a mut [Byte
     arena.take(sources * size_of::<S>())
 }
 
-/// A plan for this runner.
-pub struct Packed<'a, S> {
-    /// The points of the k sources, of the targets, and of the rest. All but the sources are erased.
-    points: &'a mut [S],
-    /// The logarithm of w · V(E, x) at the sources and the targets.
-    logs: &'a mut [S],
-    target_count: usize,
+/// Room for the pieces of a check.
+pub fn take_pieces<'a>(arena: &mut Arena<'a>, shape: &Shape) -> RowMut<'a> {
+    let targets = if serves(shape) { shape.r().min(TARGETS) } else { 0 };
+    RowMut::new(arena.bytes(targets * PIECE, 1))
 }
 
-impl<'a, S: Width> Packed<'a, S> {
+/// The memory of a plan for this runner.
+pub struct PackedMemory<'a, S>([&'a mut [S]; 2]);
+
+impl<'a, S: Width> PackedMemory<'a, S> {
     #[inline]
     pub fn take(arena: &mut Arena<'a>, shape: &Shape) -> Self {
         let count = if serves(shape) { shape.k() + shape.checks } else { 0 };
-        Self { points: arena.take(count), logs: arena.take(count), target_count: 0 }
+        Self([arena.take(count), arena.take(count)])
     }
+}
 
-    pub fn plan(mut self, codec: &Codec<S>, losses: &Losses) -> Self {
-        self.sort_points(codec, losses);
-        self.weigh(codec, 0..codec.shape.k() + self.target_count);
-        self
-    }
+/// A plan for this runner.
+pub struct Packed<'a, S>(Cauchy<'a, S>);
 
-    /// The first k shards that are there are the sources.
-    fn sort_points(&mut self, codec: &Codec<S>, losses: &Losses) {
-        let shape = &codec.shape;
-        let k = shape.k();
-        self.target_count = losses.wanted_count;
-        let [mut source, mut target, mut other] = [0, k, k + self.target_count];
-        for position in 0..k + shape.checks {
-            let next = if losses.wanted.has(position) {
-                &mut target
-            } else if source < k && !losses.missing.has(position) {
-                &mut source
-            } else {
-                &mut other
-            };
-            // Parity that is never stored follows the rest, in its points as in its positions.
-            self.points[*next] = S::new(codec.points.point(position));
-            *next += 1;
-        }
-    }
-
-    fn weigh(&mut self, codec: &Codec<S>, indices: Range<usize>) {
-        let field = &codec.arithmetic.field;
-        for index in indices {
-            let x = self.points[index].get();
-            let vanishing = field.vanishing_log(&self.points[codec.shape.k()..], x);
-            self.logs[index] = S::new(field.log_mul(codec.points.weight_log_at(x), vanishing));
-        }
+impl<'a, S: Width> Packed<'a, S> {
+    pub fn new(codec: &Codec<S>, losses: &Losses, memory: PackedMemory<'a, S>) -> Self {
+        Self(Cauchy::new(codec, losses, memory.0))
     }
 
     /// Writes the targets to their shards.
     #[inline(never)]
     pub fn rebuild(&self, codec: &Codec<S>, shards: &Shards, arena: &mut Arena) {
-        let mut run = PackedRun::new(self, codec, shards, arena);
+        let mut run = PackedRun::new(&self.0, codec, shards, arena);
         let mut room = ListRoom::new();
         for targets in run.target_groups() {
             let rows = run.outputs(&targets, &mut room);
@@ -99,14 +75,13 @@ impl<'a, S: Width> Packed<'a, S> {
     #[inline(never)]
     pub fn matches(&self, codec: &Codec<S>, stripe: Inputs, arena: &mut Arena) -> bool {
         let shards = &Shards::to_read(stripe);
-        let mut run = PackedRun::new(self, codec, shards, arena);
-        let piece = buffers::piece_len(&codec.shape);
-        let spare = buffers::take_pieces(arena, &codec.shape);
+        let mut run = PackedRun::new(&self.0, codec, shards, arena);
+        let spare = take_pieces(arena, &codec.shape);
         let mut room = ListRoom::<TARGETS>::new();
         run.target_groups().all(|targets| {
-            (0..shards.len()).step_by(piece).all(|start| {
-                let len = piece.min(shards.len() - start);
-                let rows = room.list(len, spare.chunks(piece, targets.len()));
+            (0..shards.len()).step_by(PIECE).all(|start| {
+                let len = PIECE.min(shards.len() - start);
+                let rows = room.list(len, spare.chunks(PIECE, targets.len()));
                 run.work_out(&targets, start, rows);
                 let stored = |index| shards.input(run.position(index)).slice(start, len);
                 targets.clone().zip(rows.iter()).all(|(index, row)| row.equals(stored(index)))
@@ -123,11 +98,9 @@ impl<'a, S: Width> Packed<'a, S> {
         shards: &Shards,
         arena: &mut Arena,
     ) {
-        let k = codec.shape.k();
-        let mut plan = Packed::take(arena, &codec.shape);
-        plan.sort_points(codec, losses);
+        let mut plan = Cauchy::unweighed(codec, losses, PackedMemory::take(arena, &codec.shape).0);
         plan.weigh(codec, position..position + 1);
-        plan.weigh(codec, k..k + plan.target_count);
+        plan.weigh(codec, plan.targets.clone());
         let mut run = PackedRun::new(&plan, codec, shards, arena);
         let mut room = ListRoom::new();
         for targets in run.target_groups() {
@@ -139,7 +112,7 @@ impl<'a, S: Width> Packed<'a, S> {
 
 /// A plan at work. Sources and targets go by their indices in it.
 struct PackedRun<'a, S> {
-    plan: &'a Packed<'a, S>,
+    plan: &'a Cauchy<'a, S>,
     codec: &'a Codec<'a, S>,
     shards: &'a Shards<'a>,
     tables: &'a mut [ByteTable],
@@ -147,7 +120,7 @@ struct PackedRun<'a, S> {
 
 impl<'a, S: Width> PackedRun<'a, S> {
     fn new<'m: 'a>(
-        plan: &'a Packed<S>,
+        plan: &'a Cauchy<S>,
         codec: &'a Codec<S>,
         shards: &'a Shards,
         arena: &mut Arena<'m>,
@@ -156,12 +129,12 @@ impl<'a, S: Width> PackedRun<'a, S> {
     }
 
     fn position(&self, index: usize) -> usize {
-        self.codec.points.position(self.plan.points[index].get())
+        self.plan.position(self.codec, index)
     }
 
     fn target_groups(&self) -> impl Iterator<Item = Range<usize>> + use<S> {
         let k = self.codec.shape.k();
-        let groups = groups(self.plan.target_count, packed::targets::<S>());
+        let groups = groups(self.plan.targets.len(), packed::targets::<S>());
         groups.map(move |group| k + group.start..k + group.end)
     }
 
@@ -192,20 +165,17 @@ impl<'a, S: Width> PackedRun<'a, S> {
     }
 
     fn prepare(&mut self, slot: usize, source: usize, targets: &Range<usize>) {
-        let Packed { points, logs, .. } = self.plan;
         let field = &self.codec.arithmetic.field;
         let entries = &mut [S::new(0); TARGETS][..targets.len()];
         for (entry, target) in entries.iter_mut().zip(targets.clone()) {
-            let distance = field.log(points[source].get() ^ points[target].get());
-            let bottom = field.log_mul(logs[target].get(), distance);
-            *entry = S::new(field.log_div(logs[source].get(), bottom));
+            *entry = S::new(self.plan.entry_log(field, source, target));
         }
         let tables = &mut self.tables[slot * size_of::<S>()..][..size_of::<S>()];
         packed::prepare(field, entries, 1, tables);
     }
 
     fn multiply(&self, sources: List<Row>, targets: List<RowMut>, accumulate: bool) {
-        let packing = buffers::packing(&self.codec.shape);
+        let packing = packing::<S>(&self.codec.shape);
         PackedProduct { tables: self.tables, sources, targets, packing, accumulate }.run::<S>();
     }
 }

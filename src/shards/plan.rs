@@ -1,19 +1,22 @@
 //! A plan is how to work out some shards from the others, as data. Running it decides nothing but
-//! which of its parts suits the length.
+//! which of its two parts suits the length.
 
-use super::buffers::{Losses, Shards};
+use super::buffers::{Losses, Shards, packing};
+use super::choice::{Method, Purpose, can_compare, choose};
 use super::direct::{self, Direct};
-use super::packed::{self, Packed};
-use super::tiled::{Stripe, Tiled, TiledMethod};
-use super::{cost, raid6};
+use super::packed::{Packed, PackedMemory};
+use super::tiled::{Stripe, Tiled};
+use crate::Error;
+use crate::api::require;
 use crate::format::Shape;
-use crate::memory::Arena;
-use crate::simd::{MAX_TARGETS, Width};
+use crate::matrix;
+use crate::memory::{Arena, Inputs, List};
+use crate::simd::{Ending, Formula, Kernels, Pass, Recipe, Width};
 use crate::word::Codec;
 
 pub struct PlanMemory<'a, S> {
-    direct: &'a mut [u8],
-    packed: Packed<'a, S>,
+    direct: Direct<'a>,
+    packed: PackedMemory<'a, S>,
     tiled: Option<Tiled<'a, S>>,
 }
 
@@ -21,38 +24,39 @@ impl<'a, S: Width> PlanMemory<'a, S> {
     /// Room for a plan for any losses.
     pub fn take(arena: &mut Arena<'a>, shape: &Shape) -> Self {
         Self {
-            direct: direct::take_tables::<S>(arena, shape, shape.r().min(MAX_TARGETS)),
-            packed: Packed::take(arena, shape),
+            direct: Direct::take::<S>(arena, shape),
+            packed: PackedMemory::take(arena, shape),
             tiled: if cfg!(microcontroller) { None } else { Some(Tiled::take(arena, shape)) },
         }
     }
 
     /// Room for as much of a plan to encode as is small and quick to make.
     pub fn take_to_encode(arena: &mut Arena<'a>, shape: &Shape) -> Self {
+        let entries = shape.k() * shape.r();
+        let entries = if entries <= direct::product_capacity::<S>(shape) { entries } else { 0 };
         Self {
-            direct: direct::take_tables::<S>(arena, shape, shape.r()),
-            packed: Packed::take(arena, shape),
+            direct: Direct::take_for_product::<S>(arena, shape, entries),
+            packed: PackedMemory::take(arena, shape),
             tiled: Some(Tiled::take_to_encode(arena, shape)),
         }
     }
 }
 
 pub struct ShardPlan<'a, S> {
-    /// Whether RAID 6's encoder serves. The plan then has no other part.
-    is_raid6: bool,
     /// A plan has at most one of these two parts.
-    direct: Option<Direct<'a>>,
+    direct: Option<Recipe<'a>>,
     packed: Option<Packed<'a, S>>,
     tiled: Option<Tiled<'a, S>>,
     /// The length from which the tiled part is the faster.
     tiled_from: usize,
+    /// The longest shards that take just one call of the direct part's kernel.
+    longest_in_one_call: usize,
 }
 
 /// The part of a plan that suits one length.
 #[derive(Clone, Copy)]
 pub enum Runner<'p, 'a, S> {
-    Raid6,
-    Direct(&'p Direct<'a>),
+    Direct(&'p Recipe<'a>),
     Packed(&'p Packed<'a, S>),
     Tiled(&'p Tiled<'a, S>),
 }
@@ -60,45 +64,48 @@ pub enum Runner<'p, 'a, S> {
 impl<'a, S: Width> ShardPlan<'a, S> {
     /// Plans for shards of any length. It lacks a tiled part that `memory` has no room for.
     pub fn new(codec: &Codec<S>, losses: &Losses, memory: PlanMemory<'a, S>) -> Self {
-        let shape = &codec.shape;
-        let mut plan =
-            Self { is_raid6: false, direct: None, packed: None, tiled: None, tiled_from: 0 };
-        if raid6::serves::<S>(shape, losses) {
-            return Self { is_raid6: true, ..plan };
+        let PlanMemory { mut direct, packed, tiled } = memory;
+        let mut plan = Self { direct: None, packed: None, tiled: None, tiled_from: usize::MAX, longest_in_one_call: 0 };
+        if cfg!(microcontroller) {
+            return Self { packed: Some(Packed::new(codec, losses, packed)), ..plan };
         }
-        if packed::serves(shape) {
-            plan.packed = Some(memory.packed.plan(codec, losses));
-        } else if direct::serves(shape, losses.wanted_count) {
-            plan.direct = Some(Direct::plan(codec, losses, memory.direct));
+        let choice = choose(codec, losses, Purpose::Keep);
+        plan.tiled_from = choice.long_from.saturating_mul(size_of::<S>());
+        match choice.short {
+            Method::Direct(method) => {
+                direct.plan(codec, losses, method);
+                let recipe = plan.direct.insert(direct.finish());
+                let below = matrix::one_call_below(codec.shape.cpu.limits::<S>(), recipe);
+                plan.longest_in_one_call = below.min(plan.tiled_from).saturating_sub(1);
+            }
+            Method::Packed => plan.packed = Some(Packed::new(codec, losses, packed)),
+            Method::Tiled(_) => plan.tiled_from = 0,
         }
-        let has_untiled = plan.direct.is_some() || plan.packed.is_some();
-        if has_untiled {
-            plan.tiled_from = usize::MAX;
-        }
-        // The compiler cannot see that a microcontroller's memory has no tiled part.
-        if !cfg!(microcontroller)
-            && let Some(mut tiled) = memory.tiled
-            && (has_untiled || tiled.has_room_for(TiledMethod::Encode))
+        if let (Method::Tiled(method), Some(mut tiled)) = (choice.long, tiled)
+            && plan.tiled_from != usize::MAX
+            && tiled.has_room_for(&codec.shape, method)
         {
-            let choice = cost::choose(codec, losses, None);
-            if has_untiled {
-                plan.tiled_from = choice.tiled_from.saturating_mul(size_of::<S>());
-            }
-            if plan.tiled_from != usize::MAX && tiled.has_room_for(choice.method) {
-                tiled.plan(codec, losses, choice.method);
-                plan.tiled = Some(tiled);
-            }
+            tiled.plan(codec, losses, method);
+            plan.tiled = Some(tiled);
         }
         plan
     }
 
+    /// The recipe, if shards of this length are valid and take just one call of its kernel. That tests
+    /// each source, so a packet needs no other check.
+    #[inline(always)]
+    pub fn one_call(&self, len: usize) -> Option<&Recipe<'a>> {
+        let suits = len.wrapping_sub(1) < self.longest_in_one_call && len.is_multiple_of(size_of::<S>());
+        self.direct.as_ref().filter(|_| !cfg!(microcontroller) && suits)
+    }
+
     #[inline(always)]
     pub fn runner(&self, len: usize) -> Option<Runner<'_, 'a, S>> {
-        match (cfg!(microcontroller) || len < self.tiled_from, &self.direct) {
-            (true, Some(direct)) if cfg!(vectors) => Some(Runner::Direct(direct)),
-            (true, _) => self.packed.as_ref().map(Runner::Packed),
-            (false, _) if self.is_raid6 => Some(Runner::Raid6),
-            (false, _) => self.tiled.as_ref().map(Runner::Tiled),
+        match &self.direct {
+            _ if cfg!(microcontroller) => self.packed.as_ref().map(Runner::Packed),
+            _ if len >= self.tiled_from => self.tiled.as_ref().map(Runner::Tiled),
+            Some(recipe) => Some(Runner::Direct(recipe)),
+            None => self.packed.as_ref().map(Runner::Packed),
         }
     }
 }
@@ -108,53 +115,71 @@ impl<'a, S: Width> ShardPlan<'a, S> {
 pub fn with_runner<S: Width, R>(
     codec: &Codec<S>,
     losses: &Losses,
+    purpose: fn(usize) -> Purpose,
     len: usize,
     arena: &mut Arena,
     work: impl FnOnce(Runner<S>, &mut Arena) -> R,
 ) -> R {
-    let shape = &codec.shape;
-    if raid6::serves::<S>(shape, losses) {
-        return work(Runner::Raid6, arena);
-    }
-    let columns = len / size_of::<S>();
-    let targets = losses.wanted_count;
-    let may_be_untiled = direct::serves(shape, targets) || packed::serves(shape);
-    if !may_be_untiled || !cost::is_plainly_untiled::<S>(shape, targets, columns) {
-        let choice = cost::choose(codec, losses, Some(columns));
-        if !may_be_untiled || columns >= choice.tiled_from {
-            let mut tiled = Tiled::take(arena, shape);
-            tiled.plan(codec, losses, choice.method);
-            return work(Runner::Tiled(&tiled), arena);
+    let (shape, columns) = (&codec.shape, len / size_of::<S>());
+    let method = match cfg!(microcontroller) {
+        true => Method::Packed,
+        false => choose(codec, losses, purpose(columns)).at(columns),
+    };
+    let (mut direct, recipe, packed, mut tiled);
+    let runner = match method {
+        Method::Direct(method) => {
+            direct = Direct::take::<S>(arena, shape);
+            direct.plan(codec, losses, method);
+            recipe = direct.finish();
+            Runner::Direct(&recipe)
         }
-    }
-    if shape.lanes() == 1 {
-        let packed = Packed::take(arena, shape).plan(codec, losses);
-        return work(Runner::Packed(&packed), arena);
-    }
-    let direct = Direct::plan(codec, losses, direct::take_tables::<S>(arena, shape, targets));
-    work(Runner::Direct(&direct), arena)
+        Method::Packed => {
+            packed = Packed::new(codec, losses, PackedMemory::take(arena, shape));
+            Runner::Packed(&packed)
+        }
+        Method::Tiled(method) => {
+            tiled = Tiled::take(arena, shape);
+            tiled.plan(codec, losses, method);
+            Runner::Tiled(&tiled)
+        }
+    };
+    work(runner, arena)
 }
 
 impl<S: Width> Runner<'_, '_, S> {
-    /// Writes the wanted shards.
+    /// Writes the wanted shards. The call has checked that the others have buffers.
     #[inline(always)]
-    pub fn rebuild(self, codec: &Codec<S>, shards: &Shards, arena: &mut Arena) {
+    pub fn rebuild(self, codec: &Codec<S>, shards: &Shards, arena: &mut Arena) -> Result<(), Error> {
         match self {
-            Self::Raid6 => raid6::encode(codec, shards),
-            Self::Direct(direct) => direct.run(codec, shards),
+            Self::Direct(recipe) => {
+                let pass = &shards.to_pass(packing::<S>(&codec.shape));
+                return matrix::apply(Kernels(&codec.arithmetic), recipe, pass);
+            }
             Self::Packed(packed) => packed.rebuild(codec, shards, arena),
             Self::Tiled(tiled) => tiled.rebuild_all(codec, shards, arena),
         }
+        Ok(())
     }
 
-    /// For a plan to encode: whether the parity already holds what [`Runner::rebuild`] would write.
+    /// Whether [`Runner::check`] runs at full speed on shards of this length.
     #[inline(always)]
-    pub fn matches(self, codec: &Codec<S>, shards: &Shards, arena: &mut Arena) -> bool {
-        match self {
-            Self::Raid6 => raid6::matches(codec, shards.inputs, arena),
-            Self::Direct(direct) => direct.matches(codec, shards.inputs, arena),
-            Self::Packed(packed) => packed.matches(codec, shards.inputs, arena),
-            Self::Tiled(tiled) => tiled.matches(&Stripe::new(codec, shards, arena)),
-        }
+    pub fn suits_check(self, len: usize) -> bool {
+        !matches!(self, Self::Direct(recipe)
+            if recipe.formula == Formula::Product && !can_compare(recipe.sources.len(), len))
+    }
+
+    /// For a plan to encode: fails unless the parity already holds what [`Runner::rebuild`] would write.
+    #[inline(always)]
+    pub fn check(self, codec: &Codec<S>, stripe: Inputs, arena: &mut Arena) -> Result<(), Error> {
+        let is_intact = match self {
+            Self::Direct(recipe) => {
+                let ending = Ending::Compare { stored: stripe, flags: &List::EMPTY };
+                let pass = &Pass::new(stripe, ending, packing::<S>(&codec.shape));
+                return matrix::apply(Kernels(&codec.arithmetic), recipe, pass);
+            }
+            Self::Packed(packed) => packed.matches(codec, stripe, arena),
+            Self::Tiled(tiled) => tiled.matches(&Stripe::new(codec, &Shards::to_read(stripe), arena)),
+        };
+        require(is_intact, Error::Corrupt)
     }
 }

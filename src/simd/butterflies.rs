@@ -2,8 +2,7 @@
 
 use core::hint::black_box;
 
-use super::steps::each;
-use super::{Butterflies, Ends, Lanes, Limits, Packing, vectorized};
+use super::{Butterflies, Ends, Lanes, Limits, Packing, each, vectorized};
 use crate::bitset::ones;
 use crate::field::Unsigned;
 use crate::memory::{Row, RowMut};
@@ -93,7 +92,8 @@ struct Group<'a, L: Lanes, const N: usize> {
     twiddles: &'a [L::Table; N],
     packing: Packing,
     scales: Option<&'a [L::Table; N]>,
-    upcoming: Option<&'a [*const u8; N]>,
+    /// The rows of the next group, and how far beyond each address they start.
+    upcoming: Option<(&'a [*const u8; N], usize)>,
     accumulate: bool,
 }
 
@@ -127,9 +127,9 @@ impl<'a, L: Lanes, const N: usize> Group<'a, L, N> {
             }
             Ends::Inverse { values, coefficients, accumulate } if !FORWARD => {
                 if !pass.upcoming.is_empty() {
-                    group.upcoming = values.addresses()[first + N..]
-                        .first_chunk()
-                        .or(pass.upcoming.first_chunk());
+                    let (addresses, offset) = values.addresses();
+                    let next = addresses[first + N..].first_chunk().map(|rows| (rows, offset));
+                    group.upcoming = next.or(pass.upcoming.first_chunk().map(|rows| (rows, 0)));
                 }
                 let values = values.part(first..first + N);
                 group.len = values.row_len();
@@ -157,15 +157,15 @@ impl<'a, L: Lanes, const N: usize> Group<'a, L, N> {
             each!(i in ..N, at most 8 => {
                 rows[i] = lanes.load(sources[i], at, source_packing);
             });
-            if let Some(upcoming) = self.upcoming {
+            if let Some((upcoming, offset)) = self.upcoming {
                 for row in upcoming {
-                    lanes.prefetch(row.wrapping_add(at));
+                    lanes.prefetch(row.wrapping_add(offset + at));
                 }
             }
             if !FORWARD {
                 scale(lanes, &mut rows, scales);
             }
-            transform::<L, N, FORWARD, AT_ZERO>(lanes, &mut rows, self.twiddles);
+            transform::<L, N, FORWARD, AT_ZERO>(lanes, &mut rows, Row::new(self.twiddles));
             if FORWARD {
                 scale(lanes, &mut rows, scales);
             }
@@ -194,13 +194,26 @@ fn scale<L: Lanes, const N: usize>(
     });
 }
 
-/// `twiddles` is indexed like the field's: by the first row of a block's upper half. With
-/// `AT_ZERO`, the first block of every layer has the twiddle zero and needs no product.
+/// The twiddles of a transform in registers, indexed like the field's: by the first row of the upper
+/// half of each block of butterflies.
+pub trait Twiddles<L: Lanes>: Copy {
+    fn factor(self, lanes: L, index: usize) -> L::Factor;
+}
+
+/// A row of tables.
+impl<L: Lanes> Twiddles<L> for Row<'_> {
+    #[inline(always)]
+    fn factor(self, lanes: L, index: usize) -> L::Factor {
+        lanes.load_factor(&self.load(index))
+    }
+}
+
+/// With `AT_ZERO`, the first block of every layer has the twiddle zero and needs no product.
 #[inline(always)]
 pub fn transform<L: Lanes, const N: usize, const FORWARD: bool, const AT_ZERO: bool>(
     lanes: L,
     rows: &mut [L::Vector; N],
-    twiddles: &[L::Table; N],
+    twiddles: impl Twiddles<L>,
 ) {
     each!(j in ..N.ilog2() as usize, at most 4 => {
         let half = if FORWARD { N >> (j + 1) } else { 1 << j };
@@ -208,35 +221,33 @@ pub fn transform<L: Lanes, const N: usize, const FORWARD: bool, const AT_ZERO: b
     });
 }
 
-/// The butterflies that join rows `half` apart. They advance in step, so that none waits for itself.
+/// The butterflies that join rows `half` apart.
 #[inline(always)]
 fn layer<L: Lanes, const N: usize, const FORWARD: bool, const AT_ZERO: bool>(
     lanes: L,
     rows: &mut [L::Vector; N],
-    twiddles: &[L::Table; N],
+    twiddles: impl Twiddles<L>,
     half: usize,
 ) {
-    let mut operands = [lanes.operand(lanes.zero()); N];
-    each!(high in ..N, at most 8 => {
-        if high & half != 0 {
-            if !FORWARD {
-                rows[high] = lanes.add(rows[high], rows[high ^ half]);
-            }
-            operands[high] = lanes.operand(rows[high]);
-        }
+    each!(pair in ..N / 2, at most 4 => {
+        let first = (pair & !(half - 1)) * 2;
+        let low = first + pair % half;
+        let pair = [rows[low], rows[low + half]];
+        [rows[low], rows[low + half]] = if AT_ZERO && first == 0 {
+            [pair[0], lanes.add(pair[0], pair[1])]
+        } else {
+            butterfly::<L, FORWARD>(lanes, pair, &twiddles.factor(lanes, first + half))
+        };
     });
-    each!(part in ..L::PARTS, at most 4 => {
-        each!(high in ..N, at most 8 => {
-            if high & half != 0 && !(AT_ZERO && high < 2 * half) {
-                let twiddle = &lanes.load_factor(&twiddles[high & !(half - 1)]);
-                rows[high ^ half] =
-                    lanes.add_part(rows[high ^ half], operands[high], twiddle, part);
-            }
-        });
-    });
-    each!(high in ..N, at most 8 => {
-        if FORWARD && high & half != 0 {
-            rows[high] = lanes.add(rows[high], rows[high ^ half]);
-        }
-    });
+}
+
+#[inline(always)]
+pub fn butterfly<L: Lanes, const FORWARD: bool>(
+    lanes: L,
+    [low, high]: [L::Vector; 2],
+    twiddle: &L::Factor,
+) -> [L::Vector; 2] {
+    let high = if FORWARD { high } else { lanes.add(high, low) };
+    let low = lanes.add_product(low, lanes.operand(high), twiddle);
+    [low, if FORWARD { lanes.add(high, low) } else { high }]
 }

@@ -1,104 +1,48 @@
-//! RAID 6's P and Q by Horner's rule, which needs only doublings; and P alone, a plain XOR.
+//! [`Formula::Horner`]: RAID 6's P, the sum of the rows of bytes d_j, and its Q, the sum of x^j d_j.
 //!
-//! A doubling is about half the work of a product, and needs no table for each source. So one
-//! loop takes any number of them.
+//! Horner's rule needs only doublings, each about half the work of a product. The recipe has no
+//! sources and no tables, so it takes any number of rows. P alone is the same in any field.
 
-use super::portable::Portable;
-use super::{Horner, Lanes, vectorized};
-use crate::field::{Field, Unsigned};
+use super::apply::{Evaluate, Totals};
+use super::steps::Step;
+use super::unroll::unrolled;
+use super::{Formula, Lanes, Packing, Recipe};
+use crate::memory::Inputs;
 
-/// From this length, steps start on lines of the cache. That repays the extra step at each end.
-const ALIGNED_FROM: usize = 4096;
+#[derive(Clone, Copy)]
+pub struct Horner;
 
-#[inline(always)]
-pub fn run<L: Lanes>(lanes: L, pass: &Horner<'_>) {
-    if const { size_of::<L::Symbol>() != 1 } {
-        unreachable!("the symbols are bytes");
-    } else if L::LANES == 1 || pass.targets.row_len() < L::LANES {
-        on_single_lanes(lanes.field(), pass);
-    } else {
-        by_shape::<L, 4>(lanes, pass);
-    }
-}
+impl<L: Lanes, const N: usize> Evaluate<L, N> for Horner {
+    /// With sixteen single lanes in a step, the compiler can use whatever vectors the target has.
+    const VECTORS: usize = match L::LANES {
+        _ if size_of::<L::Symbol>() != 1 || cfg!(microcontroller) => 0,
+        1 => 16,
+        _ => 4,
+    };
 
-/// With sixteen lanes in a step, the compiler can use whatever vectors the target has.
-#[inline(never)]
-fn on_single_lanes<S: Unsigned>(field: &Field<S>, pass: &Horner<'_>) {
-    by_shape::<_, 16>(Portable::new(field), pass);
-}
-
-/// Takes `STEP` vectors at a time, if the rows are that long.
-#[inline(always)]
-fn by_shape<L: Lanes, const STEP: usize>(lanes: L, pass: &Horner<'_>) {
-    let is_long = pass.targets.row_len() >= STEP * L::LANES;
-    match (pass.targets.count(), is_long) {
-        (1, true) => along_rows::<L, 1, STEP>(lanes, pass),
-        (1, false) => along_rows::<L, 1, 1>(lanes, pass),
-        (_, true) => along_rows::<L, 2, STEP>(lanes, pass),
-        (_, false) => along_rows::<L, 2, 1>(lanes, pass),
-    }
-}
-
-/// A step of each of `N` targets.
-type Totals<L, const N: usize, const STEP: usize> = [[<L as Lanes>::Vector; STEP]; N];
-
-#[inline(always)]
-fn along_rows<L: Lanes, const N: usize, const STEP: usize>(lanes: L, pass: &Horner<'_>) {
-    vectorized!(lanes, {
-        let pass = *pass;
-        let len = pass.targets.row_len();
-        let step = STEP * L::LANES;
-        let to_line = pass.sources.get(0).skip(pass.start).to_next_line();
-        let first = if len >= ALIGNED_FROM { to_line % step } else { 0 };
-        let count = (len - first) / step;
-
-        // The steps at the ends overlap others. They are read first and written last, so that a
-        // target may be a source.
-        let mut ends: [Option<(usize, Totals<L, N, STEP>)>; 2] = [None; 2];
-        let needed = [(0, first != 0), (len.wrapping_sub(step), first + count * step < len)];
-        for (end, (at, is_needed)) in ends.iter_mut().zip(needed) {
-            if is_needed {
-                *end = Some((at, totals_at(lanes, &pass, at)));
+    #[inline(always)]
+    fn totals<const V: usize, const IS_PART: bool>(
+        recipe: &Recipe<'_>,
+        step: &Step<L, V, IS_PART>,
+        inputs: Inputs<'_>,
+        _: Packing,
+    ) -> Option<Totals<L, V, N>> {
+        let Formula::Horner { count, skipped } = recipe.formula else { unreachable!() };
+        let (lanes, inputs) = (step.lanes, inputs.part(0..count));
+        let last = count.checked_sub(1)?;
+        let mut totals = [step.load(inputs.get(last)?, Packing::Vectors); N];
+        unrolled!(if !IS_PART && L::LANES > 1, for index in (0..last).rev() => {
+            if N == 2 || index != skipped {
+                let terms = step.load(inputs.get(index)?, Packing::Vectors);
+                if N == 2 {
+                    for total in &mut totals[N - 1] {
+                        *total = lanes.double(*total);
+                    }
+                    step.add(&mut totals[N - 1], &terms);
+                }
+                step.add(&mut totals[0], &terms);
             }
-        }
-        for at in (0..count).map(|index| first + index * step) {
-            store::<L, N, STEP>(&pass, at, totals_at(lanes, &pass, at));
-        }
-        for end in &ends {
-            if let Some((at, totals)) = *end {
-                store::<L, N, STEP>(&pass, at, totals);
-            }
-        }
-    });
-}
-
-#[inline(always)]
-fn totals_at<L: Lanes, const N: usize, const STEP: usize>(
-    lanes: L,
-    pass: &Horner<'_>,
-    at: usize,
-) -> Totals<L, N, STEP> {
-    let last = pass.sources.count() - 1;
-    let mut totals: Totals<L, N, STEP> = [pass.sources.get(last).load_at(pass.start + at); N];
-    for index in (0..last).rev() {
-        let terms: [L::Vector; STEP] = pass.sources.get(index).load_at(pass.start + at);
-        for (i, term) in terms.into_iter().enumerate() {
-            totals[0][i] = lanes.add(totals[0][i], term);
-            if N == 2 {
-                totals[N - 1][i] = lanes.add(lanes.double(totals[N - 1][i]), term);
-            }
-        }
-    }
-    totals
-}
-
-#[inline(always)]
-fn store<L: Lanes, const N: usize, const STEP: usize>(
-    pass: &Horner<'_>,
-    at: usize,
-    totals: Totals<L, N, STEP>,
-) {
-    for (index, total) in totals.into_iter().enumerate() {
-        pass.targets.get(index).store_at(at, total);
+        });
+        Some(totals)
     }
 }

@@ -1,9 +1,10 @@
 //! The way into a backend's kernels for shards, from code that is compiled once for all backends.
 
-use super::{Arithmetic, Butterflies, Lanes, Limits, Packing, Product, Sums, Task};
-use super::{
-    Horner, Transposition, Update, Width, butterflies, horner, products, rows, sums, transpose,
-};
+use core::ops::Range;
+
+use super::{Arithmetic, Butterflies, Entries, Lanes, Limits, Packing, Pass, Recipe, Task};
+use super::{Transposition, Update, Width, apply, butterflies, product, rows, transpose, update};
+use crate::Error;
 use crate::field::{Element, Field};
 use crate::memory::{Row, RowMut};
 
@@ -59,44 +60,27 @@ impl<'a, S: Width> Kernels<'a, S> {
     kernels! {
         #[inline(never)]
         fn butterflies(pass: &'r Butterflies<'r, S>) = butterflies::run;
+        /// One call of the kernel in `apply.rs`. [`crate::matrix::apply`] takes any recipe.
         #[inline(never)]
-        fn horner(pass: &'r Horner<'r>) = horner::run;
-
-        /// This and the next two return false, and do nothing, if the rows are too many or too short.
+        fn apply(recipe: &'r Recipe<'r>, pass: &'r Pass<'r>) -> Result<(), Error> = apply::run;
         #[inline(never)]
-        #[must_use]
-        fn try_product(pass: &'r Product<'r>) -> bool = products::product;
-        #[inline(always)] // a short update takes little longer than the call
-        #[must_use]
-        fn try_update(pass: &'r Update<'r, S>) -> bool = products::update;
-        #[inline(never)]
-        #[must_use]
-        fn try_sums(pass: &'r Sums<'r>) -> bool = sums::run;
+        fn update(update: &'r Update<'r, S>) = update::run;
 
         fn transpose(pass: &'r Transposition<'r>) = transpose::run;
-        /// Writes each constant's table, in the form that a kernel loads.
-        fn prepare(tables: RowMut<'r>, constants: &'r [S]) = rows::prepare;
+        /// Writes the tables of some `targets` of a product, in the form that its kernel loads.
+        fn prepare(tables: RowMut<'r>, entries: &'r Entries<'r, S>, source_count: usize, targets: Range<usize>)
+            = product::prepare;
         /// Sets `target` to `constant` times `source`, plus any `addend`. Either may be `target`.
         fn multiply(target: RowMut<'r>, source: Row<'r>, constant: Element, addend: Option<Row<'r>>)
             = rows::multiply;
         /// Sets `target` to the sum of `a` and `b`.
         fn add(target: RowMut<'r>, a: Row<'r>, b: Row<'r>) = rows::add;
         /// Sets the flag of each column in which the rows differ.
-        fn flag_differences(a: Row<'r>, b: Row<'r>, flags: &'r mut [u64]) = rows::flag_differences;
+        fn flag_differences(a: Row<'r>, b: Row<'r>, flags: RowMut<'r>) = rows::flag_differences;
         /// Copies `source` to another row, in another packing.
         fn repack(target: RowMut<'r>, to: Packing, source: Row<'r>, from: Packing) = rows::repack;
         fn get(row: Row<'r>, column: usize) -> Element = rows::get;
         fn set(row: RowMut<'r>, column: usize, element: Element) = rows::set;
-    }
-
-    #[inline]
-    pub fn product(self, pass: &Product) {
-        assert!(self.try_product(pass));
-    }
-
-    #[inline]
-    pub fn sums(self, pass: &Sums) {
-        assert!(self.try_sums(pass));
     }
 
     /// Sets `target` to `constant` times `source`, which may be the same row.

@@ -59,6 +59,10 @@ pub trait Lanes: Copy {
     const MINGLES_GROUPS: bool = false;
     /// Whether [`Lanes::load`] exchanges the middle quarters of little-endian symbols, to save time.
     const SWAPS_QUARTERS: bool = false;
+    /// Whether a part of a vector is as quick to load and store as a whole one.
+    const HAS_MASKS: bool = false;
+    /// Whether a product is one instruction, so that additions are no way to save time.
+    const HAS_QUICK_PRODUCTS: bool = false;
 
     fn field(&self) -> &Field<'_, Self::Symbol>;
     /// See [`vectorized`].
@@ -66,6 +70,8 @@ pub trait Lanes: Copy {
 
     fn splat(self, element: Element) -> Self::Vector;
     fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// Ors the bits, so that a lane is zero only where it is in both.
+    fn or(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn factor(self, constant: Element) -> Self::Factor;
     fn table(self, constant: Element) -> Self::Table;
     fn load_factor(self, table: &Self::Table) -> Self::Factor;
@@ -128,6 +134,10 @@ pub trait Lanes: Copy {
     /// whole number of vectors, and the row has whole granules.
     fn load(self, row: Row<'_>, offset: usize, packing: Packing) -> Self::Vector;
     fn store(self, row: RowMut<'_>, offset: usize, packing: Packing, vector: Self::Vector);
+    /// Like [`Lanes::load`], where the row may end sooner. The lanes beyond its end are zeros.
+    /// See [`Packing::part_len`] for how far it reads.
+    fn load_part(self, row: Row<'_>, offset: usize, packing: Packing) -> Self::Vector;
+    fn store_part(self, row: RowMut<'_>, offset: usize, packing: Packing, vector: Self::Vector);
     /// An element of a row of vectors.
     fn get(row: Row<'_>, index: usize) -> Element;
     fn set(row: RowMut<'_>, index: usize, element: Element);

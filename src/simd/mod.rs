@@ -15,6 +15,8 @@
 //! [`Arithmetic::dispatch`] runs a [`Task`] on the code's backend, so word code is compiled for each.
 //! Shard code is compiled once, and calls the backend through [`Kernels`].
 
+mod apply;
+pub mod blocks;
 mod butterflies;
 mod dispatch;
 mod horner;
@@ -24,11 +26,14 @@ pub mod packed;
 mod packing;
 mod passes;
 mod portable;
-mod products;
+mod product;
+mod recipe;
 mod rows;
 mod steps;
 mod sums;
 mod transpose;
+mod unroll;
+mod update;
 
 #[cfg_attr(not(vectors), path = "no_vectors.rs")]
 mod vectors;
@@ -39,12 +44,13 @@ pub(crate) use lanes::vectorized;
 pub use lanes::{Lanes, Ramp, Task, multiplier_size};
 pub use packing::{GRANULE, Packing};
 pub use passes::{
-    Butterflies, ColumnKernels, Ends, ForneyRows, Horner, Limits, MAX_COLUMN_CHECKS, MAX_RADIX,
-    MAX_SOURCES, MAX_SUM_CHECKS, MAX_SUM_POINTS, MAX_TARGETS, Product, SUM_BLOCK, Sums, TRANSPOSED,
-    Transposition, Update,
+    Butterflies, ColumnKernels, Ends, ForneyRows, Limits, MAX_COLUMN_CHECKS, MAX_RADIX,
+    MAX_TARGETS, TRANSPOSED, Transposition,
 };
-pub(crate) use steps::each;
-pub use sums::sum_constants;
+pub use recipe::{ABSENT, Ending, Entries, Formula, Pass, Recipe};
+pub use sums::{SUM_BLOCK, sum_constants};
+pub(crate) use unroll::each;
+pub use update::Update;
 pub use vectors::{Cpu, Width};
 
 use lanes::RAID6_POLY;

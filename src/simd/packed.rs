@@ -78,7 +78,7 @@ impl PackedProduct<'_> {
     fn steps_of_bytes(&self) -> usize {
         let Self { sources, accumulate, .. } = *self;
         let len = sources.row_len();
-        let targets = self.targets.shorten(len);
+        let targets = self.targets.slice(0, len);
         let tables = &self.tables[..sources.count()];
         let Some(last) = len.checked_sub(STEP) else { return 0 };
         let mut at = 0;

@@ -25,6 +25,14 @@ impl Packing {
         size_of::<S>() == 1 || (self == Self::Blocks && lanes == Self::BLOCK)
     }
 
+    /// The bytes that [`Lanes::load_part`](super::Lanes::load_part) takes at most, at `offset` in a row
+    /// of `len`: a vector, but in a last granule that is not whole, at most one of [`Packing::Blocks`].
+    #[inline(always)]
+    pub fn part_len<S>(self, vector: usize, offset: usize, len: usize) -> usize {
+        let is_short = size_of::<S>() == 2 && self == Self::Blocks && len - offset < vector;
+        if is_short { vector.min(2 * Self::BLOCK) } else { vector }
+    }
+
     /// Where a row of `count` 16-bit symbols keeps the two bytes of one. Vectors have one lane.
     #[inline(always)]
     fn offsets(self, index: usize, count: usize) -> [usize; 2] {
@@ -61,9 +69,9 @@ impl Packing {
         row.store(shard.len() / size_of::<[S; GRANULE]>(), [S::new(0); GRANULE]);
         let moved = self.short_high_bytes::<S>(shard.len());
         let kept = shard.len() - moved;
-        copy(row, shard.slice(0, kept));
+        row.copy_short(shard.slice(0, kept));
         if moved != 0 {
-            copy(row.skip(kept - moved + Self::BLOCK), shard.skip(kept));
+            row.skip(kept - moved + Self::BLOCK).copy_short(shard.skip(kept));
         }
     }
 
@@ -72,9 +80,9 @@ impl Packing {
     pub fn unpad<S>(self, shard: RowMut<'_>, row: Row<'_>) {
         let moved = self.short_high_bytes::<S>(shard.len());
         let kept = shard.len() - moved;
-        copy(shard, row.slice(0, kept));
+        shard.copy_short(row.slice(0, kept));
         if moved != 0 {
-            copy(shard.skip(kept), row.slice(kept - moved + Self::BLOCK, moved));
+            shard.skip(kept).copy_short(row.slice(kept - moved + Self::BLOCK, moved));
         }
     }
 
@@ -82,19 +90,5 @@ impl Packing {
     #[inline(always)]
     fn short_high_bytes<S>(self, len: usize) -> usize {
         if size_of::<S>() == 2 && self == Self::Blocks { len / 2 % Self::BLOCK } else { 0 }
-    }
-}
-
-/// A call to `memmove` would cost more than a short copy.
-#[inline(always)]
-fn copy(target: RowMut<'_>, source: Row<'_>) {
-    let target = target.slice(0, source.len());
-    match source.len() {
-        2..4 => target.copy_ends::<2>(source),
-        4..8 => target.copy_ends::<4>(source),
-        8..16 => target.copy_ends::<8>(source),
-        16..32 => target.copy_ends::<16>(source),
-        32..64 => target.copy_ends::<32>(source),
-        _ => target.copy_from(source),
     }
 }

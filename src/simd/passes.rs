@@ -2,20 +2,15 @@
 //!
 //! Unless a kernel says otherwise, a row is whole granules of vectors.
 
-use super::{Lanes, Packing, steps};
+use super::{Lanes, Packing, sums};
 use crate::field::Element;
-use crate::memory::{Arena, List, Row, RowMut};
+use crate::memory::{List, Row, RowMut};
 
 /// The most rows in one pass of butterflies. More would not fit one set of a first-level cache,
 /// where rows that lie a power of two apart all meet.
 pub const MAX_RADIX: usize = 8;
-/// The most sources of a [`Product`], and its most targets on any backend.
-pub const MAX_SOURCES: usize = 32;
+/// The most targets of a [`Recipe`](super::Recipe) in one call, on any backend.
 pub const MAX_TARGETS: usize = 8;
-/// [`Sums`] take the points in blocks of this many, and serve at most as many checks.
-pub const SUM_BLOCK: usize = 4;
-pub const MAX_SUM_CHECKS: usize = SUM_BLOCK;
-pub const MAX_SUM_POINTS: usize = SUM_BLOCK + MAX_SOURCES;
 /// The words that a [`Transposition`] takes at once.
 pub const TRANSPOSED: usize = 16;
 /// Above this, a rank in [`ColumnKernels::solve`] does not fit a byte.
@@ -29,6 +24,11 @@ pub struct Limits {
     pub radix: usize,
     /// The most targets whose sums do.
     pub targets: usize,
+    /// The vectors of those sums, and the most of each target.
+    sums: usize,
+    most_vectors: usize,
+    /// Whether it has [`Formula::Sums`](super::Formula::Sums).
+    pub has_sums: bool,
     /// The bytes of a constant after [`Kernels::prepare`](super::Kernels::prepare).
     pub table_size: usize,
     /// See [`Lanes::HAS_HALVES`].
@@ -41,16 +41,31 @@ impl Limits {
         const fn min(a: usize, b: usize) -> usize {
             if a < b { a } else { b }
         }
+        // The other three eighths of the registers hold a source, split into nibbles, and a table.
+        let sums = L::REGISTERS * 5 / 8;
+        // With one vector of bytes in a step, loading the tables would take longer than the products.
+        let least_vectors = if L::LANES > 1 && size_of::<L::Symbol>() == 1 { 2 } else { 1 };
         Self {
             lanes: L::LANES,
             // One lane gains nothing from more layers at once.
             radix: if L::LANES == 1 { 2 } else { min(L::REGISTERS / 2, MAX_RADIX) },
-            // The other three eighths hold a source, split into nibbles, and a table.
-            targets: min(L::REGISTERS * 5 / 8 / steps::vectors::<L>(), MAX_TARGETS),
+            targets: min(sums / least_vectors, MAX_TARGETS),
+            sums,
+            most_vectors: if L::LANES == 1 { 1 } else { L::REGISTERS / 8 },
+            has_sums: sums::suit::<L>(),
             table_size: size_of::<L::Table>(),
             has_halves: L::HAS_HALVES,
             swaps_quarters: L::SWAPS_QUARTERS,
         }
+    }
+
+    /// The vectors in a wide step, for so many targets; or 0 if those are too many.
+    pub const fn vectors(self, targets: usize) -> usize {
+        let mut vectors = self.most_vectors;
+        while vectors > 1 && vectors * targets > self.sums {
+            vectors /= 2;
+        }
+        if targets <= self.targets { vectors } else { 0 }
     }
 
     /// Turns flags for the slots of a row of vectors into flags for the columns of a shard, or back.
@@ -66,12 +81,6 @@ impl Limits {
             let changes = (*word ^ *word >> quarter) & second_quarters;
             *word ^= changes | changes << quarter;
         }
-    }
-
-    /// Room for `count` tables.
-    #[inline(always)]
-    pub fn take_tables<'a>(self, arena: &mut Arena<'a>, count: usize) -> &'a mut [u8] {
-        arena.bytes(count * self.table_size, if count == 0 { 1 } else { self.table_size })
     }
 }
 
@@ -107,64 +116,6 @@ impl<'a, S> Butterflies<'a, S> {
         let packing = Packing::Vectors;
         Self { ends, radix, groups: 1, beta, stride, packing, scales: &[], upcoming: &[] }
     }
-}
-
-/// A matrix times rows. Each column is read whole before it is written.
-///
-/// Rows of bytes may have any length from one vector, unless the product accumulates or is in place.
-#[derive(Clone, Copy)]
-pub struct Product<'a> {
-    /// A table for each source. Those of the next target start `pitch` bytes further on.
-    pub tables: Row<'a>,
-    pub pitch: usize,
-    pub sources: List<'a, Row<'a>>,
-    pub targets: List<'a, RowMut<'a>>,
-    pub source_packing: Packing,
-    pub target_packing: Packing,
-    /// Whether it adds to the targets.
-    pub accumulate: bool,
-}
-
-/// Adds a multiple of one row to each target. Rows of bytes may have any length from one vector.
-#[derive(Clone, Copy)]
-pub struct Update<'a, S> {
-    /// The row is the sum of these, of which the second may be empty.
-    pub change: Row<'a>,
-    pub before: Row<'a>,
-    /// The targets' constants lie `pitch` apart.
-    pub constants: &'a [S],
-    pub pitch: usize,
-    pub targets: List<'a, RowMut<'a>>,
-    pub packing: Packing,
-}
-
-/// The residual of unweighed rows of bytes for a few checks, and then a small matrix times that. The
-/// rows may have any length from one vector.
-#[derive(Clone, Copy)]
-pub struct Sums<'a> {
-    /// The row at each point, in whole blocks. An absent row is zero.
-    pub rows: List<'a, Option<Row<'a>>>,
-    /// One for each check. It gets its own row of the residual unless that is a source, plus each
-    /// source times an entry.
-    pub targets: List<'a, Option<RowMut<'a>>>,
-    /// A bit for each row of the residual that is a source.
-    pub sources: u8,
-    /// The tables of each block's [`sum_constants`](super::sum_constants). Then for each row of the
-    /// residual, one for each target.
-    pub tables: Row<'a>,
-}
-
-/// RAID 6's P, the sum of the rows of bytes d_j, and its Q, the sum of x^j d_j.
-///
-/// There may be any number of sources from one, of any length. A target may be a source, or overlap
-/// one from a lower address.
-#[derive(Clone, Copy)]
-pub struct Horner<'a> {
-    /// They are read from `start` on, for the length of the targets.
-    pub sources: List<'a, Row<'a>>,
-    pub start: usize,
-    /// P alone, which is the same in any field; or P and Q, in RAID 6's.
-    pub targets: List<'a, RowMut<'a>>,
 }
 
 /// Words of bytes, which become the columns of rows. It needs vectors.

@@ -56,6 +56,11 @@ impl<S: Unsigned> Lanes for Portable<'_, S> {
     }
 
     #[inline(always)]
+    fn or(self, a: S, b: S) -> S {
+        a | b
+    }
+
+    #[inline(always)]
     fn factor(self, constant: Element) -> Option<Log> {
         if constant == 0 { None } else { Some(self.logarithms.log(constant)) }
     }
@@ -196,6 +201,16 @@ impl<S: Unsigned> Lanes for Portable<'_, S> {
             Packing::Vectors => row.store_at(offset, vector),
             _ => packing.set::<S>(row, offset / size_of::<S>(), vector.get()),
         }
+    }
+
+    #[inline(always)]
+    fn load_part(self, row: Row<'_>, offset: usize, packing: Packing) -> S {
+        self.load(row, offset, packing)
+    }
+
+    #[inline(always)]
+    fn store_part(self, row: RowMut<'_>, offset: usize, packing: Packing, vector: S) {
+        self.store(row, offset, packing, vector);
     }
 
     #[inline(always)]

@@ -1,18 +1,8 @@
 //! The kernels for shards that write one row. [`Kernels`](super::Kernels) says what each does.
 
 use super::{GRANULE, Lanes, Packing, vectorized};
-use crate::field::{Element, Unsigned};
+use crate::field::Element;
 use crate::memory::{Row, RowMut};
-
-#[inline(always)]
-pub fn prepare<L: Lanes>(lanes: L, tables: RowMut, constants: &[L::Symbol]) {
-    vectorized!(lanes, {
-        let tables = tables.slice(0, constants.len() * size_of::<L::Table>());
-        for (i, constant) in constants.iter().enumerate() {
-            tables.store(i, lanes.table(constant.get()));
-        }
-    });
-}
 
 #[inline(always)]
 pub fn multiply<L: Lanes>(
@@ -47,17 +37,17 @@ pub fn add<L: Lanes>(lanes: L, target: RowMut, a: Row, b: Row) {
 }
 
 #[inline(always)]
-pub fn flag_differences<L: Lanes>(lanes: L, a: Row, b: Row, flags: &mut [u64]) {
+pub fn flag_differences<L: Lanes>(lanes: L, a: Row, b: Row, flags: RowMut) {
     vectorized!(lanes, {
         let granule = size_of::<[L::Symbol; GRANULE]>();
-        let count = flags.len();
+        let count = flags.count::<u64>();
         let pairs = a.strided(granule, granule, count).zip(b.strided(granule, granule, count));
-        for (flags, (a, b)) in flags.iter_mut().zip(pairs) {
+        for (word, (a, b)) in pairs.enumerate() {
             let mut equal = 0;
             for i in 0..GRANULE / L::LANES {
                 equal |= lanes.zero_lanes(lanes.add(a.load(i), b.load(i))) << (i * L::LANES);
             }
-            *flags |= !equal;
+            flags.store(word, flags.load::<u64>(word) | !equal);
         }
     });
 }

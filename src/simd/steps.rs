@@ -1,117 +1,221 @@
-//! How the kernels that take many rows at once walk along them.
+//! How a kernel walks along its rows: in steps that take the same columns of each.
 //!
-//! A step is a cache line of each row, where the registers allow, and of bytes at least two vectors,
-//! which share each table that is loaded. The loop over the rows is written out, with an exit after
-//! each turn. One copy then serves any count, and every row has a load instruction of its own, which
-//! the hardware needs in order to prefetch it.
+//! A *wide* step is a few whole vectors, which share each constant that is loaded. What is too short
+//! for one goes in *parts*, of at most one vector each. Without masks a part is slow, so a wide step
+//! on bytes may then shrink instead, by letting its vectors overlap.
+//!
+//! No step goes back over the one before. So a kernel that loads before it stores may work in place.
 
-use super::{GRANULE, Lanes};
+use super::{GRANULE, Lanes, Packing, vectorized};
+use crate::Error;
+use crate::memory::{Entry, List, Row, RowMut};
 
-/// The most vectors in a step.
-pub const MAX_VECTORS: usize = 4;
-/// The most bytes of each row in a step.
-pub const MAX_LEN: usize = 2 * GRANULE;
-
-/// The vectors in a step.
-pub const fn vectors<L: Lanes>() -> usize {
-    let line = GRANULE / L::LANES;
-    match size_of::<L::Symbol>() {
-        1 if line == 1 => 2,
-        1 if line <= L::REGISTERS / 8 => line,
-        1 if L::LANES > 1 => L::REGISTERS / 8,
-        _ => 1,
-    }
+/// A kernel that is compiled twice: for wide steps of `V` vectors, and for a part.
+pub trait Walk<L: Lanes>: Copy {
+    fn along<const V: usize, const IS_PART: bool>(
+        self,
+        steps: Steps<L, V, IS_PART>,
+    ) -> Result<(), Error>;
 }
 
-/// Whether a kernel can take rows of `len` bytes. Of bytes it takes any number from one vector, if it
-/// `may_overlap` its last step with the one before.
+/// Runs a kernel on rows of `len` bytes, which is not 0. `packing` is that of the caller's rows.
 #[inline(always)]
-pub fn fit<L: Lanes>(len: usize, may_overlap: bool) -> bool {
-    match size_of::<L::Symbol>() {
-        1 if may_overlap => len >= L::LANES,
-        _ => len != 0 && len.is_multiple_of(size_of::<[L::Symbol; GRANULE]>()),
+pub fn walk<L: Lanes, const V: usize>(
+    lanes: L,
+    len: usize,
+    packing: Packing,
+    kernel: impl Walk<L>,
+) -> Result<(), Error> {
+    let vector = size_of::<L::Vector>();
+    if const { V * L::LANES == 1 } {
+        return kernel.along(Steps::<L, V, false> { lanes, next: 0, end: len, len });
     }
+    if is_one_part::<L>(len) {
+        return part(lanes, 0, len, kernel);
+    }
+    vectorized!(lanes, {
+        let end = match size_of::<L::Symbol>() {
+            _ if shrinks::<L>() => len,
+            1 => len - len % (V * vector),
+            _ => len - len % (V * vector).max(size_of::<[L::Symbol; GRANULE]>()),
+        };
+        if end != 0 {
+            kernel.along(Steps::<L, V, false> { lanes, next: 0, end, len })?;
+        }
+        let mut at = end;
+        while at < len {
+            part(lanes, at, len, kernel)?;
+            at += packing.part_len::<L::Symbol>(vector, at, len);
+        }
+        Ok(())
+    })
 }
 
-/// The steps along rows of at least one vector. A vector that would pass the end is moved back. In a
-/// row of whole vectors it then repeats one of its own step, and otherwise it may overlap the step before.
-#[derive(Clone, Copy)]
-pub struct Steps {
-    /// The bytes that a step covers.
-    pub len: usize,
-    vector: usize,
+#[inline(always)]
+fn part<L: Lanes>(lanes: L, at: usize, len: usize, kernel: impl Walk<L>) -> Result<(), Error> {
+    vectorized!(lanes, kernel.along(Steps::<L, 1, true> { lanes, next: at, end: at + 1, len }))
+}
+
+/// Whether wide steps shrink to fit the rows.
+const fn shrinks<L: Lanes>() -> bool {
+    size_of::<L::Symbol>() == 1 && L::LANES > 1 && !L::HAS_MASKS
+}
+
+#[inline(always)]
+fn is_one_part<L: Lanes>(len: usize) -> bool {
+    size_of::<L::Symbol>() == 1 && len < L::LANES + usize::from(L::HAS_MASKS)
+}
+
+/// The steps that start from `next` and before `end`, in rows of `len` bytes.
+pub struct Steps<L, const V: usize, const IS_PART: bool> {
+    lanes: L,
     next: usize,
     end: usize,
+    len: usize,
 }
 
-impl Steps {
-    #[inline(always)]
-    pub fn new<L: Lanes>(row_len: usize) -> Self {
-        let vector = size_of::<L::Vector>();
-        assert!(row_len >= vector);
-        Self { len: row_len.min(vectors::<L>() * vector), vector, next: 0, end: row_len }
-    }
-}
-
-impl Iterator for Steps {
-    /// Where each vector of the step starts.
-    type Item = [usize; MAX_VECTORS];
+impl<L: Lanes, const V: usize, const IS_PART: bool> Iterator for Steps<L, V, IS_PART> {
+    type Item = Step<L, V, IS_PART>;
 
     #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
-        let Self { vector, next: at, end, .. } = *self;
-        self.next += self.len;
-        let last = end - vector;
-        let [a, b, c, d] = [at, at + vector, at + 2 * vector, at + 3 * vector];
-        (at < end).then_some([a.min(last), b.min(last), c.min(last), d.min(last)])
+        let Self { lanes, next: at, end, len } = *self;
+        if at >= end {
+            return None;
+        }
+        let vector = size_of::<L::Vector>();
+        let mut step = Step { lanes, start: at, len: V * vector, offsets: [0; V] };
+        for i in 0..V {
+            step.offsets[i] = i * vector;
+        }
+        if IS_PART {
+            self.next = end;
+            step.len = len - at;
+        } else if const { shrinks::<L>() } {
+            // The last step must be left a whole vector.
+            let rest = end - at;
+            step.len = if rest <= step.len { rest } else { step.len.min(rest - vector) };
+            assert!(step.len >= vector);
+            for i in 1..V {
+                step.offsets[i] = step.offsets[i].min(step.len - vector);
+            }
+            self.next += step.len;
+        } else {
+            self.next += step.len;
+        }
+        if size_of::<L::Symbol>() == 2 {
+            // Where a 16-bit symbol lies can depend on the whole row, so the step keeps that.
+            (step.start, step.len) = (0, len);
+            for offset in &mut step.offsets {
+                *offset += at;
+            }
+        }
+        Some(step)
     }
 }
 
-/// Runs a block with `$turn` counting from 0, for as long as a condition holds. For vectors of bytes
-/// the loop is written out, and must end within the turns that are listed. Wider symbols would gain
-/// too little for the space.
-macro_rules! unrolled {
-    ($lanes:ty, $turn:ident in [$($each:literal)*] while $condition:expr => $body:block) => {
-        if const { cfg!(unrolled) && <$lanes>::LANES > 1 && size_of::<<$lanes>::Symbol>() == 1 } {
-            'turns: {
-                $(
-                    let $turn: usize = $each;
-                    let goes_on = $condition;
-                    if !goes_on {
-                        break 'turns;
-                    }
-                    $body
-                )*
-                let $turn = [$($each),*].len();
-                let goes_on = $condition;
-                assert!(!goes_on);
-            }
+#[derive(Clone, Copy)]
+pub struct Step<L, const V: usize, const IS_PART: bool> {
+    pub lanes: L,
+    /// The bytes of each row that [`Step::cut`] leaves, and where each vector starts in those.
+    start: usize,
+    len: usize,
+    offsets: [usize; V],
+}
+
+impl<L: Lanes> Step<L, 1, true> {
+    /// The vector of bytes at `start` in rows of `len`, or as much of it as they have.
+    #[inline(always)]
+    pub fn single(lanes: L, start: usize, len: usize) -> Self {
+        Self { lanes, start, len: len - start, offsets: [0] }
+    }
+}
+
+impl<L: Lanes, const V: usize, const IS_PART: bool> Step<L, V, IS_PART> {
+    /// Rows in the form that the other methods take. Its one check spares them theirs.
+    #[inline(always)]
+    pub fn cut<'a, R: Entry>(&self, rows: List<'a, R>) -> List<'a, R> {
+        rows.slice(self.start, self.len)
+    }
+
+    #[inline(always)]
+    pub fn cut_row<'a>(&self, row: Row<'a>) -> Row<'a> {
+        row.slice(self.start, self.len)
+    }
+
+    /// What [`Step::cut`] would make of a row of zeros, if the symbols are bytes.
+    #[inline(always)]
+    pub fn zeros(&self) -> Row<'static> {
+        static ZEROS: [u8; GRANULE] = [0; GRANULE];
+        Row::new(&ZEROS).slice(0, self.len)
+    }
+
+    /// The column of the first lane of vector `i`.
+    #[inline(always)]
+    pub fn column(&self, i: usize) -> usize {
+        (self.start + self.offsets[i]) / size_of::<L::Symbol>()
+    }
+
+    #[inline(always)]
+    pub fn load_one(&self, row: Row<'_>, i: usize, packing: Packing) -> L::Vector {
+        if IS_PART {
+            self.lanes.load_part(row, self.offsets[i], packing)
         } else {
-            let mut $turn = 0;
-            while $condition {
-                $body
-                $turn += 1;
+            self.lanes.load(row, self.offsets[i], packing)
+        }
+    }
+
+    #[inline(always)]
+    pub fn load(&self, row: Row<'_>, packing: Packing) -> [L::Vector; V] {
+        let mut vectors = [self.lanes.zero(); V];
+        for (i, vector) in vectors.iter_mut().enumerate() {
+            *vector = self.load_one(row, i, packing);
+        }
+        vectors
+    }
+
+    #[inline(always)]
+    pub fn store(&self, row: RowMut<'_>, packing: Packing, vectors: &[L::Vector; V]) {
+        for (i, &vector) in vectors.iter().enumerate() {
+            if IS_PART {
+                self.lanes.store_part(row, self.offsets[i], packing, vector);
+            } else {
+                self.lanes.store(row, self.offsets[i], packing, vector);
             }
         }
-    };
-}
-pub(super) use unrolled;
+    }
 
-/// `for $index in 0..$count`, for a constant count of at most 4 or 8, and written out. An array stays
-/// in registers only if every loop over it is, and the compiler gives up on large ones.
-macro_rules! each {
-    ($index:ident in ..$count:expr, at most 4 => $body:block) => {
-        each!($index in ..$count, [0 1 2 3] => $body)
-    };
-    ($index:ident in ..$count:expr, at most 8 => $body:block) => {
-        each!($index in ..$count, [0 1 2 3 4 5 6 7] => $body)
-    };
-    ($index:ident in ..$count:expr, [$($each:literal)*] => $body:block) => {{
-        const { assert!($count <= [$($each),*].len()) };
-        $(if const { $each < $count } {
-            let $index: usize = $each;
-            $body
-        })*
-    }};
+    /// Adds each of `terms` to its sum.
+    #[inline(always)]
+    pub fn add(&self, sums: &mut [L::Vector; V], terms: &[L::Vector; V]) {
+        for i in 0..V {
+            sums[i] = self.lanes.add(sums[i], terms[i]);
+        }
+    }
+
+    /// Prepares vectors to be multiplied by constants.
+    #[inline(always)]
+    pub fn operands(&self, vectors: &[L::Vector; V]) -> [L::Operand; V] {
+        let lanes = self.lanes;
+        let mut operands = [lanes.operand(lanes.zero()); V];
+        for i in 0..V {
+            operands[i] = lanes.operand(lanes.pin(vectors[i]));
+        }
+        operands
+    }
+
+    /// Adds each operand times `factor` to its sum.
+    #[inline(always)]
+    pub fn add_products(
+        &self,
+        sums: &mut [L::Vector; V],
+        operands: &[L::Operand; V],
+        factor: &L::Factor,
+    ) {
+        for part in 0..L::PARTS {
+            for i in 0..V {
+                sums[i] = self.lanes.add_part(sums[i], operands[i], factor, part);
+            }
+        }
+    }
 }
-pub(crate) use each;

@@ -1,18 +1,25 @@
-//! A caller's own matrix, of any size, times its buffers.
+//! A caller's own matrix times its buffers.
 
 use core::mem::MaybeUninit;
 
-use crate::memory::{List, ListRoom, Row, RowMut, initialise};
-use crate::shards::{Passes, groups};
-use crate::simd::{MAX_SOURCES, MAX_TARGETS};
+use super::{byte_kernels, lists};
+use crate::Code;
+use crate::api::with_codec;
+use crate::matrix::{self, MAX_SOURCES};
+use crate::memory::{Inputs, ListRoom, Outputs, Row, RowMut, initialise};
+use crate::simd::{Ending, Entries, Kernels, MAX_TARGETS, Packing, Pass, Update, Width};
+
+/// The most that [`multiply_entries`] takes.
+pub const MAX_ROWS: usize = MAX_TARGETS;
+pub const MAX_COLUMNS: usize = MAX_SOURCES;
 
 /// An entry's products with the 16 low nibbles, and then with the 16 high ones.
 pub type NibbleTable = [u8; 32];
 /// Where a table has the entry itself: as its product with 1.
 const ENTRY: usize = 1;
 
-/// A matrix too large for one pass is applied to this many bytes at a time, so that the later
-/// passes find the buffers in cache.
+/// A matrix too large for one call of the kernel is applied to this many bytes at a time, so that the
+/// later calls find the buffers in cache.
 const PIECE: usize = 16 << 10;
 /// The same for outputs that overlap another buffer, and so are built on the stack.
 const STAGED_PIECE: usize = 1 << 10;
@@ -24,134 +31,156 @@ pub struct Matrix<'a> {
     pub pitch: usize,
 }
 
-impl Matrix<'_> {
-    /// Multiplies as many sources and targets as one call of a kernel takes.
+impl<'a> Matrix<'a> {
     #[inline(always)]
-    pub(super) fn multiply(
-        self,
-        passes: Passes<u8>,
-        sources: List<Row>,
-        targets: List<RowMut>,
-        accumulate: bool,
-    ) {
-        if passes.kernels.limits().table_size == size_of::<NibbleTable>() {
-            // The backends that shuffle load just these tables.
-            let pitch = self.pitch * size_of::<NibbleTable>();
-            return passes.product(Row::new(self.tables), pitch, sources, targets, accumulate);
+    fn entries(self) -> Entries<'a, u8> {
+        let values = self.tables.as_flattened().get(ENTRY..).unwrap_or_default();
+        let step = size_of::<NibbleTable>();
+        Entries { values, source_step: step, target_step: self.pitch * step }
+    }
+}
+
+/// Sets each output to its row of `matrix` times the sources, in the field of `code` and on its
+/// backend. Returns `None`, and writes nothing, if there is no source or a buffer is NULL.
+///
+/// Each of the last eight outputs may be a source, or overlap one from a lower address.
+///
+/// # Safety
+/// See the module above.
+///
+/// # Panics
+/// If the code's symbols are not bytes, or the matrix is too small.
+pub unsafe fn multiply(
+    code: &Code,
+    matrix: Matrix,
+    sources: &[*const u8],
+    outputs: &[*mut u8],
+    len: usize,
+) -> Option<()> {
+    // SAFETY: the caller's promise.
+    let (inputs, rows) = unsafe { lists(sources, outputs, len) };
+    let product = Product { kernels: byte_kernels(code), entries: matrix.entries(), inputs, rows, adds: false };
+    product.run(|| overlap(sources, outputs, len))
+}
+
+/// Like [`multiply`] for plain elements of either width, by rows. If it `adds`, it adds to the outputs.
+///
+/// # Safety
+/// See the module above.
+///
+/// # Panics
+/// If there are more than [`MAX_ROWS`] outputs or [`MAX_COLUMNS`] sources, or `len` splits a symbol.
+pub unsafe fn multiply_entries(
+    code: &Code,
+    entries: &[u16],
+    sources: &[*const u8],
+    outputs: &[*mut u8],
+    len: usize,
+    adds: bool,
+) -> Option<()> {
+    fn narrow<'r, S: Width>(entries: &[u16], room: &'r mut [MaybeUninit<S>]) -> &'r [S] {
+        initialise(room, entries.iter().map(|&entry| S::new(entry.into())))
+    }
+    assert!(entries.len() == sources.len() * outputs.len());
+    assert!(len.is_multiple_of(code.params().symbol_bits as usize / 8));
+    // SAFETY: the caller's promise.
+    let (inputs, rows) = unsafe { lists(sources, outputs, len) };
+    with_codec!(code, |codec| {
+        let room = &mut [const { MaybeUninit::uninit() }; MAX_ROWS * MAX_COLUMNS];
+        let entries = Entries::by_rows(narrow(entries, room), sources.len());
+        let product = Product { kernels: Kernels(&codec.words.arithmetic), entries, inputs, rows, adds };
+        product.run(|| overlap(sources, outputs, len))
+    })
+}
+
+/// Like [`multiply`] for one source and the first column of `matrix`, but adds to the outputs.
+///
+/// # Safety
+/// See the module above.
+pub unsafe fn update(
+    code: &Code,
+    matrix: Matrix,
+    source: *const u8,
+    outputs: &[*mut u8],
+    len: usize,
+) -> Option<()> {
+    let sources = &[source];
+    // SAFETY: the caller's promise.
+    let (sources, targets) = unsafe { lists(sources, outputs, len) };
+    let (change, _) = (sources.get(0)?, targets.complete()?);
+    if len != 0 {
+        let (before, packing) = (Row::EMPTY, Packing::LittleEndian);
+        byte_kernels(code).update(&Update { change, before, entries: matrix.entries(), targets, packing });
+    }
+    Some(())
+}
+
+#[derive(Clone, Copy)]
+struct Product<'a, S> {
+    kernels: Kernels<'a, S>,
+    entries: Entries<'a, S>,
+    inputs: Inputs<'a>,
+    rows: Outputs<'a>,
+    adds: bool,
+}
+
+impl<S: Width> Product<'_, S> {
+    #[inline(always)]
+    fn run(self, has_overlap: impl FnOnce() -> bool) -> Option<()> {
+        let limits = self.kernels.limits();
+        self.rows.complete().filter(|_| self.inputs.count() != 0)?;
+        // One call tests the sources itself, and reads each column before it writes it.
+        if self.inputs.count() <= matrix::sources_at_once(limits) && self.rows.count() <= limits.targets {
+            return self.multiply();
         }
-        // The others have tables that fit a word.
-        let mut room = [MaybeUninit::uninit(); MAX_SOURCES * MAX_TARGETS];
-        let tables = self.prepare(passes, sources.count(), targets.count(), &mut room);
-        let pitch = sources.count() * passes.kernels.limits().table_size;
-        passes.product(tables, pitch, sources, targets, accumulate);
+        self.inputs.complete()?;
+        self.in_pieces(has_overlap())
     }
 
+    #[inline(always)]
+    fn multiply(self) -> Option<()> {
+        let ending = if self.adds { Ending::Add(self.rows) } else { Ending::Store(self.rows) };
+        let pass = &Pass::new(self.inputs, ending, Packing::LittleEndian);
+        matrix::multiply(self.kernels, self.entries, pass).ok()
+    }
+
+    /// If `is_staged`, the last outputs are written together, after the others.
     #[inline(never)]
-    fn prepare<'r>(
-        self,
-        passes: Passes<u8>,
-        columns: usize,
-        rows: usize,
-        room: &'r mut [MaybeUninit<u64>],
-    ) -> Row<'r> {
-        let tables = RowMut::new(initialise(room, (0..rows * columns).map(|_| 0)));
-        let mut entries = [0; MAX_SOURCES * MAX_TARGETS];
-        for row in 0..rows {
-            let tables = &self.tables[row * self.pitch..][..columns];
-            for (entry, table) in entries[row * columns..].iter_mut().zip(tables) {
-                *entry = table[ENTRY];
-            }
-        }
-        passes.kernels.prepare(tables, &entries[..rows * columns]);
-        *tables
-    }
-
-    /// Adds the first column times `source` to as many targets as a kernel takes.
-    #[inline(always)]
-    pub(super) fn update(self, passes: Passes<u8>, source: Row, targets: List<RowMut>) {
-        let entries = self.tables.as_flattened().get(ENTRY..).unwrap_or_default();
-        passes.update(source, Row::EMPTY, entries, self.pitch * size_of::<NibbleTable>(), targets);
-    }
-
-    /// Multiplies at any size. If `is_staged`, the last outputs are written together, after the others.
-    pub(super) fn multiply_in_pieces(
-        self,
-        passes: Passes<u8>,
-        sources: List<Row>,
-        outputs: List<RowMut>,
-        accumulate: bool,
-        is_staged: bool,
-    ) {
-        let len = outputs.row_len();
+    fn in_pieces(self, is_staged: bool) -> Option<()> {
+        let (len, count) = (self.rows.row_len(), self.rows.count());
         let (piece, staged) = if is_staged { (STAGED_PIECE, MAX_TARGETS) } else { (PIECE, 0) };
-        let unstaged = outputs.count().saturating_sub(staged);
-        let mut room = ListRoom::<MAX_TARGETS>::new();
-        let mut start = 0;
-        while start < len {
+        let unstaged = count.saturating_sub(staged);
+        for start in (0..len).step_by(piece) {
             let piece = piece.min(len - start);
-            for rows in groups(unstaged, passes.kernels.limits().targets) {
-                let targets = room.cut(outputs.part(rows.clone()), start, piece);
-                self.at(rows.start, 0).multiply_piece(passes, sources, start, targets, accumulate);
-            }
+            let (inputs, rows) = (self.inputs.slice(start, piece), self.rows.slice(start, piece));
+            Self { inputs, rows: rows.part(0..unstaged), ..self }.multiply()?;
             if is_staged {
-                let targets = room.cut(outputs.part(unstaged..outputs.count()), start, piece);
-                self.at(unstaged, 0).multiply_staged(passes, sources, start, targets, accumulate);
+                let entries = self.entries.from(0, unstaged);
+                Self { entries, inputs, rows: rows.part(unstaged..count), ..self }.by_way_of_stage()?;
             }
-            start += piece;
         }
+        Some(())
     }
 
     #[inline(never)] // keeps the stage out of the other pieces' frame
-    fn multiply_staged(
-        self,
-        passes: Passes<u8>,
-        sources: List<Row>,
-        start: usize,
-        targets: List<RowMut>,
-        accumulate: bool,
-    ) {
+    fn by_way_of_stage(self) -> Option<()> {
         let mut stage = [0u8; STAGED_PIECE * MAX_TARGETS];
         let mut room = ListRoom::<MAX_TARGETS>::new();
-        let results = RowMut::new(&mut stage).chunks(STAGED_PIECE, targets.count());
-        let results = room.list(targets.row_len(), results);
-        let pairs = targets.iter().zip(results.iter());
-        if accumulate {
+        let results = RowMut::new(&mut stage).chunks(STAGED_PIECE, self.rows.count());
+        let results = room.list(self.rows.row_len(), results);
+        let pairs = self.rows.iter().flatten().zip(results.iter());
+        if self.adds {
             pairs.clone().for_each(|(target, result)| result.copy_from(*target));
         }
-        self.multiply_piece(passes, sources, start, results, accumulate);
+        Product { rows: results.optional(), ..self }.multiply()?;
         pairs.for_each(|(target, result)| target.copy_from(*result));
-    }
-
-    /// Multiplies any number of sources, from their byte `start` on.
-    fn multiply_piece(
-        self,
-        passes: Passes<u8>,
-        sources: List<Row>,
-        start: usize,
-        targets: List<RowMut>,
-        accumulate: bool,
-    ) {
-        let mut room = ListRoom::<MAX_SOURCES>::new();
-        for columns in groups(sources.count(), MAX_SOURCES) {
-            let group = room.cut(sources.part(columns.clone()), start, targets.row_len());
-            self.at(0, columns.start).multiply(
-                passes,
-                group,
-                targets,
-                accumulate || columns.start != 0,
-            );
-        }
-    }
-
-    /// The part that starts at this entry.
-    fn at(self, row: usize, column: usize) -> Self {
-        Self { tables: &self.tables[row * self.pitch + column..], ..self }
+        Some(())
     }
 }
 
 /// Whether an output of `len` bytes overlaps any other buffer.
 #[inline(never)]
-pub fn overlap(sources: &[*const u8], outputs: &[*mut u8], len: usize) -> bool {
+fn overlap(sources: &[*const u8], outputs: &[*mut u8], len: usize) -> bool {
     outputs.iter().enumerate().any(|(row, output)| {
         // Whether the two start less than `len` apart, without a branch.
         let last = output.addr().wrapping_add(len).wrapping_sub(1);

@@ -1,23 +1,18 @@
-//! Calls on C's arrays of buffers, for the drop-ins. Nothing here is part of the stable API.
+//! What the drop-ins and the tests need. Nothing here is part of the stable API.
 //!
 //! Every unsafe function has the same condition for safety: each pointer in an array is NULL or has `len`
 //! bytes, and no buffer that is written overlaps an array or the tables.
 
-mod entries;
 mod matrix;
 mod raid;
 
-use crate::api::AnyCodec;
-use crate::memory::List;
+use crate::api::{AnyCodec, with_codec};
 pub use crate::memory::assume_written;
-pub use crate::shards::raid6::Mismatch;
-use crate::shards::{Inputs, Outputs, Passes};
-use crate::simd::{GRANULE, MAX_SOURCES};
-use crate::{Code, Error};
-pub use entries::{MAX_COLUMNS, MAX_ROWS, multiply_entries};
-use matrix::overlap;
-pub use matrix::{Matrix, NibbleTable};
-pub use raid::{raid_check, raid_encode};
+use crate::memory::{Arena, Inputs, List, Outputs};
+use crate::simd::Kernels;
+use crate::{Code, Error, Params};
+pub use matrix::{MAX_COLUMNS, MAX_ROWS, Matrix, NibbleTable, multiply, multiply_entries, update};
+pub use raid::{Mismatch, raid_check, raid_encode};
 
 /// A code like `base` but for its counts. It shares the field's tables, so it is quick to make.
 ///
@@ -29,6 +24,24 @@ pub fn with_counts(
     r: usize,
 ) -> Result<Code<'static>, Error> {
     base.with_counts(k, r)
+}
+
+/// A code that works out shards by the method of this name wherever that can, whatever it costs.
+/// `shards/choice.rs` has the names.
+///
+/// # Errors
+/// Those of [`Code::new`].
+pub fn with_method(params: &Params, method: &'static str) -> Result<Code<'static>, Error> {
+    Code::with_method(params, method)
+}
+
+/// The name of the method by which `code` rebuilds the `missing` shards, of `len` bytes.
+///
+/// # Errors
+/// Those of [`Code::reconstruct_shards`], and [`Error::Index`] if none is missing.
+pub fn method_name(code: &Code, missing: &[u32], len: usize, scratch: &mut [u8]) -> Result<&'static str, Error> {
+    let arena: &mut Arena = &mut code.begin_shards(scratch)?;
+    with_codec!(code, |codec| codec.method_name(missing, len, arena))
 }
 
 /// [`Code::encode_shards`], on k and r buffers.
@@ -48,82 +61,10 @@ pub unsafe fn encode(
     code.encode_list(data, parity, &mut code.begin_shards(scratch)?)
 }
 
-/// Sets each output to its row of `matrix` times the sources, in the field of `code` and on its
-/// backend. Returns `None`, and writes nothing, if there is no source or a buffer is NULL.
-///
-/// Each of the last eight outputs may be a source, or overlap one from a lower address.
-///
-/// # Safety
-/// See the module.
-///
-/// # Panics
-/// If the code's symbols are not bytes, or the matrix is too small.
-pub unsafe fn multiply(
-    code: &Code,
-    matrix: Matrix,
-    sources: &[*const u8],
-    outputs: &[*mut u8],
-    len: usize,
-) -> Option<()> {
-    let passes = passes(code);
-    let is_one_pass = (1..=MAX_SOURCES).contains(&sources.len())
-        && outputs.len() <= passes.kernels.limits().targets;
-    // SAFETY: the caller's promise.
-    let (source_list, output_list) = unsafe { lists(sources, outputs, len) };
-    // One pass reads a column before it writes it, unless its last step goes back.
-    if is_one_pass && (len.is_multiple_of(GRANULE) || !overlap(sources, outputs, len)) {
-        matrix.multiply(passes, source_list.complete()?, output_list.complete()?, false);
-        return Some(());
-    }
-    // SAFETY: the condition is the same.
-    unsafe { in_pieces(passes, matrix, sources, outputs, len, false) }
-}
-
-/// Like [`multiply`] for one source and the first column of `matrix`, but adds to the outputs.
-///
-/// # Safety
-/// See the module.
-pub unsafe fn update(
-    code: &Code,
-    matrix: Matrix,
-    source: *const u8,
-    outputs: &[*mut u8],
-    len: usize,
-) -> Option<()> {
-    let passes = passes(code);
-    if outputs.len() > passes.kernels.limits().targets {
-        // SAFETY: the condition is the same.
-        return unsafe { in_pieces(passes, matrix, &[source], outputs, len, true) };
-    }
-    let sources = &[source];
-    // SAFETY: the caller's promise.
-    let (sources, outputs) = unsafe { lists(sources, outputs, len) };
-    matrix.update(passes, sources.get(0)?, outputs.complete()?);
-    Some(())
-}
-
-/// It makes its own lists, so that those of the usual call can stay in registers.
-#[inline(never)]
-unsafe fn in_pieces(
-    passes: Passes<u8>,
-    matrix: Matrix,
-    sources: &[*const u8],
-    outputs: &[*mut u8],
-    len: usize,
-    accumulate: bool,
-) -> Option<()> {
-    let is_staged = overlap(sources, outputs, len);
-    // SAFETY: the caller's promise.
-    let (sources, outputs) = unsafe { lists(sources, outputs, len) };
-    let sources = sources.complete().filter(|sources| sources.count() != 0)?;
-    matrix.multiply_in_pieces(passes, sources, outputs.complete()?, accumulate, is_staged);
-    Some(())
-}
-
 #[inline(always)]
-fn passes<'a>(code: &'a Code) -> Passes<'a, u8> {
+fn byte_kernels<'a>(code: &'a Code) -> Kernels<'a, u8> {
     let AnyCodec::Narrow(codec) = code.codec() else { panic!("the symbols are not bytes") };
-    Passes::new(&codec.words)
+    Kernels(&codec.words.arithmetic)
 }
 
 #[inline(always)]

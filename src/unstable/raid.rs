@@ -1,14 +1,27 @@
 //! Plain XOR, and RAID 6's P and Q, on any number of buffers.
 
-use super::{output_list, passes};
+use super::{byte_kernels, output_list};
 use crate::Code;
-use crate::memory::RowMut;
-use crate::shards::Inputs;
-use crate::shards::raid6::{self, Mismatch};
-use crate::simd::Horner;
+use crate::bitset::BitSet;
+use crate::matrix::{self, IN_ORDER, PIECE};
+use crate::memory::{Inputs, ListRoom, Outputs, RowMut};
+use crate::simd::{Ending, Formula, Packing, Pass, Recipe};
 
-/// A check works out this many bytes of parity at a time.
-const SPARE: usize = 4096;
+/// A byte of parity that is wrong.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Mismatch {
+    /// Its distance from the start of the buffers.
+    pub offset: usize,
+    /// 0 for P, and 1 for Q.
+    pub parity: usize,
+}
+
+/// P, or P and Q, of so many sources.
+fn recipe(source_count: usize, parity_count: usize) -> Recipe<'static> {
+    assert!(matches!(parity_count, 1 | 2));
+    let formula = Formula::Horner { count: source_count, skipped: usize::MAX };
+    Recipe { formula, sources: &[], targets: &IN_ORDER[..parity_count], tables: &[] }
+}
 
 /// Sets one output to the XOR of the sources, or two to their P and Q. `code` gives the backend, and
 /// for Q has RAID 6's field. Returns `None`, and writes nothing, if there is no source or a buffer is
@@ -28,13 +41,13 @@ pub unsafe fn raid_encode(
     outputs: &[*mut u8],
     len: usize,
 ) -> Option<()> {
-    assert!(matches!(outputs.len(), 1 | 2));
+    let recipe = &recipe(sources.len(), outputs.len());
     // SAFETY: the caller's promise.
     let (sources, outputs) =
         unsafe { (Inputs::from_raw(sources, start + len), output_list(outputs, len)) };
-    let sources = sources.complete().filter(|sources| sources.count() != 0)?;
-    passes(code).kernels.horner(&Horner { sources, start, targets: outputs.complete()? });
-    Some(())
+    outputs.complete().filter(|_| sources.count() != 0)?;
+    let pass = &Pass::new(sources.slice(start, len), Ending::Store(outputs), Packing::Vectors);
+    matrix::apply(byte_kernels(code), recipe, pass).ok()
 }
 
 /// Where the last one or two buffers first differ from what [`raid_encode`] makes of the others.
@@ -48,10 +61,23 @@ pub unsafe fn raid_check(
     parity_count: usize,
     len: usize,
 ) -> Option<Option<Mismatch>> {
-    assert!(matches!(parity_count, 1 | 2));
     // SAFETY: the caller's promise.
     let stripe = unsafe { Inputs::from_raw(stripe, len) };
-    let stripe = stripe.complete().filter(|stripe| stripe.count() > parity_count)?;
-    let mut spare = [0u8; SPARE];
-    Some(raid6::first_mismatch(passes(code).kernels, stripe, parity_count, RowMut::new(&mut spare)))
+    stripe.complete().filter(|stripe| stripe.count() > parity_count)?;
+    let k = stripe.count() - parity_count;
+    let (kernels, recipe) = (byte_kernels(code), &recipe(k, parity_count));
+    let compare = |start, len, flags: &Outputs| {
+        let ending = Ending::Compare { stored: stripe.part(k..stripe.count()), flags };
+        matrix::apply(kernels, recipe, &Pass::new(stripe, ending, Packing::Vectors).slice(start, len))
+    };
+    let first_mismatch = |start: usize| {
+        let mut flags = [[0; PIECE / 64]; 2];
+        let mut room = ListRoom::<2>::new();
+        let rows = RowMut::new(&mut flags).chunks(PIECE / 8, parity_count).map(Some);
+        compare(start, PIECE.min(len - start), &room.list(PIECE / 8, rows)).ok()?;
+        let mismatch = |parity: usize| Some(Mismatch { offset: start + flags[parity].first_from(0)?, parity });
+        (0..parity_count).filter_map(mismatch).min()
+    };
+    let is_intact = compare(0, len, &Outputs::EMPTY).is_ok();
+    Some(if is_intact { None } else { (0..len).step_by(PIECE).find_map(first_mismatch) })
 }

@@ -1,15 +1,15 @@
 //! A matrix that is too large for a direct pass. Its tables would fill the cache, so it keeps
-//! plain entries, and prepares those of one kernel call at a time.
+//! plain entries.
 
 use core::ops::Range;
 
-use super::stripe::{Stripe, sources_at_once};
+use super::stripe::Stripe;
 use crate::field::{Element, Field, Log};
 use crate::format::Shape;
-use crate::memory::{Arena, List, ListRoom, Row, RowMut};
+use crate::matrix::{self, MAX_SOURCES, groups};
+use crate::memory::{Arena, ListRoom, Row, RowMut};
 use crate::shards::cauchy::{self, Weighed};
-use crate::shards::passes;
-use crate::simd::{MAX_SOURCES, MAX_TARGETS, Packing, Product, Width};
+use crate::simd::{Ending, Entries, MAX_TARGETS, Packing, Pass, Width};
 
 pub struct LargeMatrix<'a, S> {
     /// The points of the sources and of the targets. The counts below say how many are in use.
@@ -36,12 +36,12 @@ impl<'a, S: Width> LargeMatrix<'a, S> {
     }
 
     #[inline]
-    pub fn take(arena: &mut Arena<'a>, shape: &Shape) -> Self {
+    pub fn take(arena: &mut Arena<'a>, shape: &Shape, entries: usize) -> Self {
         let sources = shape.k().max(shape.checks);
         Self {
             sources: arena.take(sources),
             targets: arena.take(shape.checks),
-            entries: arena.take(Self::capacity(shape)),
+            entries: arena.take(entries),
             logs: arena.take(sources + shape.checks),
             ..Self::empty()
         }
@@ -60,8 +60,9 @@ impl<'a, S: Width> LargeMatrix<'a, S> {
         }
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.entries.is_empty()
+    /// The most entries.
+    pub fn room(&self) -> usize {
+        self.entries.len()
     }
 
     #[inline]
@@ -116,26 +117,18 @@ impl<'a, S: Width> LargeMatrix<'a, S> {
     ) {
         let mut source_room = ListRoom::<MAX_SOURCES>::new();
         let mut target_room = ListRoom::<MAX_TARGETS>::new();
-        for columns in passes::groups(self.source_count, sources_at_once(stripe.limits)) {
+        let entries = Entries::by_rows(self.entries, self.source_count);
+        for columns in groups(self.source_count, matrix::sources_at_once(stripe.limits)) {
             let points = self.sources[columns.clone()].iter().enumerate();
-            let sources = source_room.list(len, points.map(|(slot, x)| source(x.get(), slot)));
-            for group in passes::groups(range.len(), stripe.limits.targets) {
+            let inputs = source_room.list(len, points.map(|(slot, x)| Some(source(x.get(), slot))));
+            let adds = accumulate || columns.start != 0;
+            for group in groups(range.len(), stripe.limits.targets) {
                 let indices = range.start + group.start..range.start + group.end;
-                let targets: List<RowMut> = target_room.list(len, indices.clone().map(&target));
-                let pitch = columns.len() * stripe.limits.table_size;
-                for (tables, index) in stripe.tables().chunks(pitch, group.len()).zip(indices) {
-                    let row = &self.entries[index * self.source_count..];
-                    stripe.kernels.prepare(tables, &row[columns.clone()]);
-                }
-                stripe.kernels.product(&Product {
-                    tables: *stripe.tables(),
-                    pitch,
-                    sources,
-                    targets,
-                    source_packing,
-                    target_packing,
-                    accumulate: accumulate || columns.start != 0,
-                });
+                let entries = entries.from(columns.start, indices.start);
+                let rows = target_room.list(len, indices.map(|index| Some(target(index))));
+                let ending = if adds { Ending::Add(rows) } else { Ending::Store(rows) };
+                let pass = Pass { inputs, ending, first_target: 0, source_packing, target_packing };
+                matrix::multiply(stripe.kernels, entries, &pass).expect("every source has a row");
             }
         }
     }

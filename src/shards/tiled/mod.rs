@@ -16,11 +16,11 @@ pub use residual::{Erasures, Input};
 pub use stripe::{Buffers, Stripe, Tiles, Window, block_pitch};
 
 use super::buffers::Losses;
-use super::sums::{self, SumPlan};
+use super::direct;
 use crate::bitset::{self, BitSet};
 use crate::field::{Element, Field, Log, Unsigned, Vanishing, VanishingMemory};
 use crate::format::Shape;
-use crate::memory::{Arena, RowMut};
+use crate::memory::Arena;
 use crate::simd::Width;
 use crate::word::Codec;
 
@@ -28,8 +28,6 @@ use crate::word::Codec;
 pub enum TiledMethod {
     /// A matrix times k shards.
     Matrix,
-    /// The kernel of sums, for a small native code.
-    Sums,
     /// The paper's encoder, when only native parity is lost and it fills a block.
     Encode,
     /// The residual for so many checks, then a matrix times a few of its rows.
@@ -47,8 +45,6 @@ pub struct Tiled<'a, S> {
     /// The set of the points to work out.
     wanted: &'a mut [u64],
     matrix: LargeMatrix<'a, S>,
-    sums: Option<SumPlan>,
-    sum_tables: &'a mut [u8],
     /// By position, what a transform's values are multiplied by. In [`TiledMethod::Transform`], Γ at each
     /// point of the first block follows.
     scales: &'a mut [S],
@@ -59,20 +55,28 @@ impl<'a, S: Width> Tiled<'a, S> {
     /// Room for a plan by any method.
     #[inline]
     pub fn take(arena: &mut Arena<'a>, shape: &Shape) -> Self {
+        Self::take_with_matrix(arena, shape, LargeMatrix::<S>::capacity(shape))
+    }
+
+    #[inline(always)]
+    fn take_with_matrix(arena: &mut Arena<'a>, shape: &Shape, entries: usize) -> Self {
         Self {
             method: TiledMethod::Matrix,
             erasures: Erasures::take(arena, shape.span),
             wanted: arena.take(bitset::words(shape.span)),
-            matrix: LargeMatrix::take(arena, shape),
-            sums: None,
-            sum_tables: shape.cpu.limits::<S>().take_tables(arena, sums::table_count::<S>(shape)),
+            matrix: LargeMatrix::take(arena, shape, entries),
             scales: arena.take(shape.n() + shape.block),
             vanishing: VanishingMemory::take(arena, shape.checks, shape.n(), shape.span),
         }
     }
 
-    /// Room for the methods that encode native points with no matrix. Other formats get no room.
+    /// Room for a plan to encode, where that is small. Native points need no matrix, and short codes
+    /// in other formats get one with an entry for each pair of checks.
     pub fn take_to_encode(arena: &mut Arena<'a>, shape: &Shape) -> Self {
+        if !shape.has_native_points() && direct::serves(shape) {
+            let entries = shape.checks * shape.checks;
+            return Self::take_with_matrix(arena, shape, entries.min(direct::MAX_ENTRIES));
+        }
         let span =
             if shape.has_native_points() && shape.has_whole_bytes() { shape.span } else { 0 };
         let has_low_rate = span != 0 && LowRate::candidates(shape).next().is_some();
@@ -81,20 +85,22 @@ impl<'a, S: Width> Tiled<'a, S> {
             erasures: Erasures::take(arena, span),
             wanted: arena.take(bitset::words(span)),
             matrix: LargeMatrix::empty(),
-            sums: None,
-            sum_tables: &mut [],
             scales: arena.take(if has_low_rate { shape.n() } else { 0 }),
             vanishing: VanishingMemory::take(arena, 0, 0, 0),
         }
     }
 
     /// Whether `method` fits. It always does, unless the memory is from [`Tiled::take_to_encode`].
-    pub fn has_room_for(&self, method: TiledMethod) -> bool {
-        let needs_none = !matches!(
-            method,
-            TiledMethod::Matrix | TiledMethod::Sums | TiledMethod::Transform { .. }
-        );
-        !self.matrix.is_empty() || (needs_none && !self.wanted.is_empty())
+    pub fn has_room_for(&self, shape: &Shape, method: TiledMethod) -> bool {
+        let holds = |sources: usize| self.matrix.room() >= sources.saturating_mul(shape.r());
+        let holds_any = self.matrix.room() == LargeMatrix::<S>::capacity(shape);
+        match method {
+            _ if holds_any || self.wanted.is_empty() => holds_any,
+            TiledMethod::Encode | TiledMethod::LowRate(_) => true,
+            TiledMethod::Solve { checks } => shape.has_native_points() || holds(checks),
+            TiledMethod::Transform { .. } => self.matrix.room() != 0,
+            TiledMethod::Matrix => holds(shape.k()),
+        }
     }
 
     /// Some shard must be wanted.
@@ -104,9 +110,6 @@ impl<'a, S: Width> Tiled<'a, S> {
         self.method = method;
         match method {
             TiledMethod::Encode => {}
-            TiledMethod::Sums => {
-                self.sums = Some(SumPlan::new(codec, losses, RowMut::new(self.sum_tables)))
-            }
             TiledMethod::Matrix => {
                 let parity =
                     (shape.k()..shape.n()).rev().map(|position| codec.points.point(position));
@@ -117,7 +120,7 @@ impl<'a, S: Width> Tiled<'a, S> {
             TiledMethod::Solve { checks } => {
                 self.erasures.erase_up_to(checks, 0..checks);
                 // With just the check points erased, the residual is the answer.
-                if !self.matrix.is_empty() {
+                if self.matrix.room() != 0 {
                     let sources = (0..checks).filter(|&point| !self.erasures.erased.has(point));
                     self.matrix.set_points(sources, self.wanted.members());
                     self.fill_matrix(codec, checks, checks);

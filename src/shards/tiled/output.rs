@@ -2,7 +2,7 @@
 
 use super::stripe::{Stripe, Window};
 use crate::bitset::BitSet;
-use crate::fft::{BatchRoom, Sink, Values};
+use crate::fft::{Sink, Values};
 use crate::field::Element;
 use crate::memory::{List, RowMut};
 use crate::simd::{Packing, Width};
@@ -50,12 +50,7 @@ impl<'a, S: Width> Sink<'a, S> for Output<'a, '_, S> {
     }
 
     #[inline(always)]
-    fn places<'r>(
-        &self,
-        beta: Element,
-        count: usize,
-        room: &'r mut BatchRoom,
-    ) -> Option<List<'r, RowMut<'a>>> {
+    fn places(&self, beta: Element, count: usize) -> Option<List<'a, RowMut<'a>>> {
         if self.visitor.is_some() || !self.wanted.has_block(beta, count) {
             return None;
         }
@@ -64,7 +59,6 @@ impl<'a, S: Width> Sink<'a, S> for Output<'a, '_, S> {
             (shards.outputs, shards.first_output),
             beta..beta + count,
             self.window,
-            room,
         )
     }
 

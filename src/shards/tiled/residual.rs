@@ -5,7 +5,7 @@ use core::ops::Range;
 use super::output::gather_scales;
 use super::stripe::{Stripe, Tiles, Window};
 use crate::bitset::{self, BitSet};
-use crate::fft::{BatchRoom, Slots, Source, Tile, Values, ifft_tail};
+use crate::fft::{Slots, Source, Tile, Values, ifft_tail};
 use crate::field::{Element, Log};
 use crate::memory::{Arena, List, Row, RowMut};
 use crate::simd::{Packing, Width};
@@ -85,16 +85,11 @@ impl<S: Width> Source<S> for Input<'_, S> {
     }
 
     #[inline(always)]
-    fn rows<'r>(
-        &'r self,
-        beta: Element,
-        count: usize,
-        room: &'r mut BatchRoom,
-    ) -> Option<List<'r, Row<'r>>> {
+    fn rows(&self, beta: Element, count: usize) -> Option<List<'_, Row<'_>>> {
         if !self.present.has_block(beta, count) {
             return None;
         }
-        self.stripe.block((self.stripe.shards.inputs, 0), beta..beta + count, self.window, room)
+        self.stripe.block((self.stripe.shards.inputs, 0), beta..beta + count, self.window)
     }
 
     /// After the last point comes the next window.

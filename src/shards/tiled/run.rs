@@ -10,9 +10,9 @@ use super::{Tiled, TiledMethod};
 use crate::bitset::BitSet;
 use crate::fft::{Sink, Slots, Source, Tile, Values};
 use crate::field::Element;
-use crate::memory::{Arena, ListRoom, Row, RowMut};
-use crate::shards::{Shards, sums};
-use crate::simd::{GRANULE, MAX_SUM_CHECKS, MAX_SUM_POINTS, Packing, Sums, Width};
+use crate::memory::{Arena, Row, RowMut};
+use crate::shards::Shards;
+use crate::simd::{GRANULE, Packing, Width};
 use crate::word::Codec;
 
 impl<S: Width> Tiled<'_, S> {
@@ -27,7 +27,7 @@ impl<S: Width> Tiled<'_, S> {
     pub fn rebuild(&self, stripe: &Stripe<S>, columns: Range<usize>) {
         let rows = match self.method {
             TiledMethod::Matrix => self.matrix.targets().len(),
-            TiledMethod::Sums | TiledMethod::Encode => self.erasures.count,
+            TiledMethod::Encode => self.erasures.count,
             TiledMethod::Solve { checks: size } | TiledMethod::Transform { size } => size,
             TiledMethod::LowRate(split) => split.size,
         };
@@ -40,22 +40,25 @@ impl<S: Width> Tiled<'_, S> {
     pub fn matches(&self, stripe: &Stripe<S>) -> bool {
         stripe.windows().all(|window| {
             let flags = &mut [0; MAX_PITCH / GRANULE][..window.granules()];
-            self.flag_differences(stripe, window, flags);
+            let row = RowMut::new(flags);
+            self.compare(stripe, window, &|_| row);
             !flags.has_members()
         })
     }
 
     /// Flags each slot of the window in which a wanted shard differs from what it should hold.
-    pub fn flag_differences(&self, stripe: &Stripe<S>, window: Window, flags: &mut [u64]) {
+    /// `flags_of` gives the row of flags for a position.
+    pub fn compare<'f>(&self, stripe: &Stripe<S>, window: Window, flags_of: &dyn Fn(usize) -> RowMut<'f>) {
         let staging = stripe.tiles(window).staging;
         let mut compare = |position, row: RowMut| {
-            stripe.kernels.flag_differences(*row, stripe.read(position, window, staging), flags);
+            let stored = stripe.read(position, window, staging);
+            stripe.kernels.flag_differences(*row, stored, flags_of(position));
         };
         self.run(stripe, window, Some(&mut compare));
     }
 
     /// Works out one window of the wanted shards, and writes it unless there is a visitor.
-    pub fn run(&self, stripe: &Stripe<S>, window: Window, visitor: Option<Visitor>) {
+    fn run(&self, stripe: &Stripe<S>, window: Window, visitor: Option<Visitor>) {
         let input = Input::new(stripe, window, &self.erasures);
         let Tiles { sum, work, .. } = input.tiles;
         let mut output = Output { stripe, window, wanted: self.wanted, visitor };
@@ -69,37 +72,9 @@ impl<S: Width> Tiled<'_, S> {
                 let sources = Side(input.packing(), |point, slot| input.row(point, work.row(slot)));
                 self.multiply_into(sources, 0, sum, &mut output);
             }
-            TiledMethod::Sums => self.by_sums(&input, &mut output),
             TiledMethod::Solve { checks } => self.solve(&input, checks, &mut output),
             TiledMethod::Transform { size } => self.transform(&input, size, &mut output),
             TiledMethod::LowRate(split) => split.run(&input, self.scales, &mut output),
-        }
-    }
-
-    fn by_sums<'r>(&self, input: &Input<'r, S>, output: &mut Output<'r, '_, S>) {
-        let Input { stripe, window, tiles: Tiles { sum, work, .. }, .. } = *input;
-        let plan = self.sums.as_ref().expect("the method has its plan");
-        let position = |&position: &u8| (position != sums::NONE).then_some(usize::from(position));
-        let point = |entry| Some(stripe.codec.points.point(position(entry)?));
-
-        let mut row_room = ListRoom::<MAX_SUM_POINTS>::new();
-        let rows = plan.rows[..sums::points(stripe.shape())].iter().enumerate();
-        let rows =
-            rows.map(|(slot, entry)| Some(stripe.view(position(entry)?, window, work.row(slot))));
-        let mut target_room = ListRoom::<MAX_SUM_CHECKS>::new();
-        let points = plan.targets[..plan.checks].iter().map(point).enumerate();
-        let targets =
-            points.clone().map(|(slot, x)| Some(output.place(x?).unwrap_or(sum.row(slot))));
-        stripe.kernels.sums(&Sums {
-            rows: row_room.list(sum.pitch, rows),
-            targets: target_room.list(sum.pitch, targets),
-            sources: plan.sources,
-            tables: Row::new(self.sum_tables),
-        });
-        for (slot, point) in points {
-            if let Some(point) = point.filter(|&point| output.place(point).is_none()) {
-                output.deliver(point, sum.row(slot));
-            }
         }
     }
 

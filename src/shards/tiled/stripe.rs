@@ -2,13 +2,13 @@
 
 use core::ops::Range;
 
-use crate::fft::{BatchRoom, Tile};
+use crate::fft::Tile;
 use crate::field::{Element, Field};
 use crate::format::Shape;
+use crate::matrix::MAX_SOURCES;
 use crate::memory::{Arena, Entry, List, Row, RowMut};
 use crate::shards::buffers::{self, Shards};
 use crate::simd::{GRANULE, Kernels, Limits, Packing, Width};
-use crate::simd::{MAX_SOURCES, MAX_SUM_POINTS};
 use crate::word::Codec;
 
 /// The bytes in the longest row of any tile.
@@ -77,12 +77,6 @@ pub fn block_pitch(shape: &Shape) -> usize {
     pitch(shape, shape.block)
 }
 
-/// The sources in one call of the matrix kernel, whose tables must leave room in the first-level cache.
-#[inline]
-pub fn sources_at_once(limits: Limits) -> usize {
-    MAX_SOURCES.min((20 << 10) / (limits.targets * limits.table_size))
-}
-
 /// The memory of the tiles that every job works in.
 #[derive(Clone, Copy)]
 pub struct Buffers<'a> {
@@ -92,7 +86,6 @@ pub struct Buffers<'a> {
     staging: RowMut<'a>,
     padding: RowMut<'a>,
     zeros: RowMut<'a>,
-    tables: RowMut<'a>,
 }
 
 impl<'a> Buffers<'a> {
@@ -104,7 +97,6 @@ impl<'a> Buffers<'a> {
     /// Room for shards of at most `len` bytes, which are whole granules.
     #[inline(always)]
     pub fn take_for_rows<S: Width>(arena: &mut Arena<'a>, shape: &Shape, len: usize) -> Self {
-        let limits = shape.cpu.limits::<S>();
         // Scratch and shards tend to start at one place in their pages. A load from a shard would then
         // wait for each store to a tile just before it, whose address it shares modulo 4 KiB.
         // An extra line keeps the same row of each tile out of the same cache set. One lane is too
@@ -113,11 +105,7 @@ impl<'a> Buffers<'a> {
         arena.bytes(16 * line, 1);
         let mut take = |len: usize| RowMut::new(arena.bytes(len + line, line.max(1)));
         let tile = shape.block * block_pitch(shape).min(len);
-        let sources = match size_of::<S>() {
-            _ if shape.lanes() == 1 => shape.k().min(MAX_SOURCES),
-            1 => MAX_SUM_POINTS,
-            _ => MAX_SOURCES,
-        };
+        let sources = shape.k().min(MAX_SOURCES);
         Self {
             sum: take(tile),
             work: take(tile.max(sources * len)),
@@ -125,7 +113,6 @@ impl<'a> Buffers<'a> {
             staging: take(len),
             padding: take(len),
             zeros: take(len),
-            tables: take(sources_at_once(limits) * limits.targets * limits.table_size),
         }
     }
 }
@@ -151,7 +138,7 @@ pub struct Stripe<'a, S> {
     pub columns: usize,
     /// Whether it is too large to be in a cache. Prefetching gains a tenth then, and else loses it.
     pub is_cold: bool,
-    packing: Packing,
+    pub packing: Packing,
     buffers: Buffers<'a>,
 }
 
@@ -164,7 +151,7 @@ impl<'a, S: Width> Stripe<'a, S> {
         arena: &mut Arena<'m>,
     ) -> Self {
         let buffers = Buffers::take::<S>(arena, &codec.shape);
-        Self::with_buffers(codec, shards, buffers::packing(&codec.shape), buffers)
+        Self::with_buffers(codec, shards, buffers::packing::<S>(&codec.shape), buffers)
     }
 
     #[inline(always)]
@@ -216,12 +203,6 @@ impl<'a, S: Width> Stripe<'a, S> {
     #[inline(always)]
     pub fn staging(&self) -> RowMut<'a> {
         self.buffers.staging
-    }
-
-    /// Room for the tables of one call of a kernel.
-    #[inline]
-    pub fn tables(&self) -> RowMut<'a> {
-        self.buffers.tables
     }
 
     /// Cuts the columns into windows that fit tiles of the code's whole block.
@@ -294,13 +275,12 @@ impl<'a, S: Width> Stripe<'a, S> {
     /// A window of each shard on an aligned block of points, if they follow each other in `shards`,
     /// which starts at the position `first`, and can stay in place. All must be stored.
     #[inline(always)]
-    pub fn block<'r, R: Entry>(
+    pub fn block<R: Entry>(
         &self,
-        (shards, first): (List<Option<R>>, usize),
+        (shards, first): (List<'a, Option<R>>, usize),
         points: Range<Element>,
         window: Window,
-        room: &'r mut BatchRoom,
-    ) -> Option<List<'r, R>> {
+    ) -> Option<List<'a, R>> {
         let shape = self.shape();
         let is_run = points.start >= shape.checks || points.end <= shape.checks;
         if !(shape.has_native_points() && is_run && window.is_whole()) {
@@ -309,8 +289,7 @@ impl<'a, S: Width> Stripe<'a, S> {
         let start = self.codec.points.position(points.start) - first;
         let offset = window.first * size_of::<S>();
         let len = window.count * size_of::<S>();
-        let shards = shards.part(start..start + points.len()).iter();
-        Some(room.list(len, shards.map(|shard| shard.expect("it is there").cut(offset, len))))
+        shards.part(start..start + points.len()).slice(offset, len).complete()
     }
 
     /// The packing in which the kernels read and write a window of the shards. Only whole granules

@@ -1,7 +1,9 @@
 //! What an instruction set provides: operations on a register of bytes, and linear maps of them.
 
+use core::slice;
+
 use crate::field::{Field, MAX_LANES};
-use crate::memory::{Plain, Row};
+use crate::memory::{Plain, Row, RowMut};
 
 /// Defines methods of a type whose values exist only once the CPU is known to run their bodies.
 macro_rules! intrinsics {
@@ -33,10 +35,13 @@ pub trait Isa: Copy {
     const REGISTERS: usize;
     /// Whether [`Isa::sort_bytes`] exchanges the second quarter of the lanes with the third.
     const SWAPS_QUARTERS: bool = false;
+    /// Whether [`Isa::load_part`] and [`Isa::store_part`] are as quick as whole loads and stores.
+    const HAS_MASKS: bool = false;
 
     fn splat(self, byte: u8) -> Self::Bytes;
     fn xor(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes;
     fn and(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes;
+    fn or(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes;
     /// Adds the lanes as integers, wrapping.
     fn add(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes;
     fn equal(self, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes;
@@ -52,6 +57,26 @@ pub trait Isa: Copy {
     fn prefetch(self, address: *const u8);
     /// See [`Lanes::pin`](crate::simd::Lanes::pin).
     fn pin(self, bytes: Self::Bytes) -> Self::Bytes;
+
+    /// As much of `row` as fits a register, and zeros after that.
+    #[inline(always)]
+    fn load_part(self, row: Row<'_>) -> Self::Bytes {
+        if row.len() >= size_of::<Self::Bytes>() {
+            return row.load(0);
+        }
+        let mut bytes = self.splat(0);
+        copy_part(RowMut::new(slice::from_mut(&mut bytes)), row);
+        bytes
+    }
+
+    /// Stores as many of the bytes as `row` has room for.
+    #[inline(always)]
+    fn store_part(self, row: RowMut<'_>, bytes: Self::Bytes) {
+        if row.len() >= size_of::<Self::Bytes>() {
+            return row.store(0, bytes);
+        }
+        copy_part(row, Row::new(&[bytes]).slice(0, row.len()));
+    }
 
     /// Like [`Isa::deinterleave`], in whichever of two orders is quicker.
     #[inline(always)]
@@ -92,6 +117,13 @@ pub trait Isa: Copy {
         let bit = self.splat(1 << j);
         self.equal(self.and(self.lane_numbers(), bit), bit)
     }
+}
+
+/// Without masks, a part of a register goes by way of the stack. One copy of this serves every kernel.
+#[cold]
+#[inline(never)]
+fn copy_part(target: RowMut<'_>, source: Row<'_>) {
+    target.copy_short(source);
 }
 
 /// Applies GF(2)-linear maps to the bytes of a register. Multiplying by a constant is one.

@@ -1,11 +1,13 @@
 //! Symbols as `N` planes of bytes: one register of low bytes, and for 16 bits one of high bytes.
 
+use core::ops::Range;
+
 use super::isa::{Bytes, Isa, Mapper};
 use super::tables::{ByPlanes, Factor, Tables};
 use super::tables::{add_factors, add_tables, factor, load};
 use crate::field::{Element, Field, Unsigned};
 use crate::memory::{Row, RowMut};
-use crate::simd::{Lanes, Packing, RAID6_POLY, Ramp, each};
+use crate::simd::{GRANULE, Lanes, Packing, RAID6_POLY, Ramp, each};
 
 /// With `SHORT`, symbols have at most twelve bits, which saves a quarter of the shuffles.
 #[derive(Clone, Copy)]
@@ -60,6 +62,24 @@ impl<'a, M: Mapper, S: Unsigned, const N: usize, const SHORT: bool> Planes<'a, M
         offset - within / 2 + plane * Packing::BLOCK
     }
 
+    /// Where each register of a part lies in a row of `len` bytes: see [`Lanes::load_part`].
+    #[inline(always)]
+    fn parts(offset: usize, len: usize, packing: Packing) -> [Range<usize>; N] {
+        if N == 1 || packing != Packing::Blocks {
+            return core::array::from_fn(|i| len.min(offset + i * Self::LANES)..len);
+        }
+        let block = offset - offset % (2 * Packing::BLOCK);
+        let symbols = Packing::BLOCK.min((len - block) / 2);
+        let first = (offset - block) / 2;
+        core::array::from_fn(|plane| block + plane * symbols + first..block + (plane + 1) * symbols)
+    }
+
+    /// Whether [`Lanes::load`] can take the vector at `offset`, in a row of `len` bytes.
+    #[inline(always)]
+    fn is_whole(offset: usize, len: usize) -> bool {
+        offset < len - len % size_of::<[S; GRANULE]>()
+    }
+
     /// Where a register holds a whole block, turns two blocks into two planes, or back.
     #[inline(always)]
     fn trade_blocks(self, vector: [Bytes<M>; N]) -> [Bytes<M>; N] {
@@ -98,6 +118,8 @@ impl<M: Mapper, S: Unsigned, const N: usize, const SHORT: bool> Lanes
     const HAS_HALVES: bool = N == 1 && M::SHUFFLES && size_of::<Bytes<M>>() == 32;
     const MINGLES_GROUPS: bool = M::Isa::SWAPS_QUARTERS;
     const SWAPS_QUARTERS: bool = N == 2 && M::Isa::SWAPS_QUARTERS;
+    const HAS_MASKS: bool = M::Isa::HAS_MASKS;
+    const HAS_QUICK_PRODUCTS: bool = !M::SHUFFLES;
 
     #[inline(always)]
     fn field(&self) -> &Field<'_, S> {
@@ -117,6 +139,11 @@ impl<M: Mapper, S: Unsigned, const N: usize, const SHORT: bool> Lanes
     #[inline(always)]
     fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
         planes!(|plane| self.isa().xor(a[plane], b[plane]))
+    }
+
+    #[inline(always)]
+    fn or(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+        planes!(|plane| self.isa().or(a[plane], b[plane]))
     }
 
     #[inline(always)]
@@ -374,6 +401,39 @@ impl<M: Mapper, S: Unsigned, const N: usize, const SHORT: bool> Lanes
             }
             Packing::Blocks if N == 2 => row.store_at(offset, self.trade_blocks(vector)),
             _ => row.store_at(offset, vector),
+        }
+    }
+
+    #[inline(always)]
+    fn load_part(self, row: Row<'_>, offset: usize, packing: Packing) -> Self::Vector {
+        if N == 1 {
+            return [self.isa().load_part(row.skip(offset)); N];
+        }
+        if Self::is_whole(offset, row.len()) {
+            return self.load(row, offset, packing);
+        }
+        let parts = Self::parts(offset, row.len(), packing);
+        let mut vector = planes!(|i| self.isa().load_part(row.slice(parts[i].start, parts[i].len())));
+        if packing == Packing::LittleEndian {
+            [vector[0], vector[N - 1]] = self.isa().sort_bytes(vector[0], vector[N - 1]);
+        }
+        vector
+    }
+
+    #[inline(always)]
+    fn store_part(self, row: RowMut<'_>, offset: usize, packing: Packing, mut vector: Self::Vector) {
+        if N == 1 {
+            return self.isa().store_part(row.skip(offset), vector[0]);
+        }
+        if Self::is_whole(offset, row.len()) {
+            return self.store(row, offset, packing, vector);
+        }
+        if packing == Packing::LittleEndian {
+            [vector[0], vector[N - 1]] = self.isa().unsort_bytes(vector[0], vector[N - 1]);
+        }
+        let parts = Self::parts(offset, row.len(), packing);
+        for i in 0..N {
+            self.isa().store_part(row.slice(parts[i].start, parts[i].len()), vector[i]);
         }
     }
 

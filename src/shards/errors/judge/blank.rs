@@ -3,7 +3,7 @@
 //! A small object fills a few data shards, and zeros pad the rest. With its parity zeroed, it has the
 //! very bytes of a blank stripe with garbage in those shards, and a repair would wipe the only copy.
 
-use crate::memory::Row;
+use crate::memory::{Row, RowMut};
 use crate::shards::errors::block::Block;
 use crate::shards::errors::scan::Scan;
 use crate::shards::tiled::Window;
@@ -35,7 +35,7 @@ pub fn wiped_columns<S: Width>(scan: &Scan<S>, block: &Block) -> u64 {
     for position in scan.present() {
         let nonzero = &mut [0];
         let row = stripe.read(position, window, tiles.staging);
-        stripe.kernels.flag_differences(row, tiles.zeros, nonzero);
+        stripe.kernels.flag_differences(row, tiles.zeros, RowMut::new(nonzero));
         stripe.reorder_flags(nonzero);
         wiped &= !nonzero[0] | block.wrong.of(position);
         if wiped == 0 {

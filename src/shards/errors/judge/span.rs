@@ -148,7 +148,7 @@ impl<'a, S: Width> Span<'a, S> {
             columns.kernels.flag_differences(
                 *columns.row(j).slice(granule * bytes, bytes),
                 zeros,
-                &mut flags,
+                RowMut::new(&mut flags),
             );
         }
         flags[0]

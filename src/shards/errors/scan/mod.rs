@@ -20,8 +20,8 @@ use super::judge::MAX_SPAN_CHECKS;
 use crate::bitset::{self, BitSet};
 use crate::memory::{Arena, RowMut};
 use crate::shards::buffers::{Losses, positions};
-use crate::shards::cost;
-use crate::shards::tiled::{Erasures, Stripe, Tiled, Window, block_pitch};
+use crate::shards::tiled::{Erasures, Stripe, Window, block_pitch};
+use crate::shards::window_plan::WindowPlan;
 use crate::simd::Width;
 use crate::word::Codec;
 use plain::LaneRound;
@@ -34,7 +34,7 @@ const GROWTH: usize = 4;
 pub struct ScanMemory<'a, S> {
     erasures: Erasures<'a>,
     suspects: &'a mut [u64],
-    plan: Tiled<'a, S>,
+    plan: WindowPlan<'a, S>,
     differences: Differences<'a>,
     words: Words<'a, S>,
     lanes: LaneDecoder<'a, S>,
@@ -61,7 +61,7 @@ impl<'a, S: Width> ScanMemory<'a, S> {
         Self {
             erasures: Erasures::take(arena, shape.span),
             suspects: arena.take(bitset::words(shape.n())),
-            plan: Tiled::take(arena, shape),
+            plan: WindowPlan::take(arena, shape),
             differences: Differences {
                 blocks: 0..0,
                 unexplained: arena.take(blocks),
@@ -239,24 +239,20 @@ impl<'a, S: Width> Scan<'a, S> {
         let count = window.granules();
         self.plan_to_compare();
         self.use_tiles();
-        let Self { stripe, memory: ScanMemory { suspects, plan, differences, .. }, .. } = self;
+        let Self { stripe, losses, memory: ScanMemory { plan, differences, .. }, .. } = self;
+        differences.blocks = first..first + count;
+        let suspects = &differences.positions[..differences.count];
         let unexplained = &mut differences.unexplained[..count];
-        unexplained.fill(0);
-        (differences.blocks, differences.count) = (first..first + count, 0);
-
-        let staging = stripe.tiles(window).staging;
-        let mut flag_differences = |position: usize, row: RowMut| {
-            let mut flags = &mut *unexplained;
-            if suspects.has(position) {
-                flags = &mut differences.wrong[differences.count * count..][..count];
-                flags.fill(0);
-                differences.positions[differences.count] = position as u32;
-                differences.count += 1;
-            }
-            stripe.kernels.flag_differences(*row, stripe.read(position, window, staging), flags);
+        let wrong = &mut differences.wrong[..suspects.len() * count];
+        let [others, own] = [RowMut::new(unexplained), RowMut::new(wrong)];
+        others.clear();
+        own.clear();
+        let flags_of = |position| match suspects.binary_search(&(position as u32)) {
+            Ok(index) => own.slice(index * others.len(), others.len()),
+            Err(_) => others,
         };
-        if self.losses.wants_any() {
-            plan.run(stripe, window, Some(&mut flag_differences));
+        if losses.wants_any() {
+            plan.compare(stripe, losses, window, &flags_of);
         }
         stripe.reorder_flags(unexplained);
         differences.dirty[..count].copy_from_slice(unexplained);
@@ -271,7 +267,7 @@ impl<'a, S: Width> Scan<'a, S> {
         self.lose_missing(|stripe, position| stripe.shards.has_output(position));
         shards.members().for_each(|position| _ = self.losses.lose(position, true));
         if self.losses.wants_any() && !columns.is_empty() {
-            self.plan_for_losses(columns.len());
+            self.memory.plan.plan(self.stripe.codec, &self.losses, columns.len());
             self.use_tiles();
             self.memory.plan.rebuild(&self.stripe, columns);
         }
@@ -296,10 +292,16 @@ impl<'a, S: Width> Scan<'a, S> {
             return;
         }
         self.lose_missing(|_, _| false);
-        self.memory.suspects.members().for_each(|position| _ = self.losses.lose(position, true));
+        let differences = &mut self.memory.differences;
+        differences.count = 0;
+        for position in self.memory.suspects.members() {
+            self.losses.lose(position, true);
+            differences.positions[differences.count] = position as u32;
+            differences.count += 1;
+        }
         self.losses.lose_surplus(self.stripe.shape(), |_| true);
         if self.losses.wants_any() {
-            self.plan_for_losses(self.stripe.columns);
+            self.memory.plan.plan(self.stripe.codec, &self.losses, self.stripe.columns);
         }
         self.is_planned = true;
     }
@@ -311,11 +313,5 @@ impl<'a, S: Width> Scan<'a, S> {
         for position in positions(self.missing) {
             self.losses.lose(position, is_wanted(&self.stripe, position));
         }
-    }
-
-    fn plan_for_losses(&mut self, columns: usize) {
-        let codec = self.stripe.codec;
-        let method = cost::choose(codec, &self.losses, Some(columns)).method;
-        self.memory.plan.plan(codec, &self.losses, method);
     }
 }

@@ -3,19 +3,40 @@
 use super::arch::*;
 use super::features;
 use super::gfni::Gfni;
+use crate::memory::{Row, RowMut};
 use crate::simd::vectors::isa::{Isa, intrinsics};
 
 #[derive(Clone, Copy)]
 pub struct Avx512Gfni(());
 #[cfg(not(rsfft_emulate_gfni))]
-features!(Avx512Gfni: "avx512f", "avx512bw", "avx512vbmi", "gfni");
+features!(Avx512Gfni: "avx512f", "avx512bw", "avx512vbmi", "gfni", "bmi2", "popcnt");
 #[cfg(rsfft_emulate_gfni)]
 features!(Avx512Gfni: "avx2");
+
+/// The mask of the first `count` lanes, or of all 64.
+#[inline(always)]
+fn first_lanes(count: usize) -> u64 {
+    if count < 64 { (1 << count) - 1 } else { u64::MAX }
+}
 
 impl Isa for Avx512Gfni {
     type Bytes = __m512i;
 
     const REGISTERS: usize = 32;
+    const HAS_MASKS: bool = true;
+
+    #[inline(always)]
+    fn load_part(self, row: Row<'_>) -> __m512i {
+        // SAFETY: `self` proves that the CPU has the instruction, and the mask keeps it within the row.
+        unsafe { _mm512_maskz_loadu_epi8(first_lanes(row.len()), row.address(0).cast()) }
+    }
+
+    #[inline(always)]
+    fn store_part(self, row: RowMut<'_>, bytes: __m512i) {
+        let start = row.address(0).cast_mut().cast();
+        // SAFETY: as in `load_part`, and the row is writable.
+        unsafe { _mm512_mask_storeu_epi8(start, first_lanes(row.len()), bytes) }
+    }
 
     /// There are registers to spare, and a pin would keep two XORs from becoming one `vpternlog`.
     #[inline(always)]
@@ -27,6 +48,7 @@ impl Isa for Avx512Gfni {
         fn splat(self, byte: u8) -> __m512i { _mm512_set1_epi8(byte as i8) }
         fn xor(self, a: __m512i, b: __m512i) -> __m512i { _mm512_xor_si512(a, b) }
         fn and(self, a: __m512i, b: __m512i) -> __m512i { _mm512_and_si512(a, b) }
+        fn or(self, a: __m512i, b: __m512i) -> __m512i { _mm512_or_si512(a, b) }
         fn add(self, a: __m512i, b: __m512i) -> __m512i { _mm512_add_epi8(a, b) }
         fn equal(self, a: __m512i, b: __m512i) -> __m512i {
             _mm512_movm_epi8(_mm512_cmpeq_epi8_mask(a, b))

@@ -25,6 +25,7 @@ impl Isa for Ssse3 {
         fn splat(self, byte: u8) -> __m128i { _mm_set1_epi8(byte as i8) }
         fn xor(self, a: __m128i, b: __m128i) -> __m128i { _mm_xor_si128(a, b) }
         fn and(self, a: __m128i, b: __m128i) -> __m128i { _mm_and_si128(a, b) }
+        fn or(self, a: __m128i, b: __m128i) -> __m128i { _mm_or_si128(a, b) }
         fn add(self, a: __m128i, b: __m128i) -> __m128i { _mm_add_epi8(a, b) }
         fn equal(self, a: __m128i, b: __m128i) -> __m128i { _mm_cmpeq_epi8(a, b) }
         fn greater(self, a: __m128i, b: __m128i) -> __m128i { _mm_cmpgt_epi8(a, b) }

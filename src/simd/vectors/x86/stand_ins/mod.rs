@@ -53,6 +53,8 @@ stand_ins! {
         -> __m512i as Zmm { from_fn(|i| a[i] ^ b[i]) }
     fn _mm512_and_si512(a: __m512i as Zmm, b: __m512i as Zmm)
         -> __m512i as Zmm { from_fn(|i| a[i] & b[i]) }
+    fn _mm512_or_si512(a: __m512i as Zmm, b: __m512i as Zmm)
+        -> __m512i as Zmm { from_fn(|i| a[i] | b[i]) }
     fn _mm512_add_epi8(a: __m512i as Zmm, b: __m512i as Zmm)
         -> __m512i as Zmm { from_fn(|i| a[i].wrapping_add(b[i])) }
     fn _mm512_srli_epi16<COUNT: u32>(a: __m512i as [u16; 32])
@@ -70,6 +72,26 @@ stand_ins! {
         -> __m512i as Zmm { order.map(|i| a[usize::from(i % 64)]) }
     fn _mm512_permutex2var_epi8(a: __m512i as Zmm, order: __m512i as Zmm, b: __m512i as Zmm)
         -> __m512i as Zmm { order.map(|i| (if i & 64 == 0 { &a } else { &b })[usize::from(i % 64)]) }
+}
+
+/// # Safety
+/// The bytes that `mask` selects are readable.
+pub unsafe fn _mm512_maskz_loadu_epi8(mask: u64, start: *const i8) -> __m512i {
+    // SAFETY: the caller's promise, and any bytes make a register.
+    unsafe {
+        let byte = |i: usize| if mask >> i & 1 == 1 { start.add(i).read() } else { 0 };
+        transmute::<[i8; 64], __m512i>(from_fn(byte))
+    }
+}
+
+/// # Safety
+/// The bytes that `mask` selects are writable.
+pub unsafe fn _mm512_mask_storeu_epi8(start: *mut i8, mask: u64, a: __m512i) {
+    // SAFETY: the caller's promise, and a register is 64 bytes.
+    unsafe {
+        let bytes = transmute::<__m512i, [i8; 64]>(a);
+        crate::bitset::ones(mask).for_each(|i| start.add(i).write(bytes[i]));
+    }
 }
 
 fn mask(holds: impl Fn(usize) -> bool) -> u64 {

@@ -88,6 +88,20 @@ fn agree_with_the_cpu() {
 }
 
 #[test]
+fn masked_moves_touch_only_the_selected_bytes() {
+    let mask = 0x8000_0000_0000_0005;
+    let bytes: [i8; 64] = from_fn(|i| i as i8 + 1);
+    let mut stored = [-1; 64];
+    // SAFETY: both arrays have every byte that a mask can select, and any bytes make a register.
+    let loaded = unsafe {
+        _mm512_mask_storeu_epi8(stored.as_mut_ptr(), mask, transmute::<[i8; 64], __m512i>(bytes));
+        transmute::<__m512i, [i8; 64]>(_mm512_maskz_loadu_epi8(mask, bytes.as_ptr()))
+    };
+    let expected = |others| from_fn(|i| if matches!(i, 0 | 2 | 63) { bytes[i] } else { others });
+    assert_eq!([loaded, stored], [expected(0), expected(-1)]);
+}
+
+#[test]
 fn agree_with_aes() {
     if !has!("avx2") {
         return skip("this CPU has no AVX2 to run the stand-ins on");

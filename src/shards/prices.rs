@@ -1,88 +1,22 @@
-//! Chooses how to work out some shards from the others, by an estimate of the time each way takes.
+//! Estimates of the time that each method takes on a granule of columns.
 //!
 //! The unit is a simple vector instruction on AVX2, about 0.3 cycles. AVX2's prices are fitted to
 //! measurements. The other backends' are counted from their inner loops, and for those with GFNI no
 //! nearby prices measure better.
 
 use super::buffers::Losses;
-use super::sums;
-use super::tiled::{LargeMatrix, LowRate, TiledMethod};
+use super::direct::sums;
+use super::tiled::{LowRate, TiledMethod};
 use crate::Backend;
 use crate::bitset::BitSet;
 use crate::format::Shape;
-use crate::simd::{GRANULE, MAX_SOURCES, SUM_BLOCK, Width, packed};
+use crate::matrix::MAX_SOURCES;
+use crate::simd::blocks::{BLOCK_POINTS, MAX_BLOCKS};
+use crate::simd::{SUM_BLOCK, Width, packed};
 use crate::word::Codec;
 
-/// What the tiled runner costs beside its kernels: for a call, and for each row of a window.
-const TILED_CALL: u64 = 900;
-const TILED_ROW: u64 = 30;
-/// What it costs to plan for that runner, and for each entry of a matrix.
-const TILED_PLAN: u64 = 1500;
-const ENTRY: u64 = 20;
 /// What the packed kernel takes for a granule of bytes of one source.
 const PACKED_BYTES: u64 = 300;
-/// The granules in a typical window. A plan that is kept gets the method that is best for these.
-const WINDOW: u64 = 32;
-
-pub struct Choice {
-    /// The best for tiles.
-    pub method: TiledMethod,
-    /// The number of columns from which that beats the direct or the packed runner, if one serves.
-    pub tiled_from: usize,
-}
-
-/// `columns` is given if the plan will run once, so that making it counts too.
-pub fn choose<S: Width>(codec: &Codec<S>, losses: &Losses, columns: Option<usize>) -> Choice {
-    let job = Job::new(codec, losses);
-    let granules = columns.map_or(WINDOW, |columns| columns.div_ceil(GRANULE).min(1 << 16) as u64);
-    let planning = u64::from(columns.is_some());
-
-    let mut best = (TiledMethod::Matrix, u64::MAX, u64::MAX);
-    let mut consider = |method, each: u64, entries: usize| {
-        let total = each * granules + planning * entries as u64 * ENTRY;
-        if total < best.2 && entries <= LargeMatrix::<S>::capacity(job.shape) {
-            best = (method, each, total);
-        }
-    };
-    consider(TiledMethod::Matrix, job.by_matrix(), job.shape.k().saturating_mul(job.wanted));
-    let by_sums = job.by_sums::<S>(codec, losses);
-    if let Some(each) = by_sums {
-        consider(TiledMethod::Sums, each, 0);
-    }
-    job.consider_transforms(codec, losses, &mut consider);
-    for split in LowRate::candidates(job.shape).filter(|_| job.is_encoding) {
-        consider(TiledMethod::LowRate(split), job.by_low_rate(split), 0);
-    }
-
-    let (method, tiled, _) = best;
-    let untiled = match job.shape.lanes() {
-        1 => job.by_packing::<S>(),
-        _ => by_sums.unwrap_or(u64::MAX).min(job.by_matrix()),
-    };
-    let rows = job.shape.n() as u64 * TILED_ROW;
-    let tiled_from = match untiled.saturating_sub(tiled + (TILED_CALL + rows) / WINDOW) {
-        0 => usize::MAX,
-        gain => ((TILED_CALL + rows + planning * TILED_PLAN) / gain) as usize * GRANULE,
-    };
-    Choice { method, tiled_from }
-}
-
-/// Whether to do without tiles and without an estimate, which takes as long as a short pass does.
-/// Nothing beats one pass on bytes, and nothing repays its planning on so few columns.
-#[inline(always)]
-pub fn is_plainly_untiled<S: Width>(shape: &Shape, wanted: usize, columns: usize) -> bool {
-    let is_one_pass = size_of::<S>() == 1 && wanted <= shape.cpu.limits::<S>().targets;
-    cfg!(microcontroller) || is_one_pass || columns <= 2 * GRANULE
-}
-
-/// Whether a direct pass should take the sums.
-#[inline]
-pub fn sums_beat_matrix<S: Width>(codec: &Codec<S>, losses: &Losses) -> bool {
-    sums::serve::<S>(&codec.shape, losses.count) && {
-        let job = Job::new(codec, losses);
-        job.by_sums(codec, losses).is_some_and(|cost| cost < job.by_matrix())
-    }
-}
 
 /// What each step costs on a granule of columns.
 struct Prices {
@@ -156,18 +90,18 @@ impl Prices {
 }
 
 /// What is to be worked out. Its methods give the cost of each way for a granule.
-struct Job<'a> {
+pub struct Job<'a> {
     shape: &'a Shape,
     prices: Prices,
     /// The number of erased points, with the parity that is never stored.
-    erased: usize,
+    pub erased: usize,
     wanted: usize,
-    is_encoding: bool,
+    pub is_encoding: bool,
 }
 
 impl<'a> Job<'a> {
     #[inline(always)]
-    fn new<S: Width>(codec: &'a Codec<S>, losses: &Losses) -> Self {
+    pub fn new<S: Width>(codec: &'a Codec<S>, losses: &Losses) -> Self {
         let shape = &codec.shape;
         Self {
             shape,
@@ -202,41 +136,63 @@ impl<'a> Job<'a> {
     }
 
     #[inline(always)]
-    fn by_matrix(&self) -> u64 {
+    pub fn by_matrix(&self) -> u64 {
         let k = self.shape.k();
         // A wide code reads more shards at once than the hardware prefetches.
         let stalls = if k > MAX_SOURCES { k as u64 * self.prices.read / 2 } else { 0 };
         self.prices.matrix(k, self.wanted) + stalls
     }
 
-    fn by_packing<S>(&self) -> u64 {
+    pub fn by_packing<S>(&self) -> u64 {
         let groups = self.wanted.div_ceil(packed::targets::<S>());
         (groups * self.shape.k() * size_of::<S>()) as u64 * PACKED_BYTES
     }
 
+    /// RAID 6's Q takes a doubling of each source, which is at most a product.
     #[inline(always)]
-    fn by_sums<S: Width>(&self, codec: &Codec<S>, losses: &Losses) -> Option<u64> {
-        if !sums::serve::<S>(self.shape, self.erased) {
-            return None;
-        }
+    pub fn by_horner(&self) -> u64 {
+        let Prices { addition, product, .. } = self.prices;
+        let each = if self.wanted == 1 { addition } else { addition + product.min(4 * addition) };
+        self.shape.k() as u64 * each + self.surplus()
+    }
+
+    pub fn by_blocks<S: Width>(&self, codec: &Codec<S>, losses: &Losses) -> u64 {
+        let Self { shape, prices, wanted, .. } = self;
+        // A bit for each block that has sources, and for each that has targets.
+        let [mut sources, mut targets] = [0u32; 2];
+        let block = |position| 1 << (codec.points.point(position) / BLOCK_POINTS % MAX_BLOCKS);
+        let present = (0..shape.n()).filter(|&position| !losses.missing.has(position));
+        present.take(shape.k()).for_each(|position| sources |= block(position));
+        losses.wanted.members().for_each(|position| targets |= block(position));
+        let [sources, targets, shared] =
+            [sources, targets, sources & targets].map(|set| u64::from(set.count_ones()));
+
+        let points = BLOCK_POINTS as u64;
+        let transforms = (sources + targets) * points * (2 * (prices.scaling() + prices.addition) + prices.pass / 2);
+        let products = (sources * targets + shared) * points * prices.scaling();
+        let fills_blocks = self.is_encoding && shape.k() + wanted == (sources + targets) as usize * BLOCK_POINTS;
+        let scales = if fills_blocks { 0 } else { (shape.k() + wanted) as u64 * prices.scaling() };
+        transforms + products + scales
+    }
+
+    #[inline(always)]
+    pub fn by_sums<S: Width>(&self, codec: &Codec<S>, losses: &Losses) -> u64 {
         let Prices { addition, product, .. } = self.prices;
         let scaling = self.prices.scaling();
         let [first, other] = match self.erased {
-            1 => [4 * addition; 2],
             2 => [8 * addition + scaling, 7 * addition + scaling],
             3 => [9 * addition, 7 * addition + scaling + product],
             _ => [8 * addition + scaling, 8 * addition + 4 * scaling],
         };
         let others = (sums::points(self.shape) / SUM_BLOCK - 1) as u64;
         let (sources, _) = self.beyond(codec, losses, self.erased);
-        let matrix =
-            if self.erased == 1 { scaling } else { self.prices.matrix(sources, self.wanted) };
+        let matrix = self.prices.matrix(sources, self.wanted);
         let choices = sums::points(self.shape) as u64 * self.prices.choice;
-        Some(first + others * other + choices + matrix + self.surplus())
+        first + others * other + choices + matrix + self.surplus()
     }
 
     /// The methods that start from the residual. `consider` takes the size of a matrix too.
-    fn consider_transforms<S: Width>(
+    pub fn consider_transforms<S: Width>(
         &self,
         codec: &Codec<S>,
         losses: &Losses,
@@ -269,7 +225,7 @@ impl<'a> Job<'a> {
         consider(TiledMethod::Transform { size }, residual + transforms * fft + scales, 0);
     }
 
-    fn by_low_rate(&self, split: LowRate) -> u64 {
+    pub fn by_low_rate(&self, split: LowRate) -> u64 {
         let LowRate { size, tail, has_whole, .. } = split;
         let prices = &self.prices;
         let fft = prices.fft(size);

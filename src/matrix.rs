@@ -1,0 +1,187 @@
+//! A matrix times rows, at any size. Plans, the error scan, the tiles and the drop-ins all come here.
+//!
+//! Nearly always that is one call of the kernel. More targets than the registers hold go in groups,
+//! and long rows go a piece at a time, so that later groups find the sources in cache.
+
+use core::iter;
+use core::mem::MaybeUninit;
+use core::ops::Range;
+
+use crate::Error;
+use crate::memory::{RowMut, cast_mut, initialise};
+use crate::simd::{Ending, Entries, Formula, Kernels, Limits, Packing, Pass, Recipe, Width};
+
+/// The bytes of each source that stay in cache from one group of targets to the next.
+pub const PIECE: usize = 4096;
+/// The most long rows to read side by side. The hardware prefetches no more.
+pub const MAX_SOURCES: usize = 32;
+/// The bytes of tables that [`multiply`] prepares at a time. They must leave room in the first-level cache.
+const TABLE_ROOM: usize = if cfg!(vectors) { 20 << 10 } else { 4 * MAX_SOURCES };
+
+/// The positions of rows that are listed in the order in which a recipe takes them.
+pub static IN_ORDER: [u16; MAX_SOURCES] = {
+    let mut positions = [0; MAX_SOURCES];
+    let mut index = 0;
+    while index < MAX_SOURCES {
+        positions[index] = index as u16;
+        index += 1;
+    }
+    positions
+};
+
+/// The length below which [`apply`] is one call of the kernel.
+#[inline(always)]
+pub fn one_call_below(limits: Limits, recipe: &Recipe) -> usize {
+    let has_groups = recipe.formula == Formula::Product && recipe.targets.len() > limits.targets;
+    if has_groups { 0 } else { PIECE }
+}
+
+/// Follows a recipe. It fails as [`Kernels::apply`] does, but may have written by then, unless it is
+/// one call or each piece is.
+#[inline]
+pub fn apply<S: Width>(kernels: Kernels<S>, recipe: &Recipe, pass: &Pass) -> Result<(), Error> {
+    match pass.len() {
+        0 => Ok(()),
+        len if cfg!(microcontroller) || len < one_call_below(kernels.limits(), recipe) => {
+            kernels.apply(recipe, pass)
+        }
+        _ => apply_in_pieces(kernels, recipe, pass),
+    }
+}
+
+#[inline(never)]
+fn apply_in_pieces<S: Width>(kernels: Kernels<S>, recipe: &Recipe, pass: &Pass) -> Result<(), Error> {
+    let len = pass.len();
+    // Flags count the columns from the start of a call.
+    if matches!(pass.ending, Ending::Compare { flags, .. } if flags.count() != 0) || len < PIECE {
+        return apply_in_groups(kernels, recipe, pass, usize::MAX);
+    }
+    // A comparison has nowhere to keep the sum of some of the sources.
+    let at_once = if let Ending::Compare { .. } = pass.ending { usize::MAX } else { MAX_SOURCES };
+    let is_one_group = recipe.formula != Formula::Product
+        || (recipe.sources.len() <= at_once && recipe.targets.len() <= kernels.limits().targets);
+    let (mut start, mut end) = (0, head_len::<S>(pass));
+    while start < len {
+        if start < end {
+            apply_in_groups(kernels, recipe, &pass.slice(start, end - start), at_once)?;
+        }
+        start = end;
+        end = if is_one_group || len - start < PIECE + PIECE / 4 { len } else { start + PIECE };
+    }
+    Ok(())
+}
+
+/// The bytes to take first, so that the rest starts on a line of the cache. Long shards tend to start
+/// at one place in their pages, as `malloc` leaves them, and so evict each other. A step must then use
+/// up each line that it touches.
+#[inline(always)]
+fn head_len<S>(pass: &Pass) -> usize {
+    let packings = [pass.source_packing, pass.target_packing];
+    let may_cut_anywhere = size_of::<S>() == 1 || packings == [Packing::LittleEndian; 2];
+    let skew = pass.inputs.iter().flatten().next().map_or(0, |row| row.to_next_line());
+    if may_cut_anywhere { skew - skew % size_of::<S>() } else { 0 }
+}
+
+fn apply_in_groups<S: Width>(
+    kernels: Kernels<S>,
+    recipe: &Recipe,
+    pass: &Pass,
+    sources_at_once: usize,
+) -> Result<(), Error> {
+    if recipe.formula != Formula::Product {
+        return kernels.apply(recipe, pass);
+    }
+    let limits = kernels.limits();
+    for sources in groups(recipe.sources.len(), sources_at_once) {
+        let pass = &if sources.start == 0 { *pass } else { adding(pass) };
+        for targets in groups(recipe.targets.len(), limits.targets) {
+            let skipped = targets.start * recipe.sources.len() + sources.start * targets.len();
+            let part = Recipe {
+                formula: Formula::Product,
+                sources: &recipe.sources[sources.clone()],
+                targets: &recipe.targets[targets],
+                tables: &recipe.tables[skipped * limits.table_size..],
+            };
+            kernels.apply(&part, pass)?;
+        }
+    }
+    Ok(())
+}
+
+/// The same pass, for sources that follow others.
+#[inline(always)]
+fn adding<'a>(pass: &Pass<'a>) -> Pass<'a> {
+    let (Ending::Store(rows) | Ending::Add(rows)) = pass.ending else {
+        unreachable!("a comparison takes all its sources at once")
+    };
+    Pass { ending: Ending::Add(rows), ..*pass }
+}
+
+/// Writes the tables of a product for [`apply`]: those of each group of targets in turn.
+#[inline]
+pub fn prepare<S: Width>(
+    kernels: Kernels<S>,
+    tables: &mut [u8],
+    entries: &Entries<S>,
+    source_count: usize,
+    target_count: usize,
+) {
+    let Limits { targets, table_size, .. } = kernels.limits();
+    for group in groups(target_count, targets) {
+        let tables = RowMut::new(&mut tables[group.start * source_count * table_size..]);
+        kernels.prepare(tables, entries, source_count, group);
+    }
+}
+
+/// The most sources that [`multiply`] takes in one call of the kernel.
+#[inline(always)]
+pub fn sources_at_once(limits: Limits) -> usize {
+    MAX_SOURCES.min(TABLE_ROOM / (limits.targets * limits.table_size))
+}
+
+/// Gives each row of the pass's ending, which stores or adds, its row of `entries` times the inputs.
+/// It is for a matrix that has no plan, or too many tables to keep: they are made on the stack.
+#[inline(always)]
+pub fn multiply<S: Width>(kernels: Kernels<S>, entries: Entries<S>, pass: &Pass) -> Result<(), Error> {
+    let (Ending::Store(outputs) | Ending::Add(outputs)) = pass.ending else { unreachable!() };
+    let limits = kernels.limits();
+    for sources in groups(pass.inputs.count(), sources_at_once(limits)) {
+        let adds = sources.start != 0 || matches!(pass.ending, Ending::Add(_));
+        let inputs = pass.inputs.part(sources.clone());
+        for targets in groups(outputs.count(), limits.targets) {
+            let entries = &entries.from(sources.start, targets.start);
+            let rows = outputs.part(targets);
+            let ending = if adds { Ending::Add(rows) } else { Ending::Store(rows) };
+            multiply_group(kernels, entries, rows.count(), &Pass { inputs, ending, ..*pass })?;
+        }
+    }
+    Ok(())
+}
+
+#[inline(never)] // keeps the tables out of the caller's frame
+fn multiply_group<S: Width>(
+    kernels: Kernels<S>,
+    entries: &Entries<S>,
+    target_count: usize,
+    pass: &Pass,
+) -> Result<(), Error> {
+    let source_count = pass.inputs.count();
+    let size = source_count * target_count * kernels.limits().table_size;
+    let mut room = [const { MaybeUninit::<u128>::uninit() }; TABLE_ROOM / size_of::<u128>()];
+    let tables = cast_mut(initialise(&mut room, iter::repeat_n(0, size.div_ceil(size_of::<u128>()))));
+    kernels.prepare(RowMut::new(tables), entries, source_count, 0..target_count);
+    let (sources, targets) = (&IN_ORDER[..source_count], &IN_ORDER[..target_count]);
+    apply(kernels, &Recipe { formula: Formula::Product, sources, targets, tables }, pass)
+}
+
+/// Cuts `0..count` into the fewest groups of at most `most`. Equal ones beat a short last one.
+#[inline]
+pub fn groups(count: usize, most: usize) -> impl Iterator<Item = Range<usize>> {
+    let mut start = 0;
+    iter::from_fn(move || {
+        let rest = count - start;
+        let size = if rest <= most { rest } else { rest.div_ceil(rest.div_ceil(most)) };
+        start += size;
+        (size != 0).then_some(start - size..start)
+    })
+}

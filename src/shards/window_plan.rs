@@ -1,0 +1,74 @@
+//! A plan for a call that has tiles anyway, and works on them a window at a time: the error scan, and
+//! a batch of frames. It can be made again for other losses, in the same memory.
+
+use core::ops::Range;
+
+use super::buffers::Losses;
+use super::choice::{Method, Purpose, choose};
+use super::direct::{Direct, MAX_POINTS};
+use super::tiled::{Stripe, Tiled, Window};
+use crate::bitset::BitSet;
+use crate::format::Shape;
+use crate::matrix;
+use crate::memory::{Arena, ListRoom, RowMut};
+use crate::on_vectors::OnVectors;
+use crate::simd::{Ending, Pass, Width};
+use crate::word::Codec;
+
+pub struct WindowPlan<'a, S> {
+    direct: OnVectors<Direct<'a>>,
+    tiled: Tiled<'a, S>,
+    is_direct: bool,
+}
+
+impl<'a, S: Width> WindowPlan<'a, S> {
+    #[inline]
+    pub fn take(arena: &mut Arena<'a>, shape: &Shape) -> Self {
+        let direct = OnVectors::new(|| Direct::take::<S>(arena, shape));
+        Self { direct, tiled: Tiled::take(arena, shape), is_direct: false }
+    }
+
+    /// Plans to work out about so many columns. Some shard must be wanted.
+    pub fn plan(&mut self, codec: &Codec<S>, losses: &Losses, columns: usize) {
+        let method = choose(codec, losses, Purpose::Scan(columns)).at(columns);
+        self.is_direct = matches!(method, Method::Direct(_));
+        match (method, self.direct.get_mut()) {
+            (Method::Direct(method), Some(direct)) => direct.plan(codec, losses, method),
+            (Method::Tiled(method), _) => self.tiled.plan(codec, losses, method),
+            _ => unreachable!("without vectors, a scan is tiled"),
+        }
+    }
+
+    fn direct(&self) -> Option<&Direct<'a>> {
+        self.direct.get().filter(|_| self.is_direct)
+    }
+
+    /// Writes these columns of the wanted shards. The first is a multiple of a granule.
+    pub fn rebuild(&self, stripe: &Stripe<S>, columns: Range<usize>) {
+        let Some(direct) = self.direct() else { return self.tiled.rebuild(stripe, columns) };
+        apply(direct, stripe, stripe.shards.to_pass(stripe.packing), columns);
+    }
+
+    /// Flags each slot of the window in which a wanted shard differs from what it should hold.
+    /// `flags_of` gives the row of flags for a position, which several may share.
+    pub fn compare<'f>(
+        &self,
+        stripe: &Stripe<S>,
+        losses: &Losses,
+        window: Window,
+        flags_of: &dyn Fn(usize) -> RowMut<'f>,
+    ) {
+        let Some(direct) = self.direct() else { return self.tiled.compare(stripe, window, flags_of) };
+        let stored = stripe.shards.inputs;
+        let rows = (0..stored.count()).map(|at| losses.wanted.has(at).then(|| flags_of(at)));
+        let room = &mut ListRoom::<MAX_POINTS>::new();
+        let flags = &room.list(window.granules() * size_of::<u64>(), rows);
+        let pass = Pass::new(stored, Ending::Compare { stored, flags }, stripe.packing);
+        apply(direct, stripe, pass, window.columns());
+    }
+}
+
+fn apply<S: Width>(direct: &Direct, stripe: &Stripe<S>, pass: Pass, columns: Range<usize>) {
+    let pass = &pass.slice(columns.start * size_of::<S>(), columns.len() * size_of::<S>());
+    matrix::apply(stripe.kernels, &direct.recipe(), pass).expect("the call checked for buffers");
+}

@@ -1,0 +1,42 @@
+//! Loops that are written out.
+
+/// `for $item in $items`, with eight copies of the body if `$is_unrolled`. Each of the first rows
+/// then has a load instruction of its own, which the hardware needs in order to prefetch it: a
+/// rolled loop takes 1.3 to 1.7 times as long on shards that are not in the first-level cache.
+macro_rules! unrolled {
+    (if $is_unrolled:expr, for $item:pat in $items:expr => $body:block) => {
+        unrolled!(@turns [0 1 2 3 4 5 6 7] $is_unrolled, $item, $items, $body)
+    };
+    (@turns [$($turn:literal)*] $is_unrolled:expr, $item:pat, $items:expr, $body:block) => {{
+        let mut items = $items;
+        loop {
+            $(if const { $turn == 0 || (cfg!(unrolled) && $is_unrolled) } {
+                let Some($item) = items.next() else { break };
+                $body
+            })*
+        }
+    }};
+}
+pub(super) use unrolled;
+
+/// `for $index in 0..$count`, for a constant count of at most 2, 4 or 8, and written out. An array stays
+/// in registers only if every loop over it is, and the compiler gives up on large ones.
+macro_rules! each {
+    ($index:ident in ..$count:expr, at most 2 => $body:block) => {
+        each!($index in ..$count, [0 1] => $body)
+    };
+    ($index:ident in ..$count:expr, at most 4 => $body:block) => {
+        each!($index in ..$count, [0 1 2 3] => $body)
+    };
+    ($index:ident in ..$count:expr, at most 8 => $body:block) => {
+        each!($index in ..$count, [0 1 2 3 4 5 6 7] => $body)
+    };
+    ($index:ident in ..$count:expr, [$($each:literal)*] => $body:block) => {{
+        const { assert!($count <= [$($each),*].len()) };
+        $(if const { $each < $count } {
+            let $index: usize = $each;
+            $body
+        })*
+    }};
+}
+pub(crate) use each;
