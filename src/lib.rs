@@ -38,8 +38,8 @@
 
 #![no_std]
 #![deny(unsafe_code)]
-// Builds with vectors use every item, so they are the ones that find dead code.
-#![cfg_attr(not(vectors), allow(dead_code))]
+// Builds with all their vectors use every item, so they are the ones that find dead code.
+#![cfg_attr(not(all_vectors), allow(dead_code))]
 
 #[cfg(any(feature = "alloc", test))]
 extern crate alloc;

@@ -8,8 +8,8 @@ use core::mem::MaybeUninit;
 use core::ops::Range;
 
 use crate::Error;
-use crate::memory::{RowMut, cast_mut, initialise};
-use crate::simd::{Ending, Entries, Formula, Kernels, Limits, Packing, Pass, Recipe, Width};
+use crate::memory::{Inputs, RowMut, cast_mut, initialise};
+use crate::simd::{Ending, Entries, Formula, Kernels, Limits, Packing, Pass, Recipe, Update, Width};
 
 /// The bytes of each source that stay in cache from one group of targets to the next.
 pub const PIECE: usize = 4096;
@@ -29,20 +29,34 @@ pub static IN_ORDER: [u16; MAX_SOURCES] = {
     positions
 };
 
-/// The length below which [`apply`] is one call of the kernel.
+/// The length below which a recipe can be one call of the kernel.
 #[inline(always)]
 pub fn one_call_below(limits: Limits, recipe: &Recipe) -> usize {
-    let has_groups = recipe.formula == Formula::Product && recipe.targets.len() > limits.targets;
-    if has_groups { 0 } else { PIECE }
+    match recipe.formula {
+        Formula::Product if recipe.targets.len() > limits.targets => 0,
+        Formula::Product if recipe.sources.len() > MAX_SOURCES => PIECE,
+        _ => usize::MAX,
+    }
 }
 
-/// Follows a recipe. It fails as [`Kernels::apply`] does, but may have written by then, unless it is
-/// one call or each piece is.
+/// Whether rows are short or start on a line of the cache: see [`head_len`].
+#[inline(always)]
+pub fn need_no_head(inputs: Inputs) -> bool {
+    inputs.row_len() < PIECE || skew(inputs) == 0
+}
+
+#[inline(always)]
+fn skew(inputs: Inputs) -> usize {
+    inputs.iter().flatten().next().map_or(0, |row| row.to_next_line())
+}
+
+/// Follows a recipe. It fails as [`Kernel::run`](crate::simd::Kernel::run) does. With more than
+/// [`MAX_SOURCES`], it may have written by then.
 #[inline]
 pub fn apply<S: Width>(kernels: Kernels<S>, recipe: &Recipe, pass: &Pass) -> Result<(), Error> {
     match pass.len() {
         0 => Ok(()),
-        len if cfg!(microcontroller) || len < one_call_below(kernels.limits(), recipe) => {
+        len if cfg!(microcontroller) || (len < one_call_below(kernels.limits(), recipe) && need_no_head(pass.inputs)) => {
             kernels.apply(recipe, pass)
         }
         _ => apply_in_pieces(kernels, recipe, pass),
@@ -58,8 +72,7 @@ fn apply_in_pieces<S: Width>(kernels: Kernels<S>, recipe: &Recipe, pass: &Pass) 
     }
     // A comparison has nowhere to keep the sum of some of the sources.
     let at_once = if let Ending::Compare { .. } = pass.ending { usize::MAX } else { MAX_SOURCES };
-    let is_one_group = recipe.formula != Formula::Product
-        || (recipe.sources.len() <= at_once && recipe.targets.len() <= kernels.limits().targets);
+    let is_one_group = len < one_call_below(kernels.limits(), recipe);
     let (mut start, mut end) = (0, head_len::<S>(pass));
     while start < len {
         if start < end {
@@ -78,7 +91,7 @@ fn apply_in_pieces<S: Width>(kernels: Kernels<S>, recipe: &Recipe, pass: &Pass) 
 fn head_len<S>(pass: &Pass) -> usize {
     let packings = [pass.source_packing, pass.target_packing];
     let may_cut_anywhere = size_of::<S>() == 1 || packings == [Packing::LittleEndian; 2];
-    let skew = pass.inputs.iter().flatten().next().map_or(0, |row| row.to_next_line());
+    let skew = skew(pass.inputs);
     if may_cut_anywhere { skew - skew % size_of::<S>() } else { 0 }
 }
 
@@ -172,6 +185,31 @@ fn multiply_group<S: Width>(
     kernels.prepare(RowMut::new(tables), entries, source_count, 0..target_count);
     let (sources, targets) = (&IN_ORDER[..source_count], &IN_ORDER[..target_count]);
     apply(kernels, &Recipe { formula: Formula::Product, sources, targets, tables }, pass)
+}
+
+/// Adds a multiple of one row to each target that has a row.
+#[inline(always)]
+pub fn update<S: Width>(kernels: Kernels<S>, update: &Update<S>) {
+    if !kernels.try_update(update) {
+        update_in_groups(kernels, update);
+    }
+}
+
+#[inline(never)]
+#[cold]
+fn update_in_groups<S: Width>(kernels: Kernels<S>, whole: &Update<S>) {
+    let (len, count) = (whole.change.len(), whole.targets.count());
+    let at_once = if whole.targets.complete().is_some() { kernels.limits().targets } else { 1 };
+    for start in (0..len).step_by(PIECE) {
+        let piece = PIECE.min(len - start);
+        let before = if whole.before.len() == 0 { whole.before } else { whole.before.slice(start, piece) };
+        for group in groups(count, at_once) {
+            let entries = whole.entries.from(0, group.start);
+            let (change, targets) = (whole.change.slice(start, piece), whole.targets.part(group).slice(start, piece));
+            // Only a lone target that has no row is refused.
+            _ = kernels.try_update(&Update { change, before, entries, targets, ..*whole });
+        }
+    }
 }
 
 /// Cuts `0..count` into the fewest groups of at most `most`. Equal ones beat a short last one.

@@ -74,5 +74,12 @@ impl core::error::Error for Error {}
 /// Fails with `error` unless `condition` holds.
 #[inline]
 pub(crate) fn require(condition: bool, error: Error) -> Result<(), Error> {
-    if condition { Ok(()) } else { Err(error) }
+    if condition { Ok(()) } else { refuse(error) }
+}
+
+/// Fails. The compiler lays a call out so that it does not jump unless it comes here.
+#[inline]
+#[cold]
+pub(crate) fn refuse<T>(error: Error) -> Result<T, Error> {
+    Err(error)
 }

@@ -32,7 +32,7 @@ mod shard_error;
 pub use code::Code;
 pub(crate) use code::{AnyCodec, with_codec};
 pub use error::Error;
-pub(crate) use error::require;
+pub(crate) use error::{refuse, require};
 pub use hint::{Hint, SoftParams};
 pub use layout::FrameLayout;
 pub use params::{Backend, Format, Params, Solver};

@@ -6,6 +6,7 @@
 
 use core::ptr::NonNull;
 
+use crate::api::{refuse, require};
 use crate::memory::{RowMut, assume_written};
 use crate::{Code, Error};
 
@@ -14,7 +15,7 @@ pub(super) unsafe fn value<'a, T>(pointer: *const T) -> Result<&'a T, Error> {
     #[cfg(feature = "poisoned-pointer")]
     assert_ne!(pointer.addr(), super::POISONED_ADDRESS, "a planted bug");
     // SAFETY: this module's contract.
-    unsafe { pointer.as_ref() }.ok_or(Error::NoBuffer)
+    unsafe { pointer.as_ref() }.map_or_else(|| refuse(Error::NoBuffer), Ok)
 }
 
 /// The place for one result. It stays a pointer, since it may be uninitialised.
@@ -85,13 +86,12 @@ pub(super) unsafe fn split_handle<T>(
 }
 
 fn array<T>(start: *mut T, len: usize) -> Result<NonNull<[T]>, Error> {
-    let start = match NonNull::new(start) {
-        Some(start) => start,
-        None if len == 0 => NonNull::dangling(),
-        None => return Err(Error::NoBuffer),
-    };
-    if len > isize::MAX as usize / size_of::<T>() {
-        return Err(Error::Length);
+    /// NULL stands for an empty array.
+    #[cold]
+    fn null<T>(len: usize) -> Result<NonNull<[T]>, Error> {
+        require(len == 0, Error::NoBuffer).map(|()| NonNull::slice_from_raw_parts(NonNull::dangling(), 0))
     }
+    let Some(start) = NonNull::new(start) else { return null(len) };
+    require(len <= isize::MAX as usize / size_of::<T>(), Error::Length)?;
     Ok(NonNull::slice_from_raw_parts(start, len))
 }

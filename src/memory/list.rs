@@ -6,7 +6,7 @@
 //! No reference to a row's bytes is ever made, since from C they may be uninitialised, read-only in
 //! spite of their type, or shared with another row.
 
-use core::hint::black_box;
+use core::hint::{black_box, select_unpredictable};
 use core::marker::PhantomData;
 use core::mem::MaybeUninit;
 use core::ops::Range;
@@ -89,6 +89,22 @@ impl<const N: usize> ListRoom<N> {
         let room = if N > 8 { black_box(&mut self.0[..]) } else { &mut self.0 };
         List::whole(initialise(room, rows.map(|row| row.start(len))), len)
     }
+
+    /// Lists the first `len` bytes of what `row_at` gives for each position, unless it fails for one.
+    #[inline(always)]
+    pub fn pick<R: Entry>(
+        &mut self,
+        len: usize,
+        positions: &[u16],
+        row_at: impl Fn(usize) -> Option<R>,
+    ) -> Option<List<'_, R>> {
+        let room = &mut self.0[..positions.len()];
+        for (start, &position) in room.iter_mut().zip(positions) {
+            start.write(row_at(position.into())?.start(len));
+        }
+        // SAFETY: the loop has written each of them.
+        Some(List::whole(unsafe { slice::from_raw_parts(room.as_ptr().cast(), room.len()) }, len))
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -139,15 +155,29 @@ impl<'a, R: Entry> List<'a, R> {
     }
 
     #[inline(always)]
-    pub fn iter(self) -> impl Iterator<Item = R> + Clone {
+    pub fn iter(self) -> impl DoubleEndedIterator<Item = R> + Clone {
         // SAFETY: the invariant of `starts`.
         self.starts.iter().map(move |&start| unsafe { R::at(start, self.offset, self.len) })
+    }
+
+    /// The first `count` % `N` rows, and then the rest in groups of `N`.
+    #[inline(always)]
+    pub fn groups<const N: usize>(self) -> (Self, impl Iterator<Item = Self> + Clone) {
+        let (odd, groups) = self.starts.as_rchunks::<N>();
+        (Self { starts: odd, ..self }, groups.iter().map(move |starts| Self { starts, ..self }))
     }
 
     /// For prefetching: an address for each row, and how far beyond it the row starts.
     #[inline(always)]
     pub fn addresses(self) -> (&'a [*const u8], usize) {
         (self.starts, self.offset)
+    }
+
+    /// The same list, built anew. A function that takes a list gets it in memory, and the compiler
+    /// would put the original there from the start, even if that call is rare.
+    #[inline(always)]
+    pub fn copy(self) -> Self {
+        self.retype()
     }
 
     /// Some of the rows.
@@ -193,6 +223,18 @@ impl<'a, R: Entry> List<'a, Option<R>> {
             borrows.cast_signed() >= 0
         };
         is_complete.then_some(self.retype())
+    }
+}
+
+impl<'r> List<'_, Option<Row<'r>>> {
+    /// As much of a row from `offset` on as `fallback` has, or that if the row is absent. A kernel
+    /// asks at every step, so it does not branch.
+    #[inline(always)]
+    pub fn cut_or(self, index: usize, offset: usize, fallback: Row<'r>) -> Row<'r> {
+        let rows = self.slice(offset, fallback.len);
+        let start = rows.starts[index];
+        let start = select_unpredictable(start.is_null(), fallback.start, start.wrapping_add(rows.offset));
+        Row { start, ..fallback }
     }
 }
 

@@ -4,7 +4,7 @@ use crate::api::require;
 use crate::bitset::{self, BitSet};
 use crate::format::Shape;
 use crate::memory::{Arena, Inputs, List, Outputs, Row, RowMut};
-use crate::simd::{Ending, Packing, Pass};
+use crate::simd::Packing;
 use crate::{Error, Format};
 
 /// The caller's shards, by position.
@@ -53,13 +53,6 @@ impl<'a> Shards<'a> {
     pub fn has_output(&self, position: usize) -> bool {
         let index = position.wrapping_sub(self.first_output);
         index < self.outputs.count() && self.outputs.get(index).is_some()
-    }
-
-    /// The pass that writes them.
-    #[inline(always)]
-    pub fn to_pass(self, packing: Packing) -> Pass<'a> {
-        let ending = Ending::Store(self.outputs);
-        Pass { first_target: self.first_output, ..Pass::new(self.inputs, ending, packing) }
     }
 
     /// Checks the length, and that each input that `is_needed` has a buffer.

@@ -46,7 +46,7 @@ impl<'m, S: Width> Kept<'m, S> {
         if !generator.is_empty() {
             direct::with_cauchy(codec, &losses, |matrix| matrix.fill(&codec.arithmetic.field, generator));
         }
-        Self { plan: ShardPlan::new(codec, &losses, plan), generator }
+        Self { plan: ShardPlan::new(codec, &losses, codec.shape.k(), plan), generator }
     }
 
     /// For a small code, what a 1 in each data shard adds to each parity shard: r rows of k.

@@ -32,6 +32,7 @@ pub use stored::StoredPlan;
 use crate::Error;
 use crate::api::require;
 use crate::bitset::BitSet;
+use crate::matrix;
 use crate::memory::{Arena, Inputs, ListBuilder, ListRoom, Outputs, Row};
 use crate::on_vectors::OnVectors;
 use crate::simd::{Entries, Kernels, Update, Width};
@@ -89,17 +90,14 @@ impl<'m, S: Width> ShardCodec<'m, S> {
 
     #[inline(always)]
     pub fn encode(&self, data: Inputs, parity: Outputs, arena: &mut Arena) -> Result<(), Error> {
-        let codec = &self.words;
-        match self.kept.get().and_then(|kept| kept.plan.one_call(data.row_len())) {
-            Some(recipe) if parity.row_len() != 0 => {
-                let pass = Shards::to_encode(data, parity).to_pass(packing::<S>(&codec.shape));
-                Kernels(&codec.arithmetic).apply(recipe, &pass)
-            }
-            _ => self.encode_at_any_length(data, parity, arena),
+        match self.kept.get().and_then(|kept| kept.plan.one_call(data, parity)) {
+            Some(call) => call.run(&self.words, data, parity),
+            // Copies, which spare the usual call from putting its lists in memory first.
+            None => self.encode_at_any_length(data.copy(), parity.copy(), arena),
         }
     }
 
-    #[cfg_attr(vectors, inline(never))]
+    #[cfg_attr(vectors, inline(never), cold)]
     fn encode_at_any_length(&self, data: Inputs, parity: Outputs, arena: &mut Arena) -> Result<(), Error> {
         let shards = &Shards::to_encode(data, parity);
         shards.validate::<S>(|_| true)?;
@@ -140,7 +138,7 @@ impl<'m, S: Width> ShardCodec<'m, S> {
                 let entries = Entries::by_rows(generator, k).from(index, 0);
                 self.add_multiples(before, after, entries, parity);
             }
-            None => self.update_unplanned(index, before, after, parity, arena),
+            None => self.update_unplanned(index, before, after, parity.copy(), arena),
         }
         Ok(())
     }
@@ -148,10 +146,11 @@ impl<'m, S: Width> ShardCodec<'m, S> {
     #[inline(always)]
     fn add_multiples(&self, before: Row, change: Row, entries: Entries<S>, targets: Outputs) {
         let packing = packing::<S>(&self.words.shape);
-        Kernels(&self.words.arithmetic).update(&Update { change, before, entries, targets, packing });
+        matrix::update(Kernels(&self.words.arithmetic), &Update { change, before, entries, targets, packing });
     }
 
     #[inline(never)]
+    #[cold]
     fn update_unplanned(
         &self,
         index: usize,
@@ -188,7 +187,7 @@ impl<'m, S: Width> ShardCodec<'m, S> {
             _ => {
                 let mut losses = Losses::take(arena, &codec.shape);
                 losses.set_to_encode(&codec.shape);
-                with_runner(codec, &losses, Purpose::Check, len, arena, check)
+                with_runner(codec, &losses, Purpose::Check, &Shards::to_encode(stripe.part(0..codec.shape.k()), Outputs::EMPTY), arena, check)
             }
         }
     }
@@ -236,7 +235,7 @@ impl<'m, S: Width> ShardCodec<'m, S> {
         if !losses.wants_any() || shards.len() == 0 {
             return Ok(());
         }
-        with_runner(&self.words, losses, Purpose::Rebuild, shards.len(), arena, |runner, arena| {
+        with_runner(&self.words, losses, Purpose::Rebuild, shards, arena, |runner, arena| {
             runner.rebuild(&self.words, shards, arena)
         })
     }

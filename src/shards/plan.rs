@@ -9,9 +9,9 @@ use super::tiled::{Stripe, Tiled};
 use crate::Error;
 use crate::api::require;
 use crate::format::Shape;
-use crate::matrix;
-use crate::memory::{Arena, Inputs, List};
-use crate::simd::{Ending, Formula, Kernels, Pass, Recipe, Width};
+use crate::matrix::{self, PIECE};
+use crate::memory::{Arena, Inputs, List, Outputs};
+use crate::simd::{Ending, Formula, Kernel, Kernels, Pass, Recipe, Width};
 use crate::word::Codec;
 
 pub struct PlanMemory<'a, S> {
@@ -49,8 +49,25 @@ pub struct ShardPlan<'a, S> {
     tiled: Option<Tiled<'a, S>>,
     /// The length from which the tiled part is the faster.
     tiled_from: usize,
-    /// The longest shards that take just one call of the direct part's kernel.
-    longest_in_one_call: usize,
+    /// The direct part again, if it can be one call of its kernel.
+    one_call: Option<OneCall<'a, S>>,
+}
+
+/// All that a packet needs.
+pub struct OneCall<'a, S> {
+    recipe: Recipe<'a>,
+    kernel: Kernel<S>,
+    /// The longest shards that it serves.
+    longest: usize,
+}
+
+impl<S> OneCall<'_, S> {
+    /// Writes the wanted shards. The kernel tests each source, so that needs no other check.
+    #[inline(always)]
+    pub fn run(&self, codec: &Codec<S>, inputs: Inputs, outputs: Outputs) -> Result<(), Error> {
+        let pass = &Pass::new(inputs, Ending::Store(outputs), packing::<S>(&codec.shape));
+        self.kernel.run(&codec.arithmetic, &self.recipe, pass)
+    }
 }
 
 /// The part of a plan that suits one length.
@@ -63,9 +80,10 @@ pub enum Runner<'p, 'a, S> {
 
 impl<'a, S: Width> ShardPlan<'a, S> {
     /// Plans for shards of any length. It lacks a tiled part that `memory` has no room for.
-    pub fn new(codec: &Codec<S>, losses: &Losses, memory: PlanMemory<'a, S>) -> Self {
+    /// Its lists of outputs will start at the position `first_output`.
+    pub fn new(codec: &Codec<S>, losses: &Losses, first_output: usize, memory: PlanMemory<'a, S>) -> Self {
         let PlanMemory { mut direct, packed, tiled } = memory;
-        let mut plan = Self { direct: None, packed: None, tiled: None, tiled_from: usize::MAX, longest_in_one_call: 0 };
+        let mut plan = Self { direct: None, packed: None, tiled: None, tiled_from: usize::MAX, one_call: None };
         if cfg!(microcontroller) {
             return Self { packed: Some(Packed::new(codec, losses, packed)), ..plan };
         }
@@ -74,9 +92,13 @@ impl<'a, S: Width> ShardPlan<'a, S> {
         match choice.short {
             Method::Direct(method) => {
                 direct.plan(codec, losses, method);
-                let recipe = plan.direct.insert(direct.finish());
-                let below = matrix::one_call_below(codec.shape.cpu.limits::<S>(), recipe);
-                plan.longest_in_one_call = below.min(plan.tiled_from).saturating_sub(1);
+                let recipe = *plan.direct.insert(direct.finish(first_output));
+                let kernels = Kernels(&codec.arithmetic);
+                let below = matrix::one_call_below(kernels.limits(), &recipe);
+                let below = below.min(plan.tiled_from).min(isize::MAX as usize);
+                plan.one_call = below.checked_sub(1).map(|longest| {
+                    OneCall { recipe, kernel: kernels.kernel(recipe.formula, recipe.targets.len()), longest }
+                });
             }
             Method::Packed => plan.packed = Some(Packed::new(codec, losses, packed)),
             Method::Tiled(_) => plan.tiled_from = 0,
@@ -91,12 +113,15 @@ impl<'a, S: Width> ShardPlan<'a, S> {
         plan
     }
 
-    /// The recipe, if shards of this length are valid and take just one call of its kernel. That tests
-    /// each source, so a packet needs no other check.
+    /// `None` unless the length is valid, is not 0, and the shards take just one call of the kernel.
+    /// Long shards must all be there, since a plan for fewer would be quicker.
     #[inline(always)]
-    pub fn one_call(&self, len: usize) -> Option<&Recipe<'a>> {
-        let suits = len.wrapping_sub(1) < self.longest_in_one_call && len.is_multiple_of(size_of::<S>());
-        self.direct.as_ref().filter(|_| !cfg!(microcontroller) && suits)
+    pub fn one_call(&self, inputs: Inputs, outputs: Outputs) -> Option<&OneCall<'a, S>> {
+        let call = self.one_call.as_ref().filter(|_| !cfg!(microcontroller))?;
+        let len = outputs.row_len();
+        let is_valid = len.wrapping_sub(1) < call.longest && len.is_multiple_of(size_of::<S>());
+        let suits = len < PIECE || (matrix::need_no_head(inputs) && outputs.complete().is_some());
+        (is_valid && suits && inputs.row_len() == len).then_some(call)
     }
 
     #[inline(always)]
@@ -116,11 +141,11 @@ pub fn with_runner<S: Width, R>(
     codec: &Codec<S>,
     losses: &Losses,
     purpose: fn(usize) -> Purpose,
-    len: usize,
+    shards: &Shards,
     arena: &mut Arena,
     work: impl FnOnce(Runner<S>, &mut Arena) -> R,
 ) -> R {
-    let (shape, columns) = (&codec.shape, len / size_of::<S>());
+    let (shape, columns) = (&codec.shape, shards.len() / size_of::<S>());
     let method = match cfg!(microcontroller) {
         true => Method::Packed,
         false => choose(codec, losses, purpose(columns)).at(columns),
@@ -130,7 +155,7 @@ pub fn with_runner<S: Width, R>(
         Method::Direct(method) => {
             direct = Direct::take::<S>(arena, shape);
             direct.plan(codec, losses, method);
-            recipe = direct.finish();
+            recipe = direct.finish(shards.first_output);
             Runner::Direct(&recipe)
         }
         Method::Packed => {
@@ -152,7 +177,8 @@ impl<S: Width> Runner<'_, '_, S> {
     pub fn rebuild(self, codec: &Codec<S>, shards: &Shards, arena: &mut Arena) -> Result<(), Error> {
         match self {
             Self::Direct(recipe) => {
-                let pass = &shards.to_pass(packing::<S>(&codec.shape));
+                let ending = Ending::Store(shards.outputs);
+                let pass = &Pass::new(shards.inputs, ending, packing::<S>(&codec.shape));
                 return matrix::apply(Kernels(&codec.arithmetic), recipe, pass);
             }
             Self::Packed(packed) => packed.rebuild(codec, shards, arena),
@@ -173,7 +199,8 @@ impl<S: Width> Runner<'_, '_, S> {
     pub fn check(self, codec: &Codec<S>, stripe: Inputs, arena: &mut Arena) -> Result<(), Error> {
         let is_intact = match self {
             Self::Direct(recipe) => {
-                let ending = Ending::Compare { stored: stripe, flags: &List::EMPTY };
+                let stored = stripe.part(codec.shape.k()..stripe.count());
+                let ending = Ending::Compare { stored, flags: &List::EMPTY };
                 let pass = &Pass::new(stripe, ending, packing::<S>(&codec.shape));
                 return matrix::apply(Kernels(&codec.arithmetic), recipe, pass);
             }

@@ -1,13 +1,13 @@
 //! A plan in the caller's memory, with what a run must check.
 
-use super::buffers::{Losses, Shards, packing};
+use super::buffers::{Losses, Shards};
 use super::plan::{PlanMemory, ShardPlan};
 use crate::Error;
 use crate::api::require;
 use crate::bitset::BitSet;
 use crate::format::Shape;
 use crate::memory::{Arena, Outputs};
-use crate::simd::{Kernels, Width};
+use crate::simd::Width;
 use crate::word::Codec;
 
 pub struct StoredPlan<'a, S> {
@@ -39,7 +39,7 @@ impl<'a, S: Width> StoredPlan<'a, S> {
         let untested = list_untested(shape, &losses, take_list(arena, shape));
         let plan = losses
             .wants_any()
-            .then(|| ShardPlan::new(codec, &losses, PlanMemory::take(arena, shape)));
+            .then(|| ShardPlan::new(codec, &losses, 0, PlanMemory::take(arena, shape)));
         Ok(Self { codec, losses, untested, plan })
     }
 
@@ -51,16 +51,15 @@ impl<'a, S: Width> StoredPlan<'a, S> {
 
     #[inline(always)]
     pub fn run(&self, stripe: Outputs, arena: &mut Arena) -> Result<(), Error> {
-        let shards = Shards::to_repair(stripe);
-        let Some(recipe) = self.plan.as_ref().and_then(|plan| plan.one_call(stripe.row_len())) else {
-            return self.run_at_any_length(stripe, arena);
+        let Some(call) = self.plan.as_ref().and_then(|plan| plan.one_call(stripe.readable(), stripe)) else {
+            return self.run_at_any_length(stripe.copy(), arena);
         };
         let has_buffer = |&position: &u16| stripe.get(position.into()).is_some();
         require(self.untested.iter().all(has_buffer), Error::NoBuffer)?;
-        Kernels(&self.codec.arithmetic).apply(recipe, &shards.to_pass(packing::<S>(&self.codec.shape)))
+        call.run(self.codec, stripe.readable(), stripe)
     }
 
-    #[cfg_attr(vectors, inline(never))]
+    #[cfg_attr(vectors, inline(never), cold)]
     fn run_at_any_length(&self, stripe: Outputs, arena: &mut Arena) -> Result<(), Error> {
         let shards = &Shards::to_repair(stripe);
         shards.validate::<S>(|position| self.needs(position))?;

@@ -3,7 +3,7 @@
 
 use core::ops::Range;
 
-use super::buffers::Losses;
+use super::buffers::{Losses, Shards};
 use super::choice::{Method, Purpose, choose};
 use super::direct::{Direct, MAX_POINTS};
 use super::tiled::{Stripe, Tiled, Window};
@@ -46,7 +46,8 @@ impl<'a, S: Width> WindowPlan<'a, S> {
     /// Writes these columns of the wanted shards. The first is a multiple of a granule.
     pub fn rebuild(&self, stripe: &Stripe<S>, columns: Range<usize>) {
         let Some(direct) = self.direct() else { return self.tiled.rebuild(stripe, columns) };
-        apply(direct, stripe, stripe.shards.to_pass(stripe.packing), columns);
+        let Shards { inputs, outputs, .. } = stripe.shards;
+        apply(direct, stripe, Pass::new(inputs, Ending::Store(outputs), stripe.packing), columns);
     }
 
     /// Flags each slot of the window in which a wanted shard differs from what it should hold.

@@ -10,10 +10,11 @@
 //! The recipe has sixteen positions for each block that has any. Its tables are the [`constants`] of
 //! each block of sources, and then of each block of targets.
 
-use super::apply::finish;
 use super::butterflies::{Twiddles, butterfly, transform};
+use super::endings::{finish_apart, store_parts};
+use super::entry::Routine;
 use super::steps::Step;
-use super::{Ending, Lanes, Packing, Pass, Recipe, each, vectorized};
+use super::{Arithmetic, Ending, Lanes, Packing, Pass, Recipe, each};
 use crate::Error;
 use crate::field::Element;
 use crate::memory::{Inputs, Pile, Row};
@@ -30,7 +31,7 @@ pub mod constants {
 
     /// Indexed like the field's.
     pub const TWIDDLES: usize = 0;
-    /// a or b at each point. Unless the byte at `IS_SCALED` is set, they are left out.
+    /// a or b at each point, or 0 if it has no row. Unless the byte at `IS_SCALED` is set, they are left out.
     pub const SCALES: usize = TWIDDLES + BLOCK_POINTS;
     /// For targets: the multiple of each block of sources, or 0 for one on the same points.
     pub const FACTORS: usize = SCALES + BLOCK_POINTS;
@@ -43,10 +44,17 @@ pub mod constants {
 /// Sixteen vectors, as two halves.
 type Values<L> = [[<L as Lanes>::Vector; HALF]; 2];
 
-#[inline(always)]
-pub fn run<L: Lanes>(lanes: L, recipe: &Recipe<'_>, pass: &Pass<'_>) -> Result<(), Error> {
-    vectorized!(lanes, {
-        let pass = &{ *pass };
+pub struct Blocks;
+
+impl Routine for Blocks {
+    #[inline(always)]
+    fn run<L: Lanes>(
+        lanes: L,
+        _: &Arithmetic<L::Symbol>,
+        recipe: &Recipe,
+        pass: &Pass,
+        _: usize,
+    ) -> Result<(), Error> {
         let tables = Row::new(recipe.tables);
         let sources = blocks(recipe.sources, tables);
         let source_count = recipe.sources.len() / BLOCK_POINTS;
@@ -57,18 +65,18 @@ pub fn run<L: Lanes>(lanes: L, recipe: &Recipe<'_>, pass: &Pass<'_>) -> Result<(
         let may_overlap = !L::HAS_MASKS && matches!(pass.ending, Ending::Store(_));
         let last = if may_overlap { pass.len().saturating_sub(L::LANES) } else { usize::MAX };
         for start in (0..pass.len()).step_by(L::LANES) {
-            let step = &Step::single(lanes, start.min(last), pass.len());
-            let inputs = step.cut(pass.inputs);
+            let step = &Step::part(lanes, start.min(last), pass.len());
+            let inputs = pass.inputs.slice(step.start, step.len);
             polynomials.clear();
             for block in sources.clone() {
-                polynomials.push(block.interpolate(step, inputs).ok_or(Error::NoBuffer)?);
+                polynomials.push(block.interpolate(&step.at_front(), inputs).ok_or(Error::NoBuffer)?);
             }
             for block in targets.clone() {
                 block.evaluate(step, block.gather(lanes, polynomials.as_slice()), pass)?;
             }
         }
         Ok(())
-    })
+    }
 }
 
 #[inline(always)]
@@ -194,14 +202,17 @@ impl Block<'_> {
             transform::<L, HALF, true, false>(lanes, values, self.twiddles(half));
             if self.constant(constants::IS_SCALED) != 0 {
                 each!(i in ..HALF, at most 8 => {
-                    if L::HAS_QUICK_PRODUCTS || self.positions[half][i] != super::ABSENT {
+                    if L::HAS_QUICK_PRODUCTS || self.constant(constants::SCALES + half * HALF + i) != 0 {
                         values[i] = self.scale(lanes, half * HALF + i, values[i]);
                     }
                 });
             }
             let mut totals = [[lanes.zero()]; HALF];
             totals.as_flattened_mut().copy_from_slice(values);
-            finish(step, pass, &self.positions[half], totals)?;
+            match pass.ending {
+                Ending::Store(rows) => store_parts(&step.at_front(), rows.slice(step.start, step.len), &self.positions[half], &totals),
+                _ => finish_apart(&{ *step }, pass, &self.positions[half], &{ totals })?,
+            }
         });
         Ok(())
     }

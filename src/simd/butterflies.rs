@@ -165,7 +165,7 @@ impl<'a, L: Lanes, const N: usize> Group<'a, L, N> {
             if !FORWARD {
                 scale(lanes, &mut rows, scales);
             }
-            transform::<L, N, FORWARD, AT_ZERO>(lanes, &mut rows, Row::new(self.twiddles));
+            transform::<L, N, FORWARD, AT_ZERO>(lanes, &mut rows, self.twiddles);
             if FORWARD {
                 scale(lanes, &mut rows, scales);
             }
@@ -200,11 +200,10 @@ pub trait Twiddles<L: Lanes>: Copy {
     fn factor(self, lanes: L, index: usize) -> L::Factor;
 }
 
-/// A row of tables.
-impl<L: Lanes> Twiddles<L> for Row<'_> {
+impl<L: Lanes, const N: usize> Twiddles<L> for &[L::Table; N] {
     #[inline(always)]
     fn factor(self, lanes: L, index: usize) -> L::Factor {
-        lanes.load_factor(&self.load(index))
+        lanes.load_factor(&self[index])
     }
 }
 

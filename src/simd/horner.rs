@@ -1,48 +1,59 @@
-//! [`Formula::Horner`]: RAID 6's P, the sum of the rows of bytes d_j, and its Q, the sum of x^j d_j.
+//! [`Formula::Horner`](super::Formula::Horner): RAID 6's P, the sum of the rows of bytes d_j, and as a
+//! second target its Q, the sum of x^j d_j. P alone is the same in any field.
 //!
-//! Horner's rule needs only doublings, each about half the work of a product. The recipe has no
-//! sources and no tables, so it takes any number of rows. P alone is the same in any field.
+//! Horner's rule needs only doublings, each about half the work of a product, and no tables. A recipe
+//! that lists no sources takes all the inputs, however many they are.
 
-use super::apply::{Evaluate, Totals};
+use super::apply::{Evaluate, SourceRoom, Totals};
+use super::product::find_rows;
 use super::steps::Step;
 use super::unroll::unrolled;
-use super::{Formula, Lanes, Packing, Recipe};
-use crate::memory::Inputs;
+use super::{Lanes, Packing, Pass, Recipe};
+use crate::memory::{List, Row};
 
-#[derive(Clone, Copy)]
 pub struct Horner;
 
-impl<L: Lanes, const N: usize> Evaluate<L, N> for Horner {
+impl Horner {
     /// With sixteen single lanes in a step, the compiler can use whatever vectors the target has.
-    const VECTORS: usize = match L::LANES {
-        _ if size_of::<L::Symbol>() != 1 || cfg!(microcontroller) => 0,
-        1 => 16,
-        _ => 4,
-    };
+    pub const fn vectors<L: Lanes>(_targets: usize) -> usize {
+        match L::LANES {
+            _ if size_of::<L::Symbol>() != 1 || cfg!(microcontroller) => 0,
+            1 => 16,
+            _ => 4,
+        }
+    }
+}
+
+impl<const N: usize> Evaluate<N> for Horner {
+    type Sources<'a, L: Lanes> = List<'a, Row<'a>>;
 
     #[inline(always)]
-    fn totals<const V: usize, const IS_PART: bool>(
-        recipe: &Recipe<'_>,
+    fn find_sources<'a, L: Lanes>(
+        recipe: &Recipe<'a>,
+        pass: &Pass<'a>,
+        room: &'a mut SourceRoom,
+    ) -> Option<Self::Sources<'a, L>> {
+        let rows = if recipe.sources.is_empty() { pass.inputs.complete() } else { find_rows(recipe, pass, room) };
+        rows.filter(|rows| rows.count() != 0)
+    }
+
+    #[inline(always)]
+    fn totals<L: Lanes, const V: usize, const IS_PART: bool>(
+        rows: &Self::Sources<'_, L>,
         step: &Step<L, V, IS_PART>,
-        inputs: Inputs<'_>,
-        _: Packing,
-    ) -> Option<Totals<L, V, N>> {
-        let Formula::Horner { count, skipped } = recipe.formula else { unreachable!() };
-        let (lanes, inputs) = (step.lanes, inputs.part(0..count));
-        let last = count.checked_sub(1)?;
-        let mut totals = [step.load(inputs.get(last)?, Packing::Vectors); N];
-        unrolled!(if !IS_PART && L::LANES > 1, for index in (0..last).rev() => {
-            if N == 2 || index != skipped {
-                let terms = step.load(inputs.get(index)?, Packing::Vectors);
-                if N == 2 {
-                    for total in &mut totals[N - 1] {
-                        *total = lanes.double(*total);
-                    }
-                    step.add(&mut totals[N - 1], &terms);
+    ) -> Totals<L, V, N> {
+        let last = rows.count() - 1;
+        let mut totals = [step.load(rows.get(last), Packing::Vectors); N];
+        unrolled!(if !IS_PART && L::LANES > 1, for row in rows.part(0..last).iter().rev() => {
+            let terms = step.load(row, Packing::Vectors);
+            if N == 2 {
+                for total in &mut totals[N - 1] {
+                    *total = step.lanes.double(*total);
                 }
-                step.add(&mut totals[0], &terms);
+                step.add(&mut totals[N - 1], &terms);
             }
+            step.add(&mut totals[0], &terms);
         });
-        Some(totals)
+        totals
     }
 }

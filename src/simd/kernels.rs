@@ -2,7 +2,7 @@
 
 use core::ops::Range;
 
-use super::{Arithmetic, Butterflies, Entries, Lanes, Limits, Packing, Pass, Recipe, Task};
+use super::{Arithmetic, Butterflies, Entries, Formula, Kernel, Lanes, Limits, Packing, Pass, Recipe, Task};
 use super::{Transposition, Update, Width, apply, butterflies, product, rows, transpose, update};
 use crate::Error;
 use crate::field::{Element, Field};
@@ -60,11 +60,13 @@ impl<'a, S: Width> Kernels<'a, S> {
     kernels! {
         #[inline(never)]
         fn butterflies(pass: &'r Butterflies<'r, S>) = butterflies::run;
-        /// One call of the kernel in `apply.rs`. [`crate::matrix::apply`] takes any recipe.
+        /// The kernel for a recipe that takes one call. [`crate::matrix::apply`] takes any recipe.
         #[inline(never)]
-        fn apply(recipe: &'r Recipe<'r>, pass: &'r Pass<'r>) -> Result<(), Error> = apply::run;
-        #[inline(never)]
-        fn update(update: &'r Update<'r, S>) = update::run;
+        fn kernel(formula: Formula, targets: usize) -> Kernel<S> = apply::kernel;
+        /// One call of that kernel. [`crate::matrix::update`] takes any update.
+        #[inline(always)] // a short update takes little longer than the call
+        #[must_use]
+        fn try_update(update: &'r Update<'r, S>) -> bool = update::run;
 
         fn transpose(pass: &'r Transposition<'r>) = transpose::run;
         /// Writes the tables of some `targets` of a product, in the form that its kernel loads.
@@ -81,6 +83,12 @@ impl<'a, S: Width> Kernels<'a, S> {
         fn repack(target: RowMut<'r>, to: Packing, source: Row<'r>, from: Packing) = rows::repack;
         fn get(row: Row<'r>, column: usize) -> Element = rows::get;
         fn set(row: RowMut<'r>, column: usize, element: Element) = rows::set;
+    }
+
+    /// Chooses the kernel for a recipe, and runs it.
+    #[inline]
+    pub fn apply(self, recipe: &Recipe, pass: &Pass) -> Result<(), Error> {
+        self.kernel(recipe.formula, recipe.targets.len()).run(self.0, recipe, pass)
     }
 
     /// Sets `target` to `constant` times `source`, which may be the same row.

@@ -1,5 +1,6 @@
 //! [`Lanes`], over which every algorithm is written, and [`Task`], which carries one to a backend.
 
+use super::entry::{Entry, Routine};
 use super::packing::Packing;
 use crate::field::{Element, Field, Unsigned};
 use crate::memory::{Plain, Row, RowMut};
@@ -67,6 +68,8 @@ pub trait Lanes: Copy {
     fn field(&self) -> &Field<'_, Self::Symbol>;
     /// See [`vectorized`].
     fn enter<R>(self, body: impl FnOnce() -> R) -> R;
+    /// The same for a kernel that is kept by its address.
+    fn entry<R: Routine>(self) -> Entry<Self::Symbol>;
 
     fn splat(self, element: Element) -> Self::Vector;
     fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;

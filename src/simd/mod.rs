@@ -19,6 +19,8 @@ mod apply;
 pub mod blocks;
 mod butterflies;
 mod dispatch;
+mod endings;
+mod entry;
 mod horner;
 mod kernels;
 mod lanes;
@@ -39,6 +41,7 @@ mod update;
 mod vectors;
 
 pub use dispatch::{Arithmetic, ArithmeticMemory};
+pub use entry::Kernel;
 pub use kernels::Kernels;
 pub(crate) use lanes::vectorized;
 pub use lanes::{Lanes, Ramp, Task, multiplier_size};

@@ -25,11 +25,11 @@ impl Packing {
         size_of::<S>() == 1 || (self == Self::Blocks && lanes == Self::BLOCK)
     }
 
-    /// The bytes that [`Lanes::load_part`](super::Lanes::load_part) takes at most, at `offset` in a row
-    /// of `len`: a vector, but in a last granule that is not whole, at most one of [`Packing::Blocks`].
+    /// The most bytes that [`Lanes::load_part`](super::Lanes::load_part) takes, where a row has so many
+    /// `left`: a vector; but if that would pass the end, at most one of [`Packing::Blocks`].
     #[inline(always)]
-    pub fn part_len<S>(self, vector: usize, offset: usize, len: usize) -> usize {
-        let is_short = size_of::<S>() == 2 && self == Self::Blocks && len - offset < vector;
+    pub fn part_len<S>(self, vector: usize, left: usize) -> usize {
+        let is_short = size_of::<S>() == 2 && self == Self::Blocks && left < vector;
         if is_short { vector.min(2 * Self::BLOCK) } else { vector }
     }
 

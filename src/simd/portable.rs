@@ -2,6 +2,7 @@
 //!
 //! Firmware is built for size, where a closure stays a call. So nothing here takes one.
 
+use super::entry::{Entry, Routine};
 use super::{Lanes, Packing, RAID6_POLY, Ramp, each};
 use crate::count::{self, Operation};
 use crate::field::{Element, Field, Log, Logarithms, Unsigned};
@@ -42,6 +43,13 @@ impl<S: Unsigned> Lanes for Portable<'_, S> {
     #[inline(always)]
     fn enter<R>(self, body: impl FnOnce() -> R) -> R {
         body()
+    }
+
+    #[inline(always)]
+    fn entry<R: Routine>(self) -> Entry<S> {
+        |arithmetic, recipe, pass, start| {
+            R::run(Portable::new(&arithmetic.field), arithmetic, recipe, pass, start)
+        }
     }
 
     #[inline(always)]

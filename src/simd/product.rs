@@ -2,80 +2,179 @@
 //!
 //! The recipe's tables go by source, and within that by target. [`prepare`] writes them.
 
+use core::hint::black_box;
 use core::ops::Range;
 
-use super::apply::{Evaluate, Totals};
-use super::steps::Step;
+use super::apply::{Evaluate, Part, SourceRoom, Totals};
+use super::endings::store_parts;
+use super::entry::{Entry, Routine};
+use super::steps::{Step, has_quick_parts};
 use super::unroll::unrolled;
-use super::{Entries, Lanes, Limits, Packing, Recipe, each, vectorized};
+use super::{Arithmetic, Ending, Entries, Lanes, Limits, MAX_TARGETS, Packing, Pass, Recipe};
+use super::{each, vectorized};
+use crate::Error;
 use crate::field::Unsigned;
-use crate::memory::{Inputs, Row, RowMut};
+use crate::memory::{List, Row, RowMut, cast};
 
-#[derive(Clone, Copy)]
 pub struct Product;
 
-impl<L: Lanes, const N: usize> Evaluate<L, N> for Product {
-    const VECTORS: usize = Limits::of::<L>().vectors(N);
-
-    #[inline(always)]
-    fn totals<const V: usize, const IS_PART: bool>(
-        recipe: &Recipe<'_>,
-        step: &Step<L, V, IS_PART>,
-        inputs: Inputs<'_>,
-        packing: Packing,
-    ) -> Option<Totals<L, V, N>> {
-        let mut totals = [[step.lanes.zero(); V]; N];
-        let sum = Sum { step, inputs, packing };
-        let (tables, size) = (Row::new(recipe.tables), size_of::<[L::Table; N]>());
-        // Bytes go in pairs of sources, since AVX-512 adds two products at once.
-        if const { size_of::<L::Symbol>() == 1 && L::LANES > 1 && (L::HAS_MASKS || !IS_PART) } {
-            let (pairs, odd) = recipe.sources.as_chunks::<2>();
-            let paired_tables = tables.strided(2 * size, 2 * size, pairs.len());
-            unrolled!(if !IS_PART, for (pair, tables) in pairs.iter().zip(paired_tables) => {
-                sum.add(&mut totals, pair, tables)?;
-            });
-            if let &[last] = odd {
-                sum.add(&mut totals, &[last], tables.slice(pairs.len() * 2 * size, size))?;
-            }
-        } else {
-            let sources = recipe.sources.iter().zip(tables.strided(size, size, recipe.sources.len()));
-            // With few products for each load, wide symbols too wait for the cache.
-            unrolled!(if !IS_PART && L::HAS_MASKS && N <= 2, for (&source, tables) in sources => {
-                sum.add(&mut totals, &[source], tables)?;
-            });
-        }
-        Some(totals)
+impl Product {
+    pub const fn vectors<L: Lanes>(targets: usize) -> usize {
+        Limits::of::<L>().vectors(targets)
     }
 }
 
-struct Sum<'a, L, const V: usize, const IS_PART: bool> {
-    step: &'a Step<L, V, IS_PART>,
-    inputs: Inputs<'a>,
+/// The sources' rows, with a `T` of tables for each.
+pub struct Sources<'a, T> {
+    rows: List<'a, Row<'a>>,
+    tables: &'a [T],
     packing: Packing,
 }
 
-impl<L: Lanes, const V: usize, const IS_PART: bool> Sum<'_, L, V, IS_PART> {
-    /// Adds to each total these sources, times their tables for that target.
+#[inline(always)]
+pub fn find_rows<'a>(recipe: &Recipe, pass: &Pass<'a>, room: &'a mut SourceRoom) -> Option<List<'a, Row<'a>>> {
+    let inputs = pass.inputs;
+    room.pick(inputs.row_len(), recipe.sources, |position| inputs.try_get(position)?)
+}
+
+impl<const N: usize> Evaluate<N> for Product {
+    type Sources<'a, L: Lanes> = Sources<'a, [L::Table; N]>;
+
     #[inline(always)]
-    fn add<const N: usize, const COUNT: usize>(
-        &self,
-        totals: &mut Totals<L, V, N>,
-        sources: &[u16; COUNT],
-        tables: Row<'_>,
-    ) -> Option<()> {
-        let Self { step, inputs, packing } = *self;
-        let mut rows = [Row::EMPTY; COUNT];
-        for (row, &position) in rows.iter_mut().zip(sources) {
-            *row = inputs.try_get(position.into())??;
-        }
-        each!(source in ..COUNT, at most 2 => {
-            let operands = step.operands(&step.load(rows[source], packing));
-            each!(target in ..N, at most 8 => {
-                let factor = step.lanes.load_factor(&tables.load(source * N + target));
-                step.add_products(&mut totals[target], &operands, &factor);
+    fn find_sources<'a, L: Lanes>(
+        recipe: &Recipe<'a>,
+        pass: &Pass<'a>,
+        room: &'a mut SourceRoom,
+    ) -> Option<Self::Sources<'a, L>> {
+        let rows = find_rows(recipe, pass, room)?;
+        let tables = cast(&recipe.tables[..rows.count() * size_of::<[L::Table; N]>()]);
+        Some(Sources { rows, tables: &tables[..rows.count()], packing: pass.source_packing })
+    }
+
+    #[inline(always)]
+    fn totals<L: Lanes, const V: usize, const IS_PART: bool>(
+        sources: &Self::Sources<'_, L>,
+        step: &Step<L, V, IS_PART>,
+    ) -> Totals<L, V, N> {
+        let Sources { rows, tables, packing } = *sources;
+        let mut totals = [[step.lanes.zero(); V]; N];
+        if const { size_of::<L::Symbol>() == 1 && L::LANES > 1 } {
+            // Sources go in pairs, since AVX-512 adds two products at once.
+            let ((odd, pairs), (_, paired_tables)) = (rows.groups::<2>(), tables.as_rchunks::<2>());
+            if odd.count() != 0 {
+                add(step, &mut totals, odd.get(0), packing, &tables[0]);
+            }
+            unrolled!(if true, for (pair, tables) in pairs.zip(paired_tables) => {
+                add(step, &mut totals, pair.get(0), packing, &tables[0]);
+                add(step, &mut totals, pair.get(1), packing, &tables[1]);
             });
-        });
-        Some(())
+        } else {
+            // Wide symbols take longer over each load, and seldom wait for the cache.
+            unrolled!(if L::HAS_MASKS && N <= 2, for (row, tables) in rows.iter().zip(tables) => {
+                add(step, &mut totals, row, packing, tables);
+            });
+        }
+        totals
+    }
+
+    #[inline(always)]
+    fn part<L: Lanes>(lanes: L) -> Entry<L::Symbol> {
+        if const { has_quick_parts::<L>() } { lanes.entry::<Packet<N>>() } else { any_part(lanes) }
+    }
+}
+
+/// Adds to each total one source, times its table for that target.
+#[inline(always)]
+fn add<L: Lanes, const V: usize, const IS_PART: bool, const N: usize>(
+    step: &Step<L, V, IS_PART>,
+    totals: &mut Totals<L, V, N>,
+    source: Row<'_>,
+    packing: Packing,
+    tables: &[L::Table; N],
+) {
+    let operands = step.operands(&step.load(source, packing));
+    each!(target in ..N, at most 8 => {
+        step.add_products(&mut totals[target], &operands, &step.lanes.load_factor(&tables[target]));
+    });
+}
+
+/// One part of bytes that is stored, as a short packet is. It makes no list of the rows, and tests each
+/// as it loads it.
+struct Packet<const N: usize>;
+
+impl<const N: usize> Routine for Packet<N> {
+    #[inline(always)]
+    fn run<L: Lanes>(
+        lanes: L,
+        arithmetic: &Arithmetic<L::Symbol>,
+        recipe: &Recipe,
+        pass: &Pass,
+        start: usize,
+    ) -> Result<(), Error> {
+        let Ending::Store(outputs) = &pass.ending else {
+            return any_part(lanes)(arithmetic, recipe, pass, start);
+        };
+        let step = &Step::part(lanes, start, pass.len());
+        let inputs = pass.inputs.slice(start, step.len);
+        let row = |position: u16| inputs.try_get(position.into()).flatten().ok_or(Error::NoBuffer);
+        let tables = cast::<[L::Table; N]>(&recipe.tables[..recipe.sources.len() * size_of::<[L::Table; N]>()]);
+        let (front, packing) = (&step.at_front(), Packing::Vectors);
+        let mut totals = [[lanes.zero()]; N];
+
+        let ([first, sources @ ..], [first_tables, tables @ ..]) = (recipe.sources, tables) else { unreachable!() };
+        add(front, &mut totals, row(*first)?, packing, first_tables);
+        let ((odd, pairs), (_, paired_tables)) = (sources.as_rchunks::<2>(), tables.as_rchunks::<2>());
+        if let ([source], [tables, ..]) = (odd, tables) {
+            add(front, &mut totals, row(*source)?, packing, tables);
+        }
+        for (&[a, b], tables) in pairs.iter().zip(paired_tables) {
+            let rows = [row(a)?, row(b)?];
+            add(front, &mut totals, rows[0], packing, &tables[0]);
+            add(front, &mut totals, rows[1], packing, &tables[1]);
+        }
+        let targets = recipe.targets.first_chunk().expect("the kernel is for so many");
+        store_parts(front, outputs.slice(start, step.len), targets, &totals);
+        Ok(())
+    }
+}
+
+/// The kernel for any other part. Those are rare or slow anyway, so one takes any number of targets.
+#[inline(always)]
+fn any_part<L: Lanes>(lanes: L) -> Entry<L::Symbol> {
+    lanes.entry::<Part<AnyProduct, MAX_TARGETS>>()
+}
+
+struct AnyProduct;
+
+impl Evaluate<MAX_TARGETS> for AnyProduct {
+    /// With the number of targets.
+    type Sources<'a, L: Lanes> = (Sources<'a, L::Table>, usize);
+
+    #[inline(always)]
+    fn find_sources<'a, L: Lanes>(
+        recipe: &Recipe<'a>,
+        pass: &Pass<'a>,
+        room: &'a mut SourceRoom,
+    ) -> Option<Self::Sources<'a, L>> {
+        let (rows, tables) = (find_rows(recipe, pass, room)?, cast(recipe.tables));
+        Some((Sources { rows, tables, packing: pass.source_packing }, recipe.targets.len()))
+    }
+
+    #[inline(always)]
+    fn totals<L: Lanes, const V: usize, const IS_PART: bool>(
+        &(Sources { rows, tables, packing }, count): &Self::Sources<'_, L>,
+        step: &Step<L, V, IS_PART>,
+    ) -> Totals<L, V, MAX_TARGETS> {
+        let mut totals = [[step.lanes.zero(); V]; MAX_TARGETS];
+        // The compiler must not see the bound, or it writes the loop out.
+        let in_use = black_box(&mut totals[..count]);
+        for (row, tables) in rows.iter().zip(tables.chunks(count)) {
+            let operands = step.operands(&step.load(row, packing));
+            for (total, table) in in_use.iter_mut().zip(tables) {
+                step.add_products(total, &operands, &step.lanes.load_factor(table));
+            }
+        }
+        totals
     }
 }
 

@@ -11,7 +11,7 @@ pub const ABSENT: u16 = u16::MAX;
 #[derive(Clone, Copy)]
 pub struct Recipe<'a> {
     pub formula: Formula,
-    /// The positions of the rows to read, and of those to work out.
+    /// Where a pass has the rows to read in its inputs, and those to work out in its ending's lists.
     pub sources: &'a [u16],
     pub targets: &'a [u16],
     /// The formula's constants, in the form that it loads.
@@ -26,9 +26,8 @@ pub enum Formula {
     /// Two to four rows of a small NATIVE code, mostly by additions. `solved` has a bit for each row
     /// of the residual that lies at a point which is not erased.
     Sums { solved: u8 },
-    /// The sum of the first `count` rows, and for a second target RAID 6's Q. A lone sum leaves out
-    /// the row `skipped`, which is not the last.
-    Horner { count: usize, skipped: usize },
+    /// The sum of the sources, and for a second target RAID 6's Q.
+    Horner,
     /// A Cauchy matrix of bytes, by FFTs of sixteen points.
     Blocks,
 }
@@ -38,14 +37,13 @@ pub enum Formula {
 pub struct Pass<'a> {
     pub inputs: Inputs<'a>,
     pub ending: Ending<'a>,
-    /// The position of the first row in the ending's lists.
-    pub first_target: usize,
     pub source_packing: Packing,
     pub target_packing: Packing,
 }
 
 /// What becomes of the rows that were worked out. A target that has no row is skipped.
 #[derive(Clone, Copy)]
+#[repr(usize)] // every kind then has its rows in the same place
 pub enum Ending<'a> {
     Store(Outputs<'a>),
     Add(Outputs<'a>),
@@ -54,11 +52,21 @@ pub enum Ending<'a> {
     Compare { stored: Inputs<'a>, flags: &'a Outputs<'a> },
 }
 
+impl<'a> Ending<'a> {
+    #[inline(always)]
+    pub fn rows(self) -> Inputs<'a> {
+        match self {
+            Self::Store(rows) | Self::Add(rows) => rows.readable(),
+            Self::Compare { stored, .. } => stored,
+        }
+    }
+}
+
 impl<'a> Pass<'a> {
-    /// A pass on rows of one packing, whose targets are listed from position 0.
+    /// A pass on rows of one packing.
     #[inline(always)]
     pub fn new(inputs: Inputs<'a>, ending: Ending<'a>, packing: Packing) -> Self {
-        Self { inputs, ending, first_target: 0, source_packing: packing, target_packing: packing }
+        Self { inputs, ending, source_packing: packing, target_packing: packing }
     }
 
     /// The bytes in each row.

@@ -1,167 +1,158 @@
 //! How a kernel walks along its rows: in steps that take the same columns of each.
 //!
-//! A *wide* step is a few whole vectors, which share each constant that is loaded. What is too short
-//! for one goes in *parts*, of at most one vector each. Without masks a part is slow, so a wide step
-//! on bytes may then shrink instead, by letting its vectors overlap.
+//! A *wide* step is a few whole vectors, which share each constant that is loaded. On bytes, the last
+//! one can shrink to fit, by letting its vectors overlap. What is too short for that goes in *parts*,
+//! of at most one vector each.
 //!
 //! No step goes back over the one before. So a kernel that loads before it stores may work in place.
 
-use super::{GRANULE, Lanes, Packing, vectorized};
-use crate::Error;
-use crate::memory::{Entry, List, Row, RowMut};
+use core::iter;
 
-/// A kernel that is compiled twice: for wide steps of `V` vectors, and for a part.
-pub trait Walk<L: Lanes>: Copy {
-    fn along<const V: usize, const IS_PART: bool>(
-        self,
-        steps: Steps<L, V, IS_PART>,
-    ) -> Result<(), Error>;
-}
+use super::{GRANULE, Lanes, Packing};
+use crate::memory::{Row, RowMut};
 
-/// Runs a kernel on rows of `len` bytes, which is not 0. `packing` is that of the caller's rows.
-#[inline(always)]
-pub fn walk<L: Lanes, const V: usize>(
-    lanes: L,
-    len: usize,
-    packing: Packing,
-    kernel: impl Walk<L>,
-) -> Result<(), Error> {
-    let vector = size_of::<L::Vector>();
-    if const { V * L::LANES == 1 } {
-        return kernel.along(Steps::<L, V, false> { lanes, next: 0, end: len, len });
-    }
-    if is_one_part::<L>(len) {
-        return part(lanes, 0, len, kernel);
-    }
-    vectorized!(lanes, {
-        let end = match size_of::<L::Symbol>() {
-            _ if shrinks::<L>() => len,
-            1 => len - len % (V * vector),
-            _ => len - len % (V * vector).max(size_of::<[L::Symbol; GRANULE]>()),
-        };
-        if end != 0 {
-            kernel.along(Steps::<L, V, false> { lanes, next: 0, end, len })?;
-        }
-        let mut at = end;
-        while at < len {
-            part(lanes, at, len, kernel)?;
-            at += packing.part_len::<L::Symbol>(vector, at, len);
-        }
-        Ok(())
-    })
-}
-
-#[inline(always)]
-fn part<L: Lanes>(lanes: L, at: usize, len: usize, kernel: impl Walk<L>) -> Result<(), Error> {
-    vectorized!(lanes, kernel.along(Steps::<L, 1, true> { lanes, next: at, end: at + 1, len }))
+/// Whether a part is about as quick as a whole vector, and so deserves code for each number of targets.
+pub const fn has_quick_parts<L: Lanes>() -> bool {
+    size_of::<L::Symbol>() == 1 && L::HAS_MASKS
 }
 
 /// Whether wide steps shrink to fit the rows.
 const fn shrinks<L: Lanes>() -> bool {
-    size_of::<L::Symbol>() == 1 && L::LANES > 1 && !L::HAS_MASKS
+    size_of::<L::Symbol>() == 1 && L::LANES > 1
 }
 
-#[inline(always)]
-fn is_one_part<L: Lanes>(len: usize) -> bool {
-    size_of::<L::Symbol>() == 1 && len < L::LANES + usize::from(L::HAS_MASKS)
+/// The longest rows that are one part and no more.
+pub const fn longest_part<L: Lanes>() -> usize {
+    match size_of::<L::Symbol>() {
+        1 if L::HAS_MASKS => L::LANES,
+        1 => L::LANES - 1,
+        _ => 0,
+    }
 }
 
-/// The steps that start from `next` and before `end`, in rows of `len` bytes.
-pub struct Steps<L, const V: usize, const IS_PART: bool> {
+/// The wide steps along rows that are longer than [`longest_part`].
+#[derive(Clone, Copy)]
+pub struct WideSteps<L, const V: usize> {
     lanes: L,
     next: usize,
     end: usize,
-    len: usize,
+    row_len: usize,
 }
 
-impl<L: Lanes, const V: usize, const IS_PART: bool> Iterator for Steps<L, V, IS_PART> {
-    type Item = Step<L, V, IS_PART>;
+impl<L: Lanes, const V: usize> WideSteps<L, V> {
+    const LEN: usize = V * size_of::<L::Vector>();
+    /// Whether they can leave bytes over.
+    pub const LEAVE_PARTS: bool = has_quick_parts::<L>() || (!shrinks::<L>() && V * L::LANES > 1);
+
+    #[inline(always)]
+    pub fn new(lanes: L, row_len: usize) -> Self {
+        let end = match size_of::<L::Symbol>() {
+            _ if !Self::LEAVE_PARTS => row_len,
+            1 if shrinks::<L>() && row_len % Self::LEN > Self::LEN / 2 => row_len,
+            1 => row_len - row_len % Self::LEN,
+            _ => row_len - row_len % Self::LEN.max(size_of::<[L::Symbol; GRANULE]>()),
+        };
+        Self { lanes, next: 0, end, row_len }
+    }
+
+    #[inline(always)]
+    pub fn is_empty(&self) -> bool {
+        self.next >= self.end
+    }
+
+    /// Where each part that they leave starts. `packing` is that of the caller's rows.
+    #[inline(always)]
+    pub fn parts(self, packing: Packing) -> impl Iterator<Item = usize> {
+        let Self { end: mut next, row_len, .. } = self;
+        iter::from_fn(move || {
+            let at = next;
+            next += packing.part_len::<L::Symbol>(size_of::<L::Vector>(), row_len.checked_sub(at)?);
+            (at < row_len).then_some(at)
+        })
+    }
+}
+
+impl<L: Lanes, const V: usize> Iterator for WideSteps<L, V> {
+    type Item = Step<L, V, false>;
 
     #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
-        let Self { lanes, next: at, end, len } = *self;
+        let Self { lanes, next: at, end, row_len } = *self;
         if at >= end {
             return None;
         }
         let vector = size_of::<L::Vector>();
-        let mut step = Step { lanes, start: at, len: V * vector, offsets: [0; V] };
+        let mut step = Step { lanes, start: at, len: Self::LEN, offsets: [0; V] };
         for i in 0..V {
             step.offsets[i] = i * vector;
         }
-        if IS_PART {
-            self.next = end;
-            step.len = len - at;
-        } else if const { shrinks::<L>() } {
+        let rest = end - at;
+        if shrinks::<L>() && rest < Self::LEN + vector {
+            near_the_end();
             // The last step must be left a whole vector.
-            let rest = end - at;
-            step.len = if rest <= step.len { rest } else { step.len.min(rest - vector) };
-            assert!(step.len >= vector);
-            for i in 1..V {
-                step.offsets[i] = step.offsets[i].min(step.len - vector);
+            step.len = if rest <= Self::LEN { rest } else { rest - vector };
+            // Where parts are quick, a step keeps at least its first half.
+            for i in if has_quick_parts::<L>() { V / 2 } else { 1 }..V {
+                step.offsets[i] = step.offsets[i].min(step.len.wrapping_sub(vector));
             }
-            self.next += step.len;
-        } else {
-            self.next += step.len;
         }
-        if size_of::<L::Symbol>() == 2 {
-            // Where a 16-bit symbol lies can depend on the whole row, so the step keeps that.
-            (step.start, step.len) = (0, len);
-            for offset in &mut step.offsets {
-                *offset += at;
-            }
+        self.next += step.len;
+        for i in 0..V {
+            // Spares every load and store its own check.
+            assert!(vector <= row_len && step.offset(i) <= row_len - vector);
         }
         Some(step)
     }
 }
 
+/// Keeps the compiler from working out, at every step, how the step would shrink.
+#[cold]
+#[inline]
+fn near_the_end() {}
+
 #[derive(Clone, Copy)]
 pub struct Step<L, const V: usize, const IS_PART: bool> {
     pub lanes: L,
-    /// The bytes of each row that [`Step::cut`] leaves, and where each vector starts in those.
-    start: usize,
-    len: usize,
-    offsets: [usize; V],
+    /// The bytes of each row that it covers, and where each vector starts in those.
+    pub start: usize,
+    pub len: usize,
+    pub offsets: [usize; V],
 }
 
 impl<L: Lanes> Step<L, 1, true> {
-    /// The vector of bytes at `start` in rows of `len`, or as much of it as they have.
+    /// The vector at `start` in rows of `row_len`, or as much of it as they have.
     #[inline(always)]
-    pub fn single(lanes: L, start: usize, len: usize) -> Self {
-        Self { lanes, start, len: len - start, offsets: [0] }
+    pub fn part(lanes: L, start: usize, row_len: usize) -> Self {
+        assert!(start <= row_len);
+        Self { lanes, start, len: size_of::<L::Vector>().min(row_len - start), offsets: [0] }
     }
 }
 
 impl<L: Lanes, const V: usize, const IS_PART: bool> Step<L, V, IS_PART> {
-    /// Rows in the form that the other methods take. Its one check spares them theirs.
+    /// Where vector `i` starts in a row.
     #[inline(always)]
-    pub fn cut<'a, R: Entry>(&self, rows: List<'a, R>) -> List<'a, R> {
-        rows.slice(self.start, self.len)
+    fn offset(&self, i: usize) -> usize {
+        self.start.wrapping_add(self.offsets[i])
     }
 
+    /// The same step, for rows that have lost all the bytes before it.
     #[inline(always)]
-    pub fn cut_row<'a>(&self, row: Row<'a>) -> Row<'a> {
-        row.slice(self.start, self.len)
-    }
-
-    /// What [`Step::cut`] would make of a row of zeros, if the symbols are bytes.
-    #[inline(always)]
-    pub fn zeros(&self) -> Row<'static> {
-        static ZEROS: [u8; GRANULE] = [0; GRANULE];
-        Row::new(&ZEROS).slice(0, self.len)
+    pub fn at_front(&self) -> Self {
+        Self { start: 0, ..*self }
     }
 
     /// The column of the first lane of vector `i`.
     #[inline(always)]
     pub fn column(&self, i: usize) -> usize {
-        (self.start + self.offsets[i]) / size_of::<L::Symbol>()
+        self.offset(i) / size_of::<L::Symbol>()
     }
 
     #[inline(always)]
     pub fn load_one(&self, row: Row<'_>, i: usize, packing: Packing) -> L::Vector {
         if IS_PART {
-            self.lanes.load_part(row, self.offsets[i], packing)
+            self.lanes.load_part(row, self.offset(i), packing)
         } else {
-            self.lanes.load(row, self.offsets[i], packing)
+            self.lanes.load(row, self.offset(i), packing)
         }
     }
 
@@ -178,9 +169,9 @@ impl<L: Lanes, const V: usize, const IS_PART: bool> Step<L, V, IS_PART> {
     pub fn store(&self, row: RowMut<'_>, packing: Packing, vectors: &[L::Vector; V]) {
         for (i, &vector) in vectors.iter().enumerate() {
             if IS_PART {
-                self.lanes.store_part(row, self.offsets[i], packing, vector);
+                self.lanes.store_part(row, self.offset(i), packing, vector);
             } else {
-                self.lanes.store(row, self.offsets[i], packing, vector);
+                self.lanes.store(row, self.offset(i), packing, vector);
             }
         }
     }
@@ -191,6 +182,16 @@ impl<L: Lanes, const V: usize, const IS_PART: bool> Step<L, V, IS_PART> {
         for i in 0..V {
             sums[i] = self.lanes.add(sums[i], terms[i]);
         }
+    }
+
+    /// A vector that is zero just where all of these are.
+    #[inline(always)]
+    pub fn union(&self, vectors: &[L::Vector; V]) -> L::Vector {
+        let mut union = vectors[0];
+        for &vector in &vectors[1..] {
+            union = self.lanes.or(union, vector);
+        }
+        union
     }
 
     /// Prepares vectors to be multiplied by constants.

@@ -10,13 +10,13 @@
 //! plus each solved row times an entry. The tables are each block's [`sum_constants`], and then for
 //! each row of the residual, one for each target.
 
-use super::apply::{Evaluate, Totals};
+use super::apply::{Evaluate, SourceRoom, Totals};
 use super::butterflies::transform;
 use super::steps::Step;
 use super::unroll::unrolled;
-use super::{Formula, Lanes, Limits, Packing, Recipe, each};
+use super::{Formula, GRANULE, Lanes, Limits, Packing, Pass, Recipe, each};
 use crate::field::{Element, Field, Unsigned};
-use crate::memory::{Inputs, Row};
+use crate::memory::{Inputs, Row, cast};
 
 /// The sums take the points in blocks of this many, and serve at most as many checks.
 pub const SUM_BLOCK: usize = 4;
@@ -43,30 +43,54 @@ pub fn sum_constants<S: Unsigned>(
 
 type Block<L> = [<L as Lanes>::Vector; SUM_BLOCK];
 
-#[derive(Clone, Copy)]
 pub struct Sums;
 
-impl<L: Lanes, const CHECKS: usize> Evaluate<L, CHECKS> for Sums {
-    const VECTORS: usize = if suit::<L>() { Limits::of::<L>().vectors(SUM_BLOCK) } else { 0 };
+impl Sums {
+    pub const fn vectors<L: Lanes>(_checks: usize) -> usize {
+        if suit::<L>() { Limits::of::<L>().vectors(SUM_BLOCK) } else { 0 }
+    }
+}
+
+pub struct Sources<'a, L: Lanes, const CHECKS: usize> {
+    rows: Inputs<'a>,
+    /// For each block.
+    tables: &'a [[L::Table; SUM_BLOCK]],
+    solved: u8,
+    matrix: &'a [[L::Table; CHECKS]; CHECKS],
+}
+
+impl<const CHECKS: usize> Evaluate<CHECKS> for Sums {
+    type Sources<'a, L: Lanes> = Sources<'a, L, CHECKS>;
 
     #[inline(always)]
-    fn totals<const V: usize, const IS_PART: bool>(
-        recipe: &Recipe<'_>,
-        step: &Step<L, V, IS_PART>,
-        inputs: Inputs<'_>,
-        _: Packing,
-    ) -> Option<Totals<L, V, CHECKS>> {
+    fn find_sources<'a, L: Lanes>(
+        recipe: &Recipe<'a>,
+        pass: &Pass<'a>,
+        room: &'a mut SourceRoom,
+    ) -> Option<Self::Sources<'a, L>> {
         let Formula::Sums { solved } = recipe.formula else { unreachable!() };
+        let inputs = pass.inputs;
+        let row_at = |position| inputs.try_get(position).map_or(Some(None), |row| row.map(Some));
+        let rows = room.pick(inputs.row_len(), recipe.sources, row_at)?;
+        let blocks = rows.count() / SUM_BLOCK;
+        let (tables, matrix) = recipe.tables.split_at(blocks * size_of::<[L::Table; SUM_BLOCK]>());
+        let (rows, tables) = (rows.part(0..blocks * SUM_BLOCK), &cast(tables)[..blocks]);
+        (blocks != 0).then(|| Sources { rows, tables, solved, matrix: &cast(matrix)[0] })
+    }
+
+    #[inline(always)]
+    fn totals<L: Lanes, const V: usize, const IS_PART: bool>(
+        sources: &Self::Sources<'_, L>,
+        step: &Step<L, V, IS_PART>,
+    ) -> Totals<L, V, CHECKS> {
+        let Sources { rows, tables, solved, matrix } = *sources;
         let lanes = step.lanes;
-        let (blocks, _) = recipe.sources.as_chunks::<SUM_BLOCK>();
-        let (tables, size) = (Row::new(recipe.tables), size_of::<[L::Table; SUM_BLOCK]>());
-        let matrix = tables.slice(blocks.len() * size, size_of::<[[L::Table; CHECKS]; CHECKS]>());
-        let mut blocks = blocks.iter().zip(tables.strided(size, size, blocks.len()));
-        let (first, first_tables) = blocks.next()?;
+        let mut blocks = rows.groups::<SUM_BLOCK>().1.zip(tables);
+        let (first, first_tables) = blocks.next().expect("there is a block");
 
         let mut sums = [[lanes.zero(); SUM_BLOCK]; V];
-        unrolled!(if !IS_PART, for (positions, tables) in blocks => {
-            let rows = rows_at(step, inputs, positions)?;
+        unrolled!(if !IS_PART, for (rows, tables) in blocks => {
+            let rows = cut(step, rows);
             each!(i in ..V, at most 4 => {
                 add_block::<L, CHECKS>(lanes, &mut sums[i], load(step, rows, i), tables);
             });
@@ -77,38 +101,35 @@ impl<L: Lanes, const CHECKS: usize> Evaluate<L, CHECKS> for Sums {
             }
         });
         if CHECKS < SUM_BLOCK || solved != 0 {
-            let rows = rows_at(step, inputs, first)?;
+            let rows = cut(step, first);
             each!(i in ..V, at most 4 => {
                 finish::<L, CHECKS>(lanes, &mut sums[i], load(step, rows, i), first_tables);
             });
         }
         let mut totals = [[lanes.zero(); V]; CHECKS];
-        each!(i in ..V, at most 4 => {
-            if solved != 0 {
+        if solved != 0 {
+            each!(i in ..V, at most 4 => {
                 sums[i] = solve::<L, CHECKS>(lanes, sums[i], solved, matrix);
-            }
-            for check in 0..CHECKS {
-                totals[check][i] = sums[i][check];
-            }
+            });
+        }
+        each!(i in ..V, at most 4 => {
+            each!(check in ..CHECKS, at most 4 => { totals[check][i] = sums[i][check]; });
         });
-        Some(totals)
+        totals
     }
 }
 
-/// `None` if a position that is not absent has no row.
+/// The bytes that a step covers in each row of a block, with zeros for those that are absent.
 #[inline(always)]
-fn rows_at<'a, L: Lanes, const V: usize, const IS_PART: bool>(
+fn cut<'a, L: Lanes, const V: usize, const IS_PART: bool>(
     step: &Step<L, V, IS_PART>,
-    inputs: Inputs<'a>,
-    positions: &[u16; SUM_BLOCK],
-) -> Option<[Row<'a>; SUM_BLOCK]> {
-    let mut rows = [step.zeros(); SUM_BLOCK];
-    for (row, &position) in rows.iter_mut().zip(positions) {
-        if let Some(input) = inputs.try_get(position.into()) {
-            *row = input?;
-        }
-    }
-    Some(rows)
+    rows: Inputs<'a>,
+) -> [Row<'a>; SUM_BLOCK] {
+    static ZEROS: [u8; GRANULE] = [0; GRANULE];
+    let zeros = Row::new(&ZEROS).slice(0, step.len);
+    let mut block = [zeros; SUM_BLOCK];
+    each!(index in ..SUM_BLOCK, at most 4 => { block[index] = rows.cut_or(index, step.start, zeros); });
+    block
 }
 
 #[inline(always)]
@@ -119,7 +140,7 @@ fn load<L: Lanes, const V: usize, const IS_PART: bool>(
 ) -> Block<L> {
     let mut block = [step.lanes.zero(); SUM_BLOCK];
     for (vector, row) in block.iter_mut().zip(rows) {
-        *vector = step.load_one(row, i, Packing::Vectors);
+        *vector = step.at_front().load_one(row, i, Packing::Vectors);
     }
     block
 }
@@ -129,7 +150,7 @@ fn solve<L: Lanes, const CHECKS: usize>(
     lanes: L,
     residual: Block<L>,
     solved: u8,
-    matrix: Row<'_>,
+    matrix: &[[L::Table; CHECKS]; CHECKS],
 ) -> Block<L> {
     let mut targets = residual;
     each!(check in ..CHECKS, at most 4 => {
@@ -141,7 +162,7 @@ fn solve<L: Lanes, const CHECKS: usize>(
         if solved >> source & 1 != 0 {
             let operand = lanes.operand(residual[source]);
             each!(check in ..CHECKS, at most 4 => {
-                let factor = lanes.load_factor(&matrix.load(source * CHECKS + check));
+                let factor = lanes.load_factor(&matrix[source][check]);
                 targets[check] = lanes.add_product(targets[check], operand, &factor);
             });
         }
@@ -154,7 +175,7 @@ fn add_block<L: Lanes, const CHECKS: usize>(
     lanes: L,
     sums: &mut Block<L>,
     mut values: Block<L>,
-    tables: Row<'_>,
+    tables: &[L::Table; SUM_BLOCK],
 ) {
     if CHECKS == SUM_BLOCK {
         transform::<L, SUM_BLOCK, false, false>(lanes, &mut values, tables);
@@ -163,7 +184,7 @@ fn add_block<L: Lanes, const CHECKS: usize>(
     let total = lanes.operand(add_shared_parts::<L, CHECKS>(lanes, sums, values));
     each!(check in ..CHECKS, at most 4 => {
         if check != 0 {
-            sums[check] = lanes.add_product(sums[check], total, &lanes.load_factor(&tables.load(check)));
+            sums[check] = lanes.add_product(sums[check], total, &lanes.load_factor(&tables[check]));
         }
     });
 }
@@ -174,7 +195,7 @@ fn finish<L: Lanes, const CHECKS: usize>(
     lanes: L,
     sums: &mut Block<L>,
     values: Block<L>,
-    tables: Row<'_>,
+    tables: &[L::Table; SUM_BLOCK],
 ) {
     if CHECKS == SUM_BLOCK {
         return add_each(lanes, sums, values);
@@ -182,7 +203,7 @@ fn finish<L: Lanes, const CHECKS: usize>(
     add_shared_parts::<L, CHECKS>(lanes, sums, values);
     if CHECKS == 2 {
         // The block's last twiddle is X̄_1 at the point 2.
-        let factor = lanes.load_factor(&tables.load(SUM_BLOCK - 1));
+        let factor = lanes.load_factor(&tables[SUM_BLOCK - 1]);
         sums[1] = lanes.add_product(sums[1], lanes.operand(sums[2]), &factor);
     }
     for check in 1..CHECKS {

@@ -1,60 +1,123 @@
-//! Adds a multiple of one row to each of any number of others.
+//! Adds a multiple of one row to each of a few others. With one source, the factors stay in registers.
 
-use super::steps::{Steps, Walk, walk};
-use super::{Entries, Lanes, Packing};
-use crate::Error;
+use super::steps::{Step, WideSteps, has_quick_parts, longest_part};
+use super::{Entries, Lanes, Limits, Packing, each, vectorized};
 use crate::field::Unsigned;
-use crate::memory::{Outputs, Row};
+use crate::memory::{Outputs, Row, RowMut};
 
 #[derive(Clone, Copy)]
 pub struct Update<'a, S> {
-    /// The row is the sum of these, of which the second may be empty.
+    /// The row is the sum of these, of which the second may be empty. The first is not.
     pub change: Row<'a>,
     pub before: Row<'a>,
     /// Those of its first source are the multiples.
     pub entries: Entries<'a, S>,
-    /// One that is absent is skipped.
     pub targets: Outputs<'a>,
     pub packing: Packing,
 }
 
-/// The rows are not empty.
+/// Returns false, and does nothing, if the targets are too many or one has no row.
 #[inline(always)]
-pub fn run<L: Lanes>(lanes: L, update: &Update<'_, L::Symbol>) {
-    let (len, packing) = (update.change.len(), update.packing);
-    _ = if const { L::LANES == 1 } {
-        walk::<L, 1>(lanes, len, packing, update)
-    } else if const { L::REGISTERS < 16 } {
-        walk::<L, 2>(lanes, len, packing, update)
-    } else {
-        walk::<L, 4>(lanes, len, packing, update)
-    };
+pub fn run<L: Lanes>(lanes: L, update: &Update<'_, L::Symbol>) -> bool {
+    macro_rules! by_count {
+        ($($count:literal)*) => {
+            match update.targets.count() {
+                $($count if const { $count <= Limits::of::<L>().targets } => {
+                    if const { L::LANES > 1 && size_of::<L::Symbol>() == 1 } {
+                        along_rows::<L, $count, 2>(lanes, update)
+                    } else {
+                        along_rows::<L, $count, 1>(lanes, update)
+                    }
+                })*
+                _ => false,
+            }
+        };
+    }
+    by_count!(1 2 3 4 5 6 7 8)
 }
 
-impl<L: Lanes> Walk<L> for &Update<'_, L::Symbol> {
-    #[inline(always)]
-    fn along<const V: usize, const IS_PART: bool>(
-        self,
-        steps: Steps<L, V, IS_PART>,
-    ) -> Result<(), Error> {
-        let Update { change, before, entries, targets, packing } = *self;
-        let symbol = size_of::<L::Symbol>();
-        let multiples = Row::new(entries.values);
-        let multiples = multiples.strided(symbol, entries.target_step * symbol, targets.count());
+#[inline(always)]
+fn along_rows<L: Lanes, const N: usize, const V: usize>(lanes: L, update: &Update<'_, L::Symbol>) -> bool {
+    vectorized!(lanes, {
+        let Some(kernel) = Updater::<L, N>::new(lanes, update, 0) else { return false };
+        let len = update.change.len();
+        let steps = WideSteps::<L, V>::new(lanes, len);
+        if len <= longest_part::<L>() {
+            kernel.add_part(update, 0);
+            return true;
+        }
         for step in steps {
-            let mut vectors = step.load(step.cut_row(change), packing);
-            if before.len() != 0 {
-                step.add(&mut vectors, &step.load(step.cut_row(before), packing));
-            }
-            let operands = step.operands(&vectors);
-            for (target, multiple) in step.cut(targets).iter().zip(multiples.clone()) {
-                let Some(target) = target else { continue };
-                let factor = step.lanes.factor(multiple.load::<L::Symbol>(0).get());
-                let mut sums = step.load(*target, packing);
-                step.add_products(&mut sums, &operands, &factor);
-                step.store(target, packing, &sums);
+            kernel.add(&step);
+        }
+        if const { WideSteps::<L, V>::LEAVE_PARTS } {
+            for start in steps.parts(update.packing) {
+                kernel.add_part(update, start);
             }
         }
-        Ok(())
+        true
+    })
+}
+
+/// Where a part is slow anyway, one copy of this takes the targets in turn.
+#[inline(never)]
+fn add_part_apart<L: Lanes>(lanes: L, update: &Update<'_, L::Symbol>, start: usize) {
+    vectorized!(lanes, {
+        for first in 0..update.targets.count() {
+            let kernel = Updater::<L, 1>::new(lanes, update, first).expect("every target has a row");
+            kernel.add(&Step::part(lanes, start, update.change.len()));
+        }
+    })
+}
+
+struct Updater<'a, L: Lanes, const N: usize> {
+    lanes: L,
+    change: Row<'a>,
+    before: Option<Row<'a>>,
+    factors: [L::Factor; N],
+    targets: [RowMut<'a>; N],
+    packing: Packing,
+}
+
+impl<'a, L: Lanes, const N: usize> Updater<'a, L, N> {
+    /// For the `N` targets from `first` on; or `None` if one has no row.
+    #[inline(always)]
+    fn new(lanes: L, update: &Update<'a, L::Symbol>, first: usize) -> Option<Self> {
+        let Update { change, before, entries, targets, packing } = *update;
+        let targets = targets.part(first..first + N).slice(0, change.len());
+        let before = (before.len() != 0).then(|| before.slice(0, change.len()));
+        let mut kernel =
+            Self { lanes, change, before, factors: [lanes.factor(0); N], targets: [RowMut::EMPTY; N], packing };
+        each!(i in ..N, at most 8 => {
+            kernel.targets[i] = targets.get(i)?;
+            kernel.factors[i] = lanes.factor(entries.values[(first + i) * entries.target_step].get());
+        });
+        Some(kernel)
+    }
+
+    #[inline(always)]
+    fn add_part(&self, update: &Update<'_, L::Symbol>, start: usize) {
+        if const { has_quick_parts::<L>() } {
+            self.add(&Step::part(self.lanes, start, self.change.len()));
+        } else if const { L::LANES > 1 } {
+            add_part_apart(self.lanes, update, start);
+        }
+    }
+
+    /// Every load comes before the stores, behind which it would wait if the rows were page-aligned.
+    #[inline(always)]
+    fn add<const V: usize, const IS_PART: bool>(&self, step: &Step<L, V, IS_PART>) {
+        let mut change = step.load(self.change, self.packing);
+        if let Some(before) = self.before {
+            step.add(&mut change, &step.load(before, self.packing));
+        }
+        let operands = step.operands(&change);
+        let mut totals = [change; N];
+        each!(i in ..N, at most 8 => {
+            totals[i] = step.load(*self.targets[i], self.packing);
+            step.add_products(&mut totals[i], &operands, &self.factors[i]);
+        });
+        each!(i in ..N, at most 8 => {
+            step.store(self.targets[i], self.packing, &totals[i]);
+        });
     }
 }

@@ -110,7 +110,7 @@ pub unsafe fn update(
     let (change, _) = (sources.get(0)?, targets.complete()?);
     if len != 0 {
         let (before, packing) = (Row::EMPTY, Packing::LittleEndian);
-        byte_kernels(code).update(&Update { change, before, entries: matrix.entries(), targets, packing });
+        matrix::update(byte_kernels(code), &Update { change, before, entries: matrix.entries(), targets, packing });
     }
     Some(())
 }

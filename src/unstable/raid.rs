@@ -16,11 +16,10 @@ pub struct Mismatch {
     pub parity: usize,
 }
 
-/// P, or P and Q, of so many sources.
-fn recipe(source_count: usize, parity_count: usize) -> Recipe<'static> {
+/// P, or P and Q, of all the inputs.
+fn recipe(parity_count: usize) -> Recipe<'static> {
     assert!(matches!(parity_count, 1 | 2));
-    let formula = Formula::Horner { count: source_count, skipped: usize::MAX };
-    Recipe { formula, sources: &[], targets: &IN_ORDER[..parity_count], tables: &[] }
+    Recipe { formula: Formula::Horner, sources: &[], targets: &IN_ORDER[..parity_count], tables: &[] }
 }
 
 /// Sets one output to the XOR of the sources, or two to their P and Q. `code` gives the backend, and
@@ -41,7 +40,7 @@ pub unsafe fn raid_encode(
     outputs: &[*mut u8],
     len: usize,
 ) -> Option<()> {
-    let recipe = &recipe(sources.len(), outputs.len());
+    let recipe = &recipe(outputs.len());
     // SAFETY: the caller's promise.
     let (sources, outputs) =
         unsafe { (Inputs::from_raw(sources, start + len), output_list(outputs, len)) };
@@ -65,10 +64,10 @@ pub unsafe fn raid_check(
     let stripe = unsafe { Inputs::from_raw(stripe, len) };
     stripe.complete().filter(|stripe| stripe.count() > parity_count)?;
     let k = stripe.count() - parity_count;
-    let (kernels, recipe) = (byte_kernels(code), &recipe(k, parity_count));
+    let (kernels, recipe) = (byte_kernels(code), &recipe(parity_count));
     let compare = |start, len, flags: &Outputs| {
         let ending = Ending::Compare { stored: stripe.part(k..stripe.count()), flags };
-        matrix::apply(kernels, recipe, &Pass::new(stripe, ending, Packing::Vectors).slice(start, len))
+        matrix::apply(kernels, recipe, &Pass::new(stripe.part(0..k), ending, Packing::Vectors).slice(start, len))
     };
     let first_mismatch = |start: usize| {
         let mut flags = [[0; PIECE / 64]; 2];

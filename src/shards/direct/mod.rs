@@ -16,7 +16,7 @@ use crate::bitset::BitSet;
 use crate::format::Shape;
 use crate::matrix;
 use crate::memory::{Arena, initialise};
-use crate::simd::{Entries, Formula, Kernels, Recipe, Width};
+use crate::simd::{ABSENT, Entries, Formula, Kernels, Recipe, Width};
 use crate::word::Codec;
 
 /// Planning takes n·r look-ups. Beyond so many points, the tiled runner has quicker ways.
@@ -85,7 +85,7 @@ impl<'a> Direct<'a> {
             let tables = entries.max(sums::table_count::<S>(shape)) * table_size;
             [positions, tables.max(block_tables), table_size]
         } else {
-            [if cfg!(microcontroller) { 0 } else { 2 }, 0, 1]
+            [if cfg!(microcontroller) || size_of::<S>() != 1 { 0 } else { shape.n() }, 0, 1]
         };
         let (positions, tables) = (arena.take(positions), arena.bytes(tables, align));
         Self { formula: Formula::Product, positions, source_count: 0, target_count: 0, tables }
@@ -104,12 +104,12 @@ impl<'a> Direct<'a> {
     }
 
     fn plan_horner(&mut self, shape: &Shape, losses: &Losses) {
-        let first = losses.wanted.first_from(0).expect("some shard is wanted");
-        let is_last = first + losses.count == shape.n();
-        let count = if is_last { first } else { shape.n() };
-        self.positions[..2].copy_from_slice(&[first as u16, first as u16 + 1]);
-        self.formula = Formula::Horner { count, skipped: first };
-        (self.source_count, self.target_count) = (0, losses.count);
+        let present = (0..shape.n()).filter(|&position| !losses.missing.has(position));
+        for (entry, position) in self.positions.iter_mut().zip(present.chain(losses.missing.members())) {
+            *entry = position as u16;
+        }
+        self.formula = Formula::Horner;
+        (self.source_count, self.target_count) = (shape.n() - losses.count, losses.count);
     }
 
     fn plan_product<S: Width>(&mut self, codec: &Codec<S>, matrix: &Cauchy<S>) {
@@ -132,10 +132,13 @@ impl<'a> Direct<'a> {
         Recipe { formula: self.formula, sources, targets, tables: self.tables }
     }
 
-    /// The recipe, for as long as the memory lasts.
-    pub fn finish(self) -> Recipe<'a> {
-        let (sources, rest) = self.positions.split_at(self.source_count);
-        let targets = &rest[..self.target_count];
+    /// The recipe, for as long as the memory lasts, and for lists of outputs that start at this position.
+    pub fn finish(self, first_output: usize) -> Recipe<'a> {
+        let (sources, rest) = self.positions.split_at_mut(self.source_count);
+        let targets = &mut rest[..self.target_count];
+        for position in targets.iter_mut().filter(|position| **position != ABSENT) {
+            *position -= first_output as u16;
+        }
         Recipe { formula: self.formula, sources, targets, tables: self.tables }
     }
 }

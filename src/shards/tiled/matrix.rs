@@ -127,7 +127,7 @@ impl<'a, S: Width> LargeMatrix<'a, S> {
                 let entries = entries.from(columns.start, indices.start);
                 let rows = target_room.list(len, indices.map(|index| Some(target(index))));
                 let ending = if adds { Ending::Add(rows) } else { Ending::Store(rows) };
-                let pass = Pass { inputs, ending, first_target: 0, source_packing, target_packing };
+                let pass = Pass { inputs, ending, source_packing, target_packing };
                 matrix::multiply(stripe.kernels, entries, &pass).expect("every source has a row");
             }
         }

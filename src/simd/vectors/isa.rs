@@ -2,8 +2,11 @@
 
 use core::slice;
 
+use crate::Error;
 use crate::field::{Field, MAX_LANES};
 use crate::memory::{Plain, Row, RowMut};
+use crate::simd::entry::Entry;
+use crate::simd::{Arithmetic, Pass, Recipe};
 
 /// Defines methods of a type whose values exist only once the CPU is known to run their bodies.
 macro_rules! intrinsics {
@@ -17,6 +20,39 @@ macro_rules! intrinsics {
 }
 pub(super) use intrinsics;
 
+/// The body of an [`Entry`]: a closure that holds nothing but a backend, which has no size.
+pub trait Body<S>: Copy + Fn(&Arithmetic<S>, &Recipe, &Pass, usize) -> Result<(), Error> {}
+
+impl<S, F> Body<S> for F where F: Copy + Fn(&Arithmetic<S>, &Recipe, &Pass, usize) -> Result<(), Error> {}
+
+/// Defines `entry`, which compiles a [`Body`] with these features and gives its address.
+macro_rules! entry {
+    ($($feature:tt),*) => {
+        #[inline(always)]
+        fn entry<S>(self, body: impl $crate::simd::vectors::isa::Body<S>) -> $crate::simd::entry::Entry<S> {
+            use $crate::simd::vectors::isa::Body;
+            use $crate::simd::{Arithmetic, Pass, Recipe, entry::Entry};
+            type Outcome = Result<(), $crate::Error>;
+
+            $(#[target_feature(enable = $feature)])*
+            fn entry_point<S, B: Body<S>>(arithmetic: &Arithmetic<S>, recipe: &Recipe, pass: &Pass, start: usize) -> Outcome {
+                const { assert!(size_of::<B>() == 0) };
+                // SAFETY: `address` was given a `B`, which is `Copy`, and has no bytes to get wrong.
+                let body: B = unsafe { core::mem::zeroed() };
+                body(arithmetic, recipe, pass, start)
+            }
+            #[inline(always)]
+            fn address<S, B: Body<S>>(_: B) -> Entry<S> {
+                let entry: unsafe fn(&Arithmetic<S>, &Recipe, &Pass, usize) -> Outcome = entry_point::<S, B>;
+                // SAFETY: it is unsafe only on a CPU that lacks the features, and `self` proves them.
+                unsafe { core::mem::transmute(entry) }
+            }
+            address(body)
+        }
+    };
+}
+pub(super) use entry;
+
 /// Each lane's number.
 static NUMBERS: [u8; MAX_LANES] = {
     let mut numbers = [0; MAX_LANES];
@@ -27,6 +63,13 @@ static NUMBERS: [u8; MAX_LANES] = {
     }
     numbers
 };
+
+/// A value that proves that the CPU has some features, and compiles code to use them.
+pub trait Features: Copy {
+    /// See [`vectorized`](crate::simd::vectorized).
+    fn enter<R>(self, body: impl FnOnce() -> R) -> R;
+    fn entry<S>(self, body: impl Body<S>) -> Entry<S>;
+}
 
 /// Operations on a register of bytes. A mask has all bits of a lane set, or none.
 pub trait Isa: Copy {
@@ -146,6 +189,7 @@ pub trait Mapper: Copy {
 
     fn isa(self) -> Self::Isa;
     fn enter<R>(self, body: impl FnOnce() -> R) -> R;
+    fn entry<S>(self, body: impl Body<S>) -> Entry<S>;
 
     /// The map that sends bit i to `images[i]`.
     fn table(images: [u8; 8]) -> Self::Table;

@@ -3,7 +3,7 @@
 use core::arch::aarch64::*;
 use core::mem::transmute;
 
-use super::isa::{Isa, intrinsics};
+use super::isa::{Features, Isa, entry, intrinsics};
 use super::nibbles::{Nibbles, Shuffle};
 use crate::Backend;
 
@@ -93,12 +93,16 @@ impl Isa for Neon {
     }
 }
 
-impl Shuffle for Neon {
+impl Features for Neon {
     #[inline(always)]
     fn enter<R>(self, body: impl FnOnce() -> R) -> R {
         body()
     }
 
+    entry!();
+}
+
+impl Shuffle for Neon {
     intrinsics! {
         fn repeat(self, table: [u8; 16]) -> uint8x16_t { transmute::<[u8; 16], uint8x16_t>(table) }
         fn look_up(self, table: uint8x16_t, indices: uint8x16_t) -> uint8x16_t {

@@ -1,10 +1,10 @@
 //! Linear maps by byte shuffles: a map is its sixteen values on each nibble.
 
-use super::isa::{Isa, Mapper};
+use super::isa::{Body, Features, Isa, Mapper};
 use crate::field::Field;
+use crate::simd::entry::Entry;
 
-pub trait Shuffle: Isa {
-    fn enter<R>(self, body: impl FnOnce() -> R) -> R;
+pub trait Shuffle: Isa + Features {
     /// `table` in each group of sixteen lanes.
     fn repeat(self, table: [u8; 16]) -> Self::Bytes;
     /// Looks up each index, which is below 16, in its own group of `table`.
@@ -48,6 +48,11 @@ impl<I: Shuffle> Mapper for Nibbles<I> {
     #[inline(always)]
     fn enter<R>(self, body: impl FnOnce() -> R) -> R {
         self.0.enter(body)
+    }
+
+    #[inline(always)]
+    fn entry<S>(self, body: impl Body<S>) -> Entry<S> {
+        self.0.entry(body)
     }
 
     #[inline]

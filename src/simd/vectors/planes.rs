@@ -7,7 +7,8 @@ use super::tables::{ByPlanes, Factor, Tables};
 use super::tables::{add_factors, add_tables, factor, load};
 use crate::field::{Element, Field, Unsigned};
 use crate::memory::{Row, RowMut};
-use crate::simd::{GRANULE, Lanes, Packing, RAID6_POLY, Ramp, each};
+use crate::simd::entry::{Entry, Routine};
+use crate::simd::{Arithmetic, GRANULE, Lanes, Packing, Pass, Recipe, RAID6_POLY, Ramp, each};
 
 /// With `SHORT`, symbols have at most twelve bits, which saves a quarter of the shuffles.
 #[derive(Clone, Copy)]
@@ -129,6 +130,18 @@ impl<M: Mapper, S: Unsigned, const N: usize, const SHORT: bool> Lanes
     #[inline(always)]
     fn enter<R>(self, body: impl FnOnce() -> R) -> R {
         self.mapper.enter(body)
+    }
+
+    #[inline(always)]
+    fn entry<R: Routine>(self) -> Entry<S> {
+        let mapper = self.mapper;
+        mapper.entry(
+            #[inline(always)]
+            move |arithmetic: &Arithmetic<S>, recipe: &Recipe, pass: &Pass, start| {
+                let lanes = Planes::<M, S, N>::new(mapper, &arithmetic.field, arithmetic.backend.tables);
+                R::run(lanes, arithmetic, recipe, pass, start)
+            },
+        )
     }
 
     #[inline(always)]

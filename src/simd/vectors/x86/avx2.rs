@@ -10,10 +10,7 @@ use crate::simd::vectors::nibbles::Shuffle;
 
 #[derive(Clone, Copy)]
 pub struct Avx2(());
-#[cfg(not(rsfft_emulate_gfni))]
 features!(Avx2: "avx2", "popcnt");
-#[cfg(rsfft_emulate_gfni)]
-features!(Avx2 is left_out);
 
 #[derive(Clone, Copy)]
 pub struct Avx2Gfni(());
@@ -77,11 +74,6 @@ impl Isa for Avx2 {
 }
 
 impl Shuffle for Avx2 {
-    #[inline(always)]
-    fn enter<R>(self, body: impl FnOnce() -> R) -> R {
-        self.with_features(body)
-    }
-
     intrinsics! {
         fn repeat(self, table: [u8; 16]) -> __m256i {
             _mm256_broadcastsi128_si256(transmute::<[u8; 16], __m128i>(table))
@@ -108,11 +100,6 @@ impl Gfni for Avx2Gfni {
     #[inline(always)]
     fn isa(self) -> Avx2 {
         Avx2(())
-    }
-
-    #[inline(always)]
-    fn enter<R>(self, body: impl FnOnce() -> R) -> R {
-        self.with_features(body)
     }
 
     intrinsics! {

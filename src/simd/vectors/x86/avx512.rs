@@ -85,11 +85,6 @@ impl Gfni for Avx512Gfni {
         self
     }
 
-    #[inline(always)]
-    fn enter<R>(self, body: impl FnOnce() -> R) -> R {
-        self.with_features(body)
-    }
-
     intrinsics! {
         fn repeat(self, matrix: u64) -> __m512i { _mm512_set1_epi64(matrix as i64) }
         fn transform(self, matrix: __m512i, bytes: __m512i) -> __m512i {

@@ -1,4 +1,4 @@
-//! The backends of x86.
+//! The backends of x86. `build.rs` says which of them this build has.
 
 use super::avx2::{Avx2, Avx2Gfni};
 use super::avx512::Avx512Gfni;
@@ -11,25 +11,29 @@ use crate::simd::vectors::nibbles::Nibbles;
 #[derive(Clone, Copy)]
 pub enum Cpu {
     Portable,
+    #[cfg(with_ssse3)]
     Ssse3(Nibbles<Ssse3>),
+    #[cfg(with_avx2)]
     Avx2(Nibbles<Avx2>),
+    #[cfg(with_avx2_gfni)]
     Avx2Gfni(Matrices<Avx2Gfni>),
+    #[cfg(with_avx512_gfni)]
     Avx512Gfni(Matrices<Avx512Gfni>),
 }
 
 impl Cpu {
-    /// `None` if this CPU lacks the backend, or `build.rs` has left it out.
+    /// `None` if this CPU or this build lacks the backend.
     pub(in crate::simd) fn find(backend: Backend) -> Option<Self> {
         Some(match backend {
             Backend::Portable => Self::Portable,
+            #[cfg(with_ssse3)]
             Backend::Ssse3 => Self::Ssse3(Nibbles(Ssse3::detect()?)),
+            #[cfg(with_avx2)]
             Backend::Avx2 => Self::Avx2(Nibbles(Avx2::detect()?)),
-            Backend::Avx2Gfni if !cfg!(without_avx2_gfni) => {
-                Self::Avx2Gfni(Matrices(Avx2Gfni::detect()?))
-            }
-            Backend::Avx512Gfni if !cfg!(without_avx512) => {
-                Self::Avx512Gfni(Matrices(Avx512Gfni::detect()?))
-            }
+            #[cfg(with_avx2_gfni)]
+            Backend::Avx2Gfni => Self::Avx2Gfni(Matrices(Avx2Gfni::detect()?)),
+            #[cfg(with_avx512_gfni)]
+            Backend::Avx512Gfni => Self::Avx512Gfni(Matrices(Avx512Gfni::detect()?)),
             _ => return None,
         })
     }
@@ -40,9 +44,13 @@ macro_rules! with_mapper {
     ($cpu:expr, |$mapper:ident| $vector:expr, $portable:expr) => {
         match $cpu {
             Cpu::Portable => $portable,
+            #[cfg(with_ssse3)]
             Cpu::Ssse3($mapper) => $vector,
+            #[cfg(with_avx2)]
             Cpu::Avx2($mapper) => $vector,
+            #[cfg(with_avx2_gfni)]
             Cpu::Avx2Gfni($mapper) => $vector,
+            #[cfg(with_avx512_gfni)]
             Cpu::Avx512Gfni($mapper) => $vector,
         }
     };

@@ -3,15 +3,15 @@
 //! Its product and inverse work in AES's field alone, to which one matrix maps any other GF(2^8).
 
 use crate::field::Field;
-use crate::simd::vectors::isa::{Bytes, Isa, Mapper};
+use crate::simd::entry::Entry;
+use crate::simd::vectors::isa::{Body, Bytes, Features, Isa, Mapper};
 
 type Register<G> = <<G as Gfni>::Isa as Isa>::Bytes;
 
-pub trait Gfni: Copy {
+pub trait Gfni: Features {
     type Isa: Isa;
 
     fn isa(self) -> Self::Isa;
-    fn enter<R>(self, body: impl FnOnce() -> R) -> R;
     /// `matrix` in each group of eight lanes.
     fn repeat(self, matrix: u64) -> Register<Self>;
     fn transform(self, matrix: Register<Self>, bytes: Register<Self>) -> Register<Self>;
@@ -43,6 +43,11 @@ impl<G: Gfni> Mapper for Matrices<G> {
     #[inline(always)]
     fn enter<R>(self, body: impl FnOnce() -> R) -> R {
         self.0.enter(body)
+    }
+
+    #[inline(always)]
+    fn entry<S>(self, body: impl Body<S>) -> Entry<S> {
+        self.0.entry(body)
     }
 
     fn table(images: [u8; 8]) -> u64 {

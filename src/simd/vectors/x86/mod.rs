@@ -1,5 +1,10 @@
 //! The instruction sets of x86.
 
+#![cfg_attr(
+    not(all(with_ssse3, with_avx2, with_avx2_gfni, with_avx512_gfni)),
+    allow(unused_imports, reason = "this build leaves out the backends that need them")
+)]
+
 mod avx2;
 mod avx512;
 mod cpu;
@@ -49,29 +54,19 @@ macro_rules! pin {
 }
 use pin;
 
-/// Defines `detect`, the only way to make a `$token`, and `with_features`, which runs code on them.
-/// A token that is `left_out` is never made, and its kernels are not compiled.
+/// Defines `detect`, the only way to make a `$token`, and the ways to run code on these features.
 macro_rules! features {
-    ($token:ident is left_out) => {
-        impl $token {
-            pub fn detect() -> Option<Self> {
-                None
-            }
-
-            fn with_features<R>(self, _: impl FnOnce() -> R) -> R {
-                unreachable!()
-            }
-        }
-    };
     ($token:ident: $($feature:tt),*) => {
         impl $token {
             pub fn detect() -> Option<Self> {
                 cpufeatures::new!(cpu, $($feature),*);
                 cpu::get().then_some(Self(()))
             }
+        }
 
+        impl $crate::simd::vectors::isa::Features for $token {
             #[inline(always)]
-            fn with_features<R>(self, body: impl FnOnce() -> R) -> R {
+            fn enter<R>(self, body: impl FnOnce() -> R) -> R {
                 $(#[target_feature(enable = $feature)])*
                 fn entry_point<R>(body: impl FnOnce() -> R) -> R {
                     body()
@@ -79,6 +74,8 @@ macro_rules! features {
                 // SAFETY: `detect` found these features before it made `self`.
                 unsafe { entry_point(body) }
             }
+
+            $crate::simd::vectors::isa::entry!($($feature),*);
         }
     };
 }

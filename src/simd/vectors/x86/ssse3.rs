@@ -9,10 +9,7 @@ use crate::simd::vectors::nibbles::Shuffle;
 
 #[derive(Clone, Copy)]
 pub struct Ssse3(());
-#[cfg(not(rsfft_emulate_gfni))]
 features!(Ssse3: "ssse3");
-#[cfg(rsfft_emulate_gfni)]
-features!(Ssse3 is left_out);
 
 impl Isa for Ssse3 {
     type Bytes = __m128i;
@@ -47,11 +44,6 @@ impl Isa for Ssse3 {
 }
 
 impl Shuffle for Ssse3 {
-    #[inline(always)]
-    fn enter<R>(self, body: impl FnOnce() -> R) -> R {
-        self.with_features(body)
-    }
-
     intrinsics! {
         fn repeat(self, table: [u8; 16]) -> __m128i { transmute::<[u8; 16], __m128i>(table) }
         fn look_up(self, table: __m128i, indices: __m128i) -> __m128i {
