@@ -13,7 +13,11 @@ use crate::simd::{Ending, Entries, Formula, Kernels, Limits, Packing, Pass, Reci
 
 /// The bytes of each source that stay in cache from one group of targets to the next.
 pub const PIECE: usize = 4096;
-/// The most long rows to read side by side. The hardware prefetches no more.
+/// Rows that together have this many bytes are taken not to be in cache. The kernel then reads at most
+/// so many side by side: those that have a load instruction each, which the hardware prefetches best.
+const COLD_BYTES: usize = 1 << 20;
+const COLD_SOURCES: usize = 16;
+/// The most sources that [`multiply`] takes at once.
 pub const MAX_SOURCES: usize = 32;
 /// The bytes of tables that [`multiply`] prepares at a time. They must leave room in the first-level cache.
 const TABLE_ROOM: usize = if cfg!(vectors) { 20 << 10 } else { 4 * MAX_SOURCES };
@@ -34,14 +38,20 @@ pub static IN_ORDER: [u16; MAX_SOURCES] = {
 pub fn one_call_below(limits: Limits, recipe: &Recipe) -> usize {
     match recipe.formula {
         Formula::Product if recipe.targets.len() > limits.targets => 0,
-        Formula::Product if recipe.sources.len() > MAX_SOURCES => PIECE,
+        Formula::Product if recipe.sources.len() > COLD_SOURCES => cold_from(recipe.sources.len()),
         _ => usize::MAX,
     }
 }
 
+/// The length from which so many rows are taken not to be in cache.
+#[inline(always)]
+pub fn cold_from(rows: usize) -> usize {
+    COLD_BYTES >> rows.ilog2()
+}
+
 /// Whether rows are short or start on a line of the cache: see [`head_len`].
 #[inline(always)]
-pub fn need_no_head(inputs: Inputs) -> bool {
+fn need_no_head(inputs: Inputs) -> bool {
     inputs.row_len() < PIECE || skew(inputs) == 0
 }
 
@@ -50,8 +60,8 @@ fn skew(inputs: Inputs) -> usize {
     inputs.iter().flatten().next().map_or(0, |row| row.to_next_line())
 }
 
-/// Follows a recipe. It fails as [`Kernel::run`](crate::simd::Kernel::run) does. With more than
-/// [`MAX_SOURCES`], it may have written by then.
+/// Follows a recipe. It fails as [`Kernel::run`](crate::simd::Kernel::run) does. With many long
+/// sources, it may have written by then.
 #[inline]
 pub fn apply<S: Width>(kernels: Kernels<S>, recipe: &Recipe, pass: &Pass) -> Result<(), Error> {
     match pass.len() {
@@ -71,7 +81,8 @@ fn apply_in_pieces<S: Width>(kernels: Kernels<S>, recipe: &Recipe, pass: &Pass) 
         return apply_in_groups(kernels, recipe, pass, usize::MAX);
     }
     // A comparison has nowhere to keep the sum of some of the sources.
-    let at_once = if let Ending::Compare { .. } = pass.ending { usize::MAX } else { MAX_SOURCES };
+    let is_cold = len >= cold_from(recipe.sources.len().max(1));
+    let at_once = if is_cold && !matches!(pass.ending, Ending::Compare { .. }) { COLD_SOURCES } else { usize::MAX };
     let is_one_group = len < one_call_below(kernels.limits(), recipe);
     let (mut start, mut end) = (0, head_len::<S>(pass));
     while start < len {

@@ -6,7 +6,7 @@ use super::packed;
 use super::prices::Job;
 use super::tiled::{LargeMatrix, LowRate, TiledMethod};
 use crate::format::Shape;
-use crate::matrix::{MAX_SOURCES, PIECE};
+use crate::matrix::{MAX_SOURCES, cold_from};
 use crate::simd::{GRANULE, Width};
 use crate::word::Codec;
 
@@ -128,7 +128,7 @@ fn best_untiled<S: Width>(codec: &Codec<S>, losses: &Losses, job: &Job, purpose:
 /// does when it stores.
 #[inline(always)]
 pub fn can_compare(sources: usize, len: usize) -> bool {
-    sources <= MAX_SOURCES || len < PIECE
+    sources <= MAX_SOURCES || len < cold_from(sources)
 }
 
 #[inline(never)]

@@ -90,10 +90,10 @@ impl<'m, S: Width> ShardCodec<'m, S> {
 
     #[inline(always)]
     pub fn encode(&self, data: Inputs, parity: Outputs, arena: &mut Arena) -> Result<(), Error> {
-        match self.kept.get().and_then(|kept| kept.plan.one_call(data, parity)) {
-            Some(call) => call.run(&self.words, data, parity),
+        match self.kept.get().and_then(|kept| kept.plan.one_call(data.row_len())) {
+            Some(call) if parity.row_len() != 0 => call.run(&self.words, data, parity),
             // Copies, which spare the usual call from putting its lists in memory first.
-            None => self.encode_at_any_length(data.copy(), parity.copy(), arena),
+            _ => self.encode_at_any_length(data.copy(), parity.copy(), arena),
         }
     }
 

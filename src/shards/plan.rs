@@ -95,7 +95,7 @@ impl<'a, S: Width> ShardPlan<'a, S> {
                 let recipe = *plan.direct.insert(direct.finish(first_output));
                 let kernels = Kernels(&codec.arithmetic);
                 let below = matrix::one_call_below(kernels.limits(), &recipe);
-                let below = below.min(plan.tiled_from).min(isize::MAX as usize);
+                let below = below.min(plan.tiled_from).min(PIECE);
                 plan.one_call = below.checked_sub(1).map(|longest| {
                     OneCall { recipe, kernel: kernels.kernel(recipe.formula, recipe.targets.len()), longest }
                 });
@@ -113,15 +113,11 @@ impl<'a, S: Width> ShardPlan<'a, S> {
         plan
     }
 
-    /// `None` unless the length is valid, is not 0, and the shards take just one call of the kernel.
-    /// Long shards must all be there, since a plan for fewer would be quicker.
+    /// `None` unless this length is valid and short, and is not 0.
     #[inline(always)]
-    pub fn one_call(&self, inputs: Inputs, outputs: Outputs) -> Option<&OneCall<'a, S>> {
+    pub fn one_call(&self, len: usize) -> Option<&OneCall<'a, S>> {
         let call = self.one_call.as_ref().filter(|_| !cfg!(microcontroller))?;
-        let len = outputs.row_len();
-        let is_valid = len.wrapping_sub(1) < call.longest && len.is_multiple_of(size_of::<S>());
-        let suits = len < PIECE || (matrix::need_no_head(inputs) && outputs.complete().is_some());
-        (is_valid && suits && inputs.row_len() == len).then_some(call)
+        (len.wrapping_sub(1) < call.longest && len.is_multiple_of(size_of::<S>())).then_some(call)
     }
 
     #[inline(always)]

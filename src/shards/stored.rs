@@ -51,7 +51,7 @@ impl<'a, S: Width> StoredPlan<'a, S> {
 
     #[inline(always)]
     pub fn run(&self, stripe: Outputs, arena: &mut Arena) -> Result<(), Error> {
-        let Some(call) = self.plan.as_ref().and_then(|plan| plan.one_call(stripe.readable(), stripe)) else {
+        let Some(call) = self.plan.as_ref().and_then(|plan| plan.one_call(stripe.row_len())) else {
             return self.run_at_any_length(stripe.copy(), arena);
         };
         let has_buffer = |&position: &u16| stripe.get(position.into()).is_some();

@@ -45,6 +45,12 @@ pub trait Evaluate<const N: usize>: Sized {
     fn part<L: Lanes>(lanes: L) -> Entry<L::Symbol> {
         lanes.entry::<Part<Self, N>>()
     }
+
+    /// The kernel for rows that one wide step covers.
+    #[inline(always)]
+    fn one_step<L: Lanes, const V: usize>(lanes: L) -> Entry<L::Symbol> {
+        lanes.entry::<Wide<Self, N, V>>()
+    }
 }
 
 /// The backend's kernel for a formula, which it must have for so many targets.
@@ -61,9 +67,7 @@ pub fn kernel<L: Lanes>(lanes: L, formula: Formula, targets: usize) -> Kernel<L:
         };
         (@by_vectors $formula:ty, $count:literal, [$($vectors:literal)*]) => {{
             $(if const { <$formula>::vectors::<L>($count) == $vectors } {
-                let wide = lanes.entry::<Wide<$formula, $count, $vectors>>();
-                let part = if const { longest_part::<L>() == 0 } { wide } else { <$formula as Evaluate<$count>>::part(lanes) };
-                return Kernel { entries: [part, wide], longest_part: longest_part::<L>() };
+                return entries::<L, $formula, $count, $vectors>(lanes);
             })*
         }};
     }
@@ -73,15 +77,23 @@ pub fn kernel<L: Lanes>(lanes: L, formula: Formula, targets: usize) -> Kernel<L:
         Formula::Horner => by_count!(Horner, targets: [1 2], vectors: [4 16]),
         Formula::Blocks => {
             if const { size_of::<L::Symbol>() == 1 && L::LANES > 1 } {
-                return Kernel { entries: [lanes.entry::<Blocks>(); 2], longest_part: 0 };
+                return Kernel { entries: [lanes.entry::<Blocks>(); 3], longest: [0; 2] };
             }
         }
     }
     unreachable!("the plan chose a formula that the backend has")
 }
 
+#[inline(always)]
+fn entries<L: Lanes, F: Evaluate<N>, const N: usize, const V: usize>(lanes: L) -> Kernel<L::Symbol> {
+    let wide = lanes.entry::<Wide<F, N, V>>();
+    let part = if const { longest_part::<L>() == 0 } { wide } else { F::part(lanes) };
+    let longest = [longest_part::<L>(), V * size_of::<L::Vector>()];
+    Kernel { entries: [part, F::one_step::<L, V>(lanes), wide], longest }
+}
+
 /// All the steps along the rows: wide ones of `V` vectors, and then any parts.
-struct Wide<F, const N: usize, const V: usize>(PhantomData<F>);
+pub struct Wide<F, const N: usize, const V: usize>(PhantomData<F>);
 
 impl<F: Evaluate<N>, const N: usize, const V: usize> Routine for Wide<F, N, V> {
     #[inline(always)]

@@ -10,14 +10,16 @@
 //! The recipe has sixteen positions for each block that has any. Its tables are the [`constants`] of
 //! each block of sources, and then of each block of targets.
 
+use core::hint::black_box;
+
 use super::butterflies::{Twiddles, butterfly, transform};
-use super::endings::{finish_apart, store_parts};
+use super::endings::finish_apart;
 use super::entry::Routine;
 use super::steps::Step;
 use super::{Arithmetic, Ending, Lanes, Packing, Pass, Recipe, each};
 use crate::Error;
 use crate::field::Element;
-use crate::memory::{Inputs, Pile, Row};
+use crate::memory::{Entry, Inputs, List, Pile, Row};
 
 pub const BLOCK_POINTS: usize = 16;
 /// The blocks in a field of bytes.
@@ -31,14 +33,15 @@ pub mod constants {
 
     /// Indexed like the field's.
     pub const TWIDDLES: usize = 0;
-    /// a or b at each point, or 0 if it has no row. Unless the byte at `IS_SCALED` is set, they are left out.
+    /// a or b at each point; or in a run, 1.
     pub const SCALES: usize = TWIDDLES + BLOCK_POINTS;
     /// For targets: the multiple of each block of sources, or 0 for one on the same points.
     pub const FACTORS: usize = SCALES + BLOCK_POINTS;
     /// For that one: the derivative of each of the four polynomials X̄_(2^j).
     pub const SLOPES: usize = FACTORS + MAX_BLOCKS;
-    pub const IS_SCALED: usize = SLOPES + 4;
-    pub const SIZE: usize = IS_SCALED + 1;
+    /// Set if all sixteen rows are there, in order and with one scale, which the factors then include.
+    pub const IS_RUN: usize = SLOPES + 4;
+    pub const SIZE: usize = 64;
 }
 
 /// Sixteen vectors, as two halves.
@@ -118,21 +121,35 @@ impl Block<'_> {
         });
     }
 
+    #[inline(always)]
+    fn is_run(self) -> bool {
+        self.constant(constants::IS_RUN) != 0
+    }
+
+    /// The rows of one half, if they are a run and the step takes them at full speed.
+    #[inline(always)]
+    fn run_in<'r, L: Lanes, R: Entry>(self, step: &Step<L, 1, true>, rows: List<'r, R>, half: usize) -> Option<List<'r, R>> {
+        let first = usize::from(self.positions[half][0]);
+        (self.is_run() && (L::HAS_MASKS || step.len == L::LANES)).then(|| rows.part(first..first + HALF))
+    }
+
     /// The IFFT of these sources, or `None` if one has no row.
     #[inline(always)]
     fn interpolate<L: Lanes>(self, step: &Step<L, 1, true>, inputs: Inputs) -> Option<Values<L>> {
         let lanes = step.lanes;
-        let is_scaled = self.constant(constants::IS_SCALED) != 0;
         let mut values = [[lanes.zero(); HALF]; 2];
         each!(half in ..2, at most 2 => {
-            each!(i in ..HALF, at most 8 => {
-                if let Some(row) = inputs.try_get(self.positions[half][i].into()) {
-                    values[half][i] = step.load_one(row?, 0, Packing::Vectors);
-                    if is_scaled {
-                        values[half][i] = self.scale(lanes, half * HALF + i, values[half][i]);
+            if let Some(rows) = self.run_in(step, inputs, half) {
+                each!(i in ..HALF, at most 8 => {
+                    values[half][i] = step.load_one(rows.get(i)?, 0, Packing::Vectors);
+                });
+            } else {
+                each!(i in ..HALF, at most 8 => {
+                    if let Some(row) = inputs.try_get(self.positions[half][i].into()) {
+                        values[half][i] = self.scale(lanes, half * HALF + i, step.load_one(row?, 0, Packing::Vectors));
                     }
-                }
-            });
+                });
+            }
             transform::<L, HALF, false, false>(lanes, &mut values[half], self.twiddles(half));
         });
         self.join::<L, false>(lanes, &mut values);
@@ -142,27 +159,50 @@ impl Block<'_> {
     /// The polynomial whose values on this block are its targets, but for their scales.
     #[inline(always)]
     fn gather<L: Lanes>(self, lanes: L, polynomials: &[Values<L>]) -> Values<L> {
-        let one = lanes.field().one();
         let mut sums = [[lanes.zero(); HALF]; 2];
-        each!(half in ..2, at most 2 => {
-            let sums = &mut sums[half];
-            for (polynomial, index) in polynomials.iter().zip(0..MAX_BLOCKS) {
-                let terms = &polynomial[half];
-                match self.constant(constants::FACTORS + index) {
-                    0 => self.add_derivative(lanes, sums, polynomial, half),
-                    factor if !L::HAS_QUICK_PRODUCTS && factor == one => each!(i in ..HALF, at most 8 => {
-                        sums[i] = lanes.pin(lanes.add(sums[i], terms[i]));
-                    }),
-                    factor => {
-                        let factor = lanes.factor(factor);
-                        each!(i in ..HALF, at most 8 => {
-                            sums[i] = lanes.add_product(sums[i], lanes.operand(terms[i]), &factor);
-                        });
-                    }
-                }
+        let terms = polynomials.iter().zip(constants::FACTORS..constants::FACTORS + MAX_BLOCKS);
+        if const { L::REGISTERS > BLOCK_POINTS } {
+            for (polynomial, factor) in terms {
+                self.add_share::<L, 0, 2>(lanes, &mut sums, polynomial, self.constant(factor));
             }
-        });
+        } else {
+            for (polynomial, factor) in terms.clone() {
+                self.add_share::<L, 0, 1>(lanes, &mut sums, polynomial, self.constant(factor));
+            }
+            for (polynomial, factor) in terms {
+                self.add_share::<L, 1, 1>(lanes, &mut sums, polynomial, self.constant(factor));
+            }
+        }
         sums
+    }
+
+    /// Adds to `COUNT` halves of the sums, from `FIRST` on, the share of one block of sources.
+    #[inline(always)]
+    fn add_share<L: Lanes, const FIRST: usize, const COUNT: usize>(
+        self,
+        lanes: L,
+        sums: &mut Values<L>,
+        polynomial: &Values<L>,
+        factor: Element,
+    ) {
+        if factor == 0 {
+            each!(half in ..COUNT, at most 2 => {
+                self.add_derivative(lanes, &mut sums[FIRST + half], polynomial, FIRST + half);
+            });
+        } else if !L::HAS_QUICK_PRODUCTS && factor == lanes.field().one() {
+            each!(half in ..COUNT, at most 2 => {
+                for (sum, &term) in sums[FIRST + half].iter_mut().zip(&polynomial[FIRST + half]) {
+                    *sum = lanes.pin(lanes.add(*sum, term));
+                }
+            });
+        } else {
+            let factor = lanes.factor(factor);
+            each!(half in ..COUNT, at most 2 => {
+                for (sum, &term) in sums[FIRST + half].iter_mut().zip(&polynomial[FIRST + half]) {
+                    *sum = lanes.add_product(*sum, lanes.operand(term), &factor);
+                }
+            });
+        }
     }
 
     /// Adds one half of the derivative's coefficients. By the product rule, each coefficient goes to
@@ -200,21 +240,48 @@ impl Block<'_> {
         each!(half in ..2, at most 2 => {
             let values = &mut values[half];
             transform::<L, HALF, true, false>(lanes, values, self.twiddles(half));
-            if self.constant(constants::IS_SCALED) != 0 {
+            if let Ending::Store(outputs) = pass.ending
+                && let Some(rows) = self.run_in(step, outputs.slice(step.start, step.len), half)
+            {
                 each!(i in ..HALF, at most 8 => {
-                    if L::HAS_QUICK_PRODUCTS || self.constant(constants::SCALES + half * HALF + i) != 0 {
-                        values[i] = self.scale(lanes, half * HALF + i, values[i]);
+                    if let Some(row) = rows.get(i) {
+                        step.at_front().store(row, Packing::Vectors, &[values[i]]);
                     }
                 });
-            }
-            let mut totals = [[lanes.zero()]; HALF];
-            totals.as_flattened_mut().copy_from_slice(values);
-            match pass.ending {
-                Ending::Store(rows) => store_parts(&step.at_front(), rows.slice(step.start, step.len), &self.positions[half], &totals),
-                _ => finish_apart(&{ *step }, pass, &self.positions[half], &{ totals })?,
+            } else {
+                self.finish_half(step, values, pass, half)?;
             }
         });
         Ok(())
+    }
+
+    /// The same for one half, of any block and with any ending.
+    #[inline(always)]
+    fn finish_half<L: Lanes>(
+        self,
+        step: &Step<L, 1, true>,
+        values: &[L::Vector; HALF],
+        pass: &Pass<'_>,
+        half: usize,
+    ) -> Result<(), Error> {
+        let (lanes, positions) = (step.lanes, &self.positions[half]);
+        if let Ending::Store(outputs) = pass.ending {
+            let outputs = outputs.slice(step.start, step.len);
+            each!(i in ..HALF, at most 8 => {
+                if let Some(Some(row)) = outputs.try_get(positions[i].into()) {
+                    step.at_front().store(row, Packing::Vectors, &[self.scale(lanes, half * HALF + i, values[i])]);
+                }
+            });
+            return Ok(());
+        }
+        let mut totals = [[lanes.zero()]; HALF];
+        each!(i in ..HALF, at most 8 => { totals[i] = [values[i]]; });
+        if !self.is_run() {
+            for (i, [total]) in black_box(&mut totals[..]).iter_mut().enumerate() {
+                *total = self.scale(lanes, half * HALF + i, *total);
+            }
+        }
+        finish_apart(&{ *step }, pass, positions, &totals)
     }
 }
 

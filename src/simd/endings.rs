@@ -81,13 +81,13 @@ impl<'a, const N: usize> Targets<'a, N> {
     }
 }
 
-/// Stores one part of each target that has a row.
+/// Stores one step of bytes in each target that has a row.
 #[inline(always)]
-pub fn store_parts<L: Lanes, const N: usize>(
-    step: &Step<L, 1, true>,
+pub fn store_bytes<L: Lanes, const V: usize, const IS_PART: bool, const N: usize>(
+    step: &Step<L, V, IS_PART>,
     rows: Outputs<'_>,
     targets: &[u16; N],
-    totals: &Totals<L, 1, N>,
+    totals: &Totals<L, V, N>,
 ) {
     each!(i in ..N, at most 8 => {
         if let Some(row) = row_at(rows, targets[i]) {

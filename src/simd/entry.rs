@@ -22,9 +22,10 @@ pub trait Routine {
 /// The kernel for one formula and number of targets.
 #[derive(Clone, Copy)]
 pub struct Kernel<S> {
-    /// For rows of up to `longest_part` bytes, and for longer ones.
-    pub(super) entries: [Entry<S>; 2],
-    pub(super) longest_part: usize,
+    /// For rows of one part, of one wide step, and of any greater length.
+    pub(super) entries: [Entry<S>; 3],
+    /// The longest rows that the first two take.
+    pub(super) longest: [usize; 2],
 }
 
 impl<S> Kernel<S> {
@@ -32,6 +33,7 @@ impl<S> Kernel<S> {
     /// difference ends a comparison. The rows are not empty.
     #[inline(always)]
     pub fn run(&self, arithmetic: &Arithmetic<S>, recipe: &Recipe, pass: &Pass) -> Result<(), Error> {
-        self.entries[usize::from(pass.len() > self.longest_part)](arithmetic, recipe, pass, 0)
+        let [part, step] = self.longest.map(|longest| usize::from(pass.len() > longest));
+        self.entries[part + step](arithmetic, recipe, pass, 0)
     }
 }

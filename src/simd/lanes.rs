@@ -73,6 +73,8 @@ pub trait Lanes: Copy {
 
     fn splat(self, element: Element) -> Self::Vector;
     fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// `sum` plus both terms, in the register that held it.
+    fn add_both(self, sum: Self::Vector, terms: [Self::Vector; 2]) -> Self::Vector;
     /// Ors the bits, so that a lane is zero only where it is in both.
     fn or(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn factor(self, constant: Element) -> Self::Factor;

@@ -64,6 +64,11 @@ impl<S: Unsigned> Lanes for Portable<'_, S> {
     }
 
     #[inline(always)]
+    fn add_both(self, sum: S, [a, b]: [S; 2]) -> S {
+        self.add(self.add(sum, a), b)
+    }
+
+    #[inline(always)]
     fn or(self, a: S, b: S) -> S {
         a | b
     }

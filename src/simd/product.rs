@@ -5,8 +5,8 @@
 use core::hint::black_box;
 use core::ops::Range;
 
-use super::apply::{Evaluate, Part, SourceRoom, Totals};
-use super::endings::store_parts;
+use super::apply::{Evaluate, Part, SourceRoom, Totals, Wide};
+use super::endings::store_bytes;
 use super::entry::{Entry, Routine};
 use super::steps::{Step, has_quick_parts};
 use super::unroll::unrolled;
@@ -14,7 +14,7 @@ use super::{Arithmetic, Ending, Entries, Lanes, Limits, MAX_TARGETS, Packing, Pa
 use super::{each, vectorized};
 use crate::Error;
 use crate::field::Unsigned;
-use crate::memory::{List, Row, RowMut, cast};
+use crate::memory::{Inputs, List, Outputs, Row, RowMut, cast};
 
 pub struct Product;
 
@@ -58,15 +58,13 @@ impl<const N: usize> Evaluate<N> for Product {
     ) -> Totals<L, V, N> {
         let Sources { rows, tables, packing } = *sources;
         let mut totals = [[step.lanes.zero(); V]; N];
-        if const { size_of::<L::Symbol>() == 1 && L::LANES > 1 } {
-            // Sources go in pairs, since AVX-512 adds two products at once.
+        if const { size_of::<L::Symbol>() == 1 && L::LANES > 1 && !IS_PART } {
             let ((odd, pairs), (_, paired_tables)) = (rows.groups::<2>(), tables.as_rchunks::<2>());
             if odd.count() != 0 {
                 add(step, &mut totals, odd.get(0), packing, &tables[0]);
             }
             unrolled!(if true, for (pair, tables) in pairs.zip(paired_tables) => {
-                add(step, &mut totals, pair.get(0), packing, &tables[0]);
-                add(step, &mut totals, pair.get(1), packing, &tables[1]);
+                add_pair(step, &mut totals, [pair.get(0), pair.get(1)], tables);
             });
         } else {
             // Wide symbols take longer over each load, and seldom wait for the cache.
@@ -79,7 +77,12 @@ impl<const N: usize> Evaluate<N> for Product {
 
     #[inline(always)]
     fn part<L: Lanes>(lanes: L) -> Entry<L::Symbol> {
-        if const { has_quick_parts::<L>() } { lanes.entry::<Packet<N>>() } else { any_part(lanes) }
+        if const { has_quick_parts::<L>() } { lanes.entry::<Packet<N, 1>>() } else if const { size_of::<L::Symbol>() == 1 } { lanes.entry::<Part<Self, N>>() } else { any_part(lanes) }
+    }
+
+    #[inline(always)]
+    fn one_step<L: Lanes, const V: usize>(lanes: L) -> Entry<L::Symbol> {
+        if const { has_quick_parts::<L>() } { lanes.entry::<Packet<N, V>>() } else { lanes.entry::<Wide<Self, N, V>>() }
     }
 }
 
@@ -98,11 +101,35 @@ fn add<L: Lanes, const V: usize, const IS_PART: bool, const N: usize>(
     });
 }
 
-/// One part of bytes that is stored, as a short packet is. It makes no list of the rows, and tests each
-/// as it loads it.
-struct Packet<const N: usize>;
+/// The same for two sources of bytes. AVX-512 adds two products at once, and has the registers for both.
+#[inline(always)]
+fn add_pair<L: Lanes, const V: usize, const IS_PART: bool, const N: usize>(
+    step: &Step<L, V, IS_PART>,
+    totals: &mut Totals<L, V, N>,
+    [first, second]: [Row<'_>; 2],
+    [first_tables, second_tables]: &[[L::Table; N]; 2],
+) {
+    if const { !L::HAS_MASKS } {
+        add(step, totals, first, Packing::Vectors, first_tables);
+        return add(step, totals, second, Packing::Vectors, second_tables);
+    }
+    let lanes = step.lanes;
+    let first = step.operands(&step.load(first, Packing::Vectors));
+    let second = step.operands(&step.load(second, Packing::Vectors));
+    each!(target in ..N, at most 8 => {
+        let factors = [lanes.load_factor(&first_tables[target]), lanes.load_factor(&second_tables[target])];
+        for i in 0..V {
+            let terms = [lanes.scale_operand(first[i], &factors[0]), lanes.scale_operand(second[i], &factors[1])];
+            totals[target][i] = lanes.add_both(totals[target][i], terms);
+        }
+    });
+}
 
-impl<const N: usize> Routine for Packet<N> {
+/// One step of bytes that is stored, as a short packet is: a part, or `V` vectors that cover the rows.
+/// It makes no list of the rows, and tests each as it loads it. That shows only where products are quick.
+struct Packet<const N: usize, const V: usize>;
+
+impl<const N: usize, const V: usize> Routine for Packet<N, V> {
     #[inline(always)]
     fn run<L: Lanes>(
         lanes: L,
@@ -111,34 +138,51 @@ impl<const N: usize> Routine for Packet<N> {
         pass: &Pass,
         start: usize,
     ) -> Result<(), Error> {
-        let Ending::Store(outputs) = &pass.ending else {
-            return any_part(lanes)(arithmetic, recipe, pass, start);
-        };
-        let step = &Step::part(lanes, start, pass.len());
-        let inputs = pass.inputs.slice(start, step.len);
-        let row = |position: u16| inputs.try_get(position.into()).flatten().ok_or(Error::NoBuffer);
-        let tables = cast::<[L::Table; N]>(&recipe.tables[..recipe.sources.len() * size_of::<[L::Table; N]>()]);
-        let (front, packing) = (&step.at_front(), Packing::Vectors);
-        let mut totals = [[lanes.zero()]; N];
+        if const { V == 1 } {
+            let Ending::Store(outputs) = pass.ending else {
+                return any_part(lanes)(arithmetic, recipe, pass, start);
+            };
+            let step = Step::part(lanes, start, pass.len());
+            let (inputs, outputs) = (pass.inputs.slice(start, step.len), outputs.slice(start, step.len));
+            Self::store(&step.at_front(), recipe, inputs, outputs)
+        } else {
+            let Ending::Store(outputs) = pass.ending else {
+                return lanes.entry::<Wide<Product, N, V>>()(arithmetic, recipe, pass, start);
+            };
+            let step = Step::<L, V, false>::whole(lanes, pass.len());
+            Self::store(&step, recipe, pass.inputs, outputs.slice(0, step.len))
+        }
+    }
+}
 
+impl<const N: usize, const V: usize> Packet<N, V> {
+    #[inline(always)]
+    fn store<L: Lanes, const VECTORS: usize, const IS_PART: bool>(
+        step: &Step<L, VECTORS, IS_PART>,
+        recipe: &Recipe,
+        inputs: Inputs,
+        outputs: Outputs,
+    ) -> Result<(), Error> {
+        let row = |position: u16| inputs.try_get(position.into()).flatten().ok_or(Error::NoBuffer);
+        let tables = &cast::<[L::Table; N]>(recipe.tables)[..recipe.sources.len()];
         let ([first, sources @ ..], [first_tables, tables @ ..]) = (recipe.sources, tables) else { unreachable!() };
-        add(front, &mut totals, row(*first)?, packing, first_tables);
         let ((odd, pairs), (_, paired_tables)) = (sources.as_rchunks::<2>(), tables.as_rchunks::<2>());
-        if let ([source], [tables, ..]) = (odd, tables) {
-            add(front, &mut totals, row(*source)?, packing, tables);
+
+        // With one load before the loop, a part's mask serves all the others.
+        let mut totals = [[step.lanes.zero(); VECTORS]; N];
+        add(step, &mut totals, row(*first)?, Packing::Vectors, first_tables);
+        if let [source] = odd {
+            add(step, &mut totals, row(*source)?, Packing::Vectors, &tables[0]);
         }
         for (&[a, b], tables) in pairs.iter().zip(paired_tables) {
-            let rows = [row(a)?, row(b)?];
-            add(front, &mut totals, rows[0], packing, &tables[0]);
-            add(front, &mut totals, rows[1], packing, &tables[1]);
+            add_pair(step, &mut totals, [row(a)?, row(b)?], tables);
         }
-        let targets = recipe.targets.first_chunk().expect("the kernel is for so many");
-        store_parts(front, outputs.slice(start, step.len), targets, &totals);
+        store_bytes(step, outputs, recipe.targets.first_chunk().expect("it is for so many"), &totals);
         Ok(())
     }
 }
 
-/// The kernel for any other part. Those are rare or slow anyway, so one takes any number of targets.
+/// The kernel for any other part. Those are rare, so one takes any number of targets.
 #[inline(always)]
 fn any_part<L: Lanes>(lanes: L) -> Entry<L::Symbol> {
     lanes.entry::<Part<AnyProduct, MAX_TARGETS>>()
@@ -168,9 +212,9 @@ impl Evaluate<MAX_TARGETS> for AnyProduct {
         let mut totals = [[step.lanes.zero(); V]; MAX_TARGETS];
         // The compiler must not see the bound, or it writes the loop out.
         let in_use = black_box(&mut totals[..count]);
-        for (row, tables) in rows.iter().zip(tables.chunks(count)) {
+        for (index, row) in rows.iter().enumerate() {
             let operands = step.operands(&step.load(row, packing));
-            for (total, table) in in_use.iter_mut().zip(tables) {
+            for (total, table) in in_use.iter_mut().zip(&tables[index * count..]) {
                 step.add_products(total, &operands, &step.lanes.load_factor(table));
             }
         }

@@ -8,6 +8,7 @@
 
 use core::iter;
 
+use super::unroll::rarely;
 use super::{GRANULE, Lanes, Packing};
 use crate::memory::{Row, RowMut};
 
@@ -88,7 +89,7 @@ impl<L: Lanes, const V: usize> Iterator for WideSteps<L, V> {
         }
         let rest = end - at;
         if shrinks::<L>() && rest < Self::LEN + vector {
-            near_the_end();
+            rarely();
             // The last step must be left a whole vector.
             step.len = if rest <= Self::LEN { rest } else { rest - vector };
             // Where parts are quick, a step keeps at least its first half.
@@ -105,11 +106,6 @@ impl<L: Lanes, const V: usize> Iterator for WideSteps<L, V> {
     }
 }
 
-/// Keeps the compiler from working out, at every step, how the step would shrink.
-#[cold]
-#[inline]
-fn near_the_end() {}
-
 #[derive(Clone, Copy)]
 pub struct Step<L, const V: usize, const IS_PART: bool> {
     pub lanes: L,
@@ -123,8 +119,21 @@ impl<L: Lanes> Step<L, 1, true> {
     /// The vector at `start` in rows of `row_len`, or as much of it as they have.
     #[inline(always)]
     pub fn part(lanes: L, start: usize, row_len: usize) -> Self {
-        assert!(start <= row_len);
+        assert!(start < row_len);
         Self { lanes, start, len: size_of::<L::Vector>().min(row_len - start), offsets: [0] }
+    }
+}
+
+impl<L: Lanes, const V: usize> Step<L, V, false> {
+    /// The one step that covers rows of bytes, which have from one vector to `V`.
+    #[inline(always)]
+    pub fn whole(lanes: L, row_len: usize) -> Self {
+        let last = row_len.checked_sub(L::LANES).expect("the rows have a vector");
+        let mut offsets = [0; V];
+        for (i, offset) in offsets.iter_mut().enumerate() {
+            *offset = last.min(i * L::LANES);
+        }
+        Self { lanes, start: 0, len: row_len, offsets }
     }
 }
 

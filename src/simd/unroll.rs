@@ -1,4 +1,9 @@
-//! Loops that are written out.
+//! How the compiler lays a kernel out: loops that are written out, and branches that are not taken.
+
+/// Marks a branch that is seldom taken, so that its work and its spills stay out of the usual way.
+#[cold]
+#[inline]
+pub fn rarely() {}
 
 /// `for $item in $items`, with eight copies of the body if `$is_unrolled`. Each of the first rows
 /// then has a load instruction of its own, which the hardware needs in order to prefetch it: a

@@ -4,7 +4,7 @@ use super::{Direct, serves};
 use crate::field::{Element, Field, Log};
 use crate::format::Shape;
 use crate::shards::cauchy::{Cauchy, Weighed};
-use crate::simd::blocks::constants::{FACTORS, IS_SCALED, SCALES, SIZE, SLOPES, TWIDDLES};
+use crate::simd::blocks::constants::{FACTORS, IS_RUN, SCALES, SIZE, SLOPES, TWIDDLES};
 use crate::simd::blocks::{BLOCK_POINTS, MAX_BLOCKS};
 use crate::simd::{ABSENT, Formula, Width};
 use crate::word::Codec;
@@ -28,8 +28,8 @@ pub fn sizes<S>(shape: &Shape) -> (usize, usize) {
 #[derive(Clone, Copy, Default)]
 struct Block {
     first_point: Element,
-    /// The logarithm of the scale that all its rows share, which the factors then include.
-    shared_scale: Option<Log>,
+    /// The scale of a run, which the factors then include; or else 1.
+    shared_scale: Element,
 }
 
 impl Direct<'_> {
@@ -69,7 +69,7 @@ impl Direct<'_> {
             let (point, log) = (point.get(), scale_log(log.get()));
             let number = *numbers[point / BLOCK_POINTS].get_or_insert_with(|| {
                 let first_point = point - point % BLOCK_POINTS;
-                blocks[next] = Block { first_point, shared_scale: Some(log) };
+                blocks[next] = Block { first_point, shared_scale: field.one() };
                 positions[next] = [ABSENT; BLOCK_POINTS];
                 tables[next] = [0; SIZE];
                 for index in 1..BLOCK_POINTS {
@@ -80,9 +80,15 @@ impl Direct<'_> {
             });
             positions[number][point % BLOCK_POINTS] = codec.points.position(point) as u16;
             tables[number][SCALES + point % BLOCK_POINTS] = field.exp(log) as u8;
-            if blocks[number].shared_scale.is_none_or(|shared| field.exp(shared) != field.exp(log)) {
-                blocks[number].shared_scale = None;
-                tables[number][IS_SCALED] = 1;
+        }
+        for number in first..next {
+            let (positions, table) = (&positions[number], &mut tables[number]);
+            let scales = &mut table[SCALES..][..BLOCK_POINTS];
+            let follows = |i: usize| usize::from(positions[i]) == usize::from(positions[0]) + i && scales[i] == scales[0];
+            if (1..BLOCK_POINTS).all(follows) {
+                blocks[number].shared_scale = scales[0].into();
+                scales.fill(field.one() as u8);
+                table[IS_RUN] = 1;
             }
         }
         next
@@ -92,15 +98,15 @@ impl Direct<'_> {
 /// Fills in how much of each block of sources a block of targets takes.
 fn fill_factors<S: Width>(field: &Field<S>, sources: &[Block], target: &Block, table: &mut [u8; SIZE]) {
     for (index, source) in sources.iter().enumerate() {
-        let scale = field.log_mul(source.shared_scale.unwrap_or(0), target.shared_scale.unwrap_or(0));
         let distance = source.first_point ^ target.first_point;
         if distance == 0 {
             for j in 0..BLOCK_BITS {
-                table[SLOPES + j] = field.mul_log(field.basis_slope(j), scale) as u8;
+                table[SLOPES + j] = field.basis_slope(j) as u8;
             }
         } else {
             let [slope, value] = [0, distance].map(|x| field.subspace_log(BLOCK_BITS, x));
-            table[FACTORS + index] = field.exp(scale + field.log_div(slope, value)) as u8;
+            let scale = field.mul(source.shared_scale, target.shared_scale);
+            table[FACTORS + index] = field.mul_log(scale, field.log_div(slope, value)) as u8;
         }
     }
 }

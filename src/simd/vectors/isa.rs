@@ -1,11 +1,10 @@
 //! What an instruction set provides: operations on a register of bytes, and linear maps of them.
 
-use core::slice;
-
 use crate::Error;
 use crate::field::{Field, MAX_LANES};
 use crate::memory::{Plain, Row, RowMut};
 use crate::simd::entry::Entry;
+use crate::simd::unroll::rarely;
 use crate::simd::{Arithmetic, Pass, Recipe};
 
 /// Defines methods of a type whose values exist only once the CPU is known to run their bodies.
@@ -101,15 +100,24 @@ pub trait Isa: Copy {
     /// See [`Lanes::pin`](crate::simd::Lanes::pin).
     fn pin(self, bytes: Self::Bytes) -> Self::Bytes;
 
+    /// See [`Lanes::add_both`](crate::simd::Lanes::add_both).
+    #[inline(always)]
+    fn xor_both(self, sum: Self::Bytes, a: Self::Bytes, b: Self::Bytes) -> Self::Bytes {
+        self.xor(self.xor(sum, a), b)
+    }
+
     /// As much of `row` as fits a register, and zeros after that.
     #[inline(always)]
     fn load_part(self, row: Row<'_>) -> Self::Bytes {
         if row.len() >= size_of::<Self::Bytes>() {
             return row.load(0);
         }
-        let mut bytes = self.splat(0);
-        copy_part(RowMut::new(slice::from_mut(&mut bytes)), row);
-        bytes
+        rarely();
+        let ((a, b), (c, d)) = match row.len() {
+            ..16 => (short_words(row), (0, 0)),
+            _ => ((row.load(0), row.load(1)), short_words(row.skip(16))),
+        };
+        Row::new(&[a, b, c, d]).load(0)
     }
 
     /// Stores as many of the bytes as `row` has room for.
@@ -118,6 +126,7 @@ pub trait Isa: Copy {
         if row.len() >= size_of::<Self::Bytes>() {
             return row.store(0, bytes);
         }
+        rarely();
         copy_part(row, Row::new(&[bytes]).slice(0, row.len()));
     }
 
@@ -162,8 +171,26 @@ pub trait Isa: Copy {
     }
 }
 
-/// Without masks, a part of a register goes by way of the stack. One copy of this serves every kernel.
-#[cold]
+/// Under sixteen bytes as two words, with the first lowest. A padded copy would be slower, since a wide
+/// load must wait for the narrow stores before it.
+#[inline(never)]
+fn short_words(row: Row<'_>) -> (u64, u64) {
+    /// By two loads that may overlap.
+    #[inline(always)]
+    fn from_ends<T: Plain + Into<u64>>(row: Row<'_>) -> u64 {
+        let last = row.len() - size_of::<T>();
+        row.load::<T>(0).into() | row.load_at::<T>(last).into() << (8 * last)
+    }
+    match row.len() {
+        len @ 8.. => (row.load(0), row.load_at::<u64>(len - 8) >> 8 >> (8 * (15 - len))),
+        4.. => (from_ends::<u32>(row), 0),
+        2.. => (from_ends::<u16>(row), 0),
+        1 => (row.load::<u8>(0).into(), 0),
+        0 => (0, 0),
+    }
+}
+
+/// One copy of this serves every kernel.
 #[inline(never)]
 fn copy_part(target: RowMut<'_>, source: Row<'_>) {
     target.copy_short(source);

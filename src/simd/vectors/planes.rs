@@ -155,6 +155,11 @@ impl<M: Mapper, S: Unsigned, const N: usize, const SHORT: bool> Lanes
     }
 
     #[inline(always)]
+    fn add_both(self, sum: Self::Vector, [a, b]: [Self::Vector; 2]) -> Self::Vector {
+        planes!(|plane| self.isa().xor_both(sum[plane], a[plane], b[plane]))
+    }
+
+    #[inline(always)]
     fn or(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
         planes!(|plane| self.isa().or(a[plane], b[plane]))
     }

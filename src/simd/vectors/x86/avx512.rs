@@ -16,7 +16,7 @@ features!(Avx512Gfni: "avx2");
 /// The mask of the first `count` lanes, or of all 64.
 #[inline(always)]
 fn first_lanes(count: usize) -> u64 {
-    if count < 64 { (1 << count) - 1 } else { u64::MAX }
+    u64::MAX.unbounded_shr(64 - count.min(64) as u32)
 }
 
 impl Isa for Avx512Gfni {
@@ -24,6 +24,25 @@ impl Isa for Avx512Gfni {
 
     const REGISTERS: usize = 32;
     const HAS_MASKS: bool = true;
+
+    /// Left alone, the compiler puts each sum where a term was. The sums of a loop then wander through
+    /// the registers, and spill.
+    #[cfg(not(rsfft_emulate_gfni))]
+    #[inline(always)]
+    fn xor_both(self, sum: __m512i, a: __m512i, b: __m512i) -> __m512i {
+        #[inline]
+        #[target_feature(enable = "avx512f")]
+        fn in_place(mut sum: __m512i, a: __m512i, b: __m512i) -> __m512i {
+            // SAFETY: the instruction touches only these registers.
+            unsafe {
+                core::arch::asm!("vpternlogq {}, {}, {}, 0x96", inout(zmm_reg) sum, in(zmm_reg) a, in(zmm_reg) b,
+                    options(nomem, nostack, preserves_flags));
+            }
+            sum
+        }
+        // SAFETY: `self` proves that the CPU has this feature.
+        unsafe { in_place(sum, a, b) }
+    }
 
     #[inline(always)]
     fn load_part(self, row: Row<'_>) -> __m512i {
