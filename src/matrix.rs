@@ -9,7 +9,9 @@ use core::ops::Range;
 
 use crate::Error;
 use crate::memory::{Inputs, RowMut, cast_mut, initialise};
-use crate::simd::{Ending, Entries, Formula, Kernels, Limits, Packing, Pass, Recipe, Update, Width};
+use crate::simd::{
+    Ending, Entries, Formula, Kernels, Limits, Packing, Pass, Recipe, Update, Width,
+};
 
 /// The bytes of each source that stay in cache from one group of targets to the next.
 pub const PIECE: usize = 4096;
@@ -17,7 +19,7 @@ pub const PIECE: usize = 4096;
 /// so many side by side: those that have a load instruction each, which the hardware prefetches best.
 const COLD_BYTES: usize = 1 << 20;
 const COLD_SOURCES: usize = 16;
-/// The most sources that [`multiply`] takes at once.
+/// The same for long rows that are in cache, and for any rows in [`multiply`].
 pub const MAX_SOURCES: usize = 32;
 /// The bytes of tables that [`multiply`] prepares at a time. They must leave room in the first-level cache.
 const TABLE_ROOM: usize = if cfg!(vectors) { 20 << 10 } else { 4 * MAX_SOURCES };
@@ -38,6 +40,7 @@ pub static IN_ORDER: [u16; MAX_SOURCES] = {
 pub fn one_call_below(limits: Limits, recipe: &Recipe) -> usize {
     match recipe.formula {
         Formula::Product if recipe.targets.len() > limits.targets => 0,
+        Formula::Product if recipe.sources.len() > MAX_SOURCES => PIECE,
         Formula::Product if recipe.sources.len() > COLD_SOURCES => cold_from(recipe.sources.len()),
         _ => usize::MAX,
     }
@@ -45,7 +48,7 @@ pub fn one_call_below(limits: Limits, recipe: &Recipe) -> usize {
 
 /// The length from which so many rows are taken not to be in cache.
 #[inline(always)]
-pub fn cold_from(rows: usize) -> usize {
+fn cold_from(rows: usize) -> usize {
     COLD_BYTES >> rows.ilog2()
 }
 
@@ -66,7 +69,9 @@ fn skew(inputs: Inputs) -> usize {
 pub fn apply<S: Width>(kernels: Kernels<S>, recipe: &Recipe, pass: &Pass) -> Result<(), Error> {
     match pass.len() {
         0 => Ok(()),
-        len if cfg!(microcontroller) || (len < one_call_below(kernels.limits(), recipe) && need_no_head(pass.inputs)) => {
+        len if cfg!(microcontroller)
+            || (len < one_call_below(kernels.limits(), recipe) && need_no_head(pass.inputs)) =>
+        {
             kernels.apply(recipe, pass)
         }
         _ => apply_in_pieces(kernels, recipe, pass),
@@ -74,15 +79,22 @@ pub fn apply<S: Width>(kernels: Kernels<S>, recipe: &Recipe, pass: &Pass) -> Res
 }
 
 #[inline(never)]
-fn apply_in_pieces<S: Width>(kernels: Kernels<S>, recipe: &Recipe, pass: &Pass) -> Result<(), Error> {
+fn apply_in_pieces<S: Width>(
+    kernels: Kernels<S>,
+    recipe: &Recipe,
+    pass: &Pass,
+) -> Result<(), Error> {
     let len = pass.len();
     // Flags count the columns from the start of a call.
-    if matches!(pass.ending, Ending::Compare { flags, .. } if flags.count() != 0) || len < PIECE {
+    if matches!(pass.ending, Ending::Compare { notes, .. } if notes.are_flags) || len < PIECE {
         return apply_in_groups(kernels, recipe, pass, usize::MAX);
     }
     // A comparison has nowhere to keep the sum of some of the sources.
-    let is_cold = len >= cold_from(recipe.sources.len().max(1));
-    let at_once = if is_cold && !matches!(pass.ending, Ending::Compare { .. }) { COLD_SOURCES } else { usize::MAX };
+    let at_once = match pass.ending {
+        Ending::Compare { .. } => usize::MAX,
+        _ if len >= cold_from(recipe.sources.len().max(1)) => COLD_SOURCES,
+        _ => MAX_SOURCES,
+    };
     let is_one_group = len < one_call_below(kernels.limits(), recipe);
     let (mut start, mut end) = (0, head_len::<S>(pass));
     while start < len {
@@ -166,7 +178,11 @@ pub fn sources_at_once(limits: Limits) -> usize {
 /// Gives each row of the pass's ending, which stores or adds, its row of `entries` times the inputs.
 /// It is for a matrix that has no plan, or too many tables to keep: they are made on the stack.
 #[inline(always)]
-pub fn multiply<S: Width>(kernels: Kernels<S>, entries: Entries<S>, pass: &Pass) -> Result<(), Error> {
+pub fn multiply<S: Width>(
+    kernels: Kernels<S>,
+    entries: Entries<S>,
+    pass: &Pass,
+) -> Result<(), Error> {
     let (Ending::Store(outputs) | Ending::Add(outputs)) = pass.ending else { unreachable!() };
     let limits = kernels.limits();
     for sources in groups(pass.inputs.count(), sources_at_once(limits)) {
@@ -192,7 +208,8 @@ fn multiply_group<S: Width>(
     let source_count = pass.inputs.count();
     let size = source_count * target_count * kernels.limits().table_size;
     let mut room = [const { MaybeUninit::<u128>::uninit() }; TABLE_ROOM / size_of::<u128>()];
-    let tables = cast_mut(initialise(&mut room, iter::repeat_n(0, size.div_ceil(size_of::<u128>()))));
+    let tables =
+        cast_mut(initialise(&mut room, iter::repeat_n(0, size.div_ceil(size_of::<u128>()))));
     kernels.prepare(RowMut::new(tables), entries, source_count, 0..target_count);
     let (sources, targets) = (&IN_ORDER[..source_count], &IN_ORDER[..target_count]);
     apply(kernels, &Recipe { formula: Formula::Product, sources, targets, tables }, pass)
@@ -213,10 +230,12 @@ fn update_in_groups<S: Width>(kernels: Kernels<S>, whole: &Update<S>) {
     let at_once = if whole.targets.complete().is_some() { kernels.limits().targets } else { 1 };
     for start in (0..len).step_by(PIECE) {
         let piece = PIECE.min(len - start);
-        let before = if whole.before.len() == 0 { whole.before } else { whole.before.slice(start, piece) };
+        let before =
+            if whole.before.len() == 0 { whole.before } else { whole.before.slice(start, piece) };
         for group in groups(count, at_once) {
             let entries = whole.entries.from(0, group.start);
-            let (change, targets) = (whole.change.slice(start, piece), whole.targets.part(group).slice(start, piece));
+            let (change, targets) =
+                (whole.change.slice(start, piece), whole.targets.part(group).slice(start, piece));
             // Only a lone target that has no row is refused.
             _ = kernels.try_update(&Update { change, before, entries, targets, ..*whole });
         }

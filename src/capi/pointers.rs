@@ -89,7 +89,8 @@ fn array<T>(start: *mut T, len: usize) -> Result<NonNull<[T]>, Error> {
     /// NULL stands for an empty array.
     #[cold]
     fn null<T>(len: usize) -> Result<NonNull<[T]>, Error> {
-        require(len == 0, Error::NoBuffer).map(|()| NonNull::slice_from_raw_parts(NonNull::dangling(), 0))
+        require(len == 0, Error::NoBuffer)
+            .map(|()| NonNull::slice_from_raw_parts(NonNull::dangling(), 0))
     }
     let Some(start) = NonNull::new(start) else { return null(len) };
     require(len <= isize::MAX as usize / size_of::<T>(), Error::Length)?;

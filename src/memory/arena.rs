@@ -19,6 +19,7 @@ impl<'a> Arena<'a> {
     }
 
     /// The bytes that `layout` needs, at the worst alignment.
+    #[cfg_attr(microcontroller, inline(never))] // or the layouts of one query all share a frame
     pub fn measure<T>(layout: impl FnOnce(&mut Self) -> T) -> usize {
         let mut arena = Self { free: None, needed: 0 };
         layout(&mut arena);
@@ -37,6 +38,12 @@ impl<'a> Arena<'a> {
         let (taken, rest) = mem::take(free)[padding..].split_at_mut(len);
         *free = rest;
         taken
+    }
+
+    /// All that is left, for a part that cuts it up in several ways. The size query adds its needs.
+    #[inline]
+    pub fn rest(&mut self) -> &'a mut [u8] {
+        self.free.as_mut().map(mem::take).unwrap_or_default()
     }
 
     /// `count` values of any contents.

@@ -233,7 +233,8 @@ impl<'r> List<'_, Option<Row<'r>>> {
     pub fn cut_or(self, index: usize, offset: usize, fallback: Row<'r>) -> Row<'r> {
         let rows = self.slice(offset, fallback.len);
         let start = rows.starts[index];
-        let start = select_unpredictable(start.is_null(), fallback.start, start.wrapping_add(rows.offset));
+        let start =
+            select_unpredictable(start.is_null(), fallback.start, start.wrapping_add(rows.offset));
         Row { start, ..fallback }
     }
 }

@@ -19,9 +19,9 @@ pub use grid::Grid;
 pub use heap::Heap;
 pub use list::{Entry, Inputs, List, ListBuilder, ListRoom, Outputs};
 pub use pile::Pile;
-pub use plain::{Plain, cast, cast_mut, initialise};
 #[cfg(vectors)]
 pub(crate) use plain::impl_plain;
+pub use plain::{Plain, cast, cast_mut, initialise};
 pub use row::{Row, RowMut};
 #[cfg(any(feature = "unstable", all(feature = "capi", not(test))))]
 pub use unwritten::assume_written;

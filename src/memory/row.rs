@@ -78,7 +78,12 @@ impl<'a> Row<'a> {
 
     /// `count` rows of `len` bytes that start `stride` apart, for the price of one check.
     #[inline(always)]
-    pub fn strided(self, len: usize, stride: usize, count: usize) -> impl Iterator<Item = Self> + Clone {
+    pub fn strided(
+        self,
+        len: usize,
+        stride: usize,
+        count: usize,
+    ) -> impl Iterator<Item = Self> + Clone {
         assert!(count == 0 || (count - 1).saturating_mul(stride).saturating_add(len) <= self.len);
         (0..count).map(move |i| Self { start: self.start.wrapping_add(i * stride), len, ..self })
     }

@@ -82,7 +82,12 @@ impl<'a, S: Width> Cauchy<'a, S> {
 
     /// See [`fill`].
     pub fn fill(&self, field: &Field<S>, entries: &mut [S]) {
-        fill(field, self.weighed(0..self.targets.start), self.weighed(self.targets.clone()), entries);
+        fill(
+            field,
+            self.weighed(0..self.targets.start),
+            self.weighed(self.targets.clone()),
+            entries,
+        );
     }
 }
 

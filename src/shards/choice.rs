@@ -6,16 +6,25 @@ use super::packed;
 use super::prices::Job;
 use super::tiled::{LargeMatrix, LowRate, TiledMethod};
 use crate::format::Shape;
-use crate::matrix::{MAX_SOURCES, cold_from};
+use crate::matrix::{MAX_SOURCES, PIECE};
 use crate::simd::{GRANULE, Width};
 use crate::word::Codec;
 
-/// What the tiled runner costs beside its kernels: for a call, and for each row of a window.
+/// What the tiled runner costs beside its kernels: for a call, and for each row of a window. The
+/// paper's encoder finds its rows in blocks, and the other methods one by one.
 const TILED_CALL: u64 = 900;
-const TILED_ROW: u64 = 30;
-/// What it costs to plan for that runner, and for each entry of a matrix.
+const ROW_IN_BLOCK: u64 = 30;
+const ROW_ALONE: u64 = 130;
+/// What it costs to plan for that runner.
 const TILED_PLAN: u64 = 1500;
+/// What each entry of a matrix costs beside its products: to make its table, and to fetch that.
 const ENTRY: u64 = 20;
+/// What a direct plan costs for each shard and check.
+const WEIGHING: u64 = 5;
+/// Shards of a page or more tend to start at one place in their pages, and so share a few sets of the
+/// cache. The blocks, which take one line of each at a time, then wait this long for each shard.
+const PAGE: usize = 4096;
+const PAGED_ROW: u64 = 40;
 /// The granules in a typical window. A plan that is kept gets the method that is best for these.
 const WINDOW: u64 = 32;
 /// A product of so few entries beats the blocks on any backend, so they need no estimate.
@@ -72,31 +81,66 @@ pub fn choose<S: Width>(codec: &Codec<S>, losses: &Losses, purpose: Purpose) -> 
         return Choice::always(untiled.method);
     }
     let tiled = best_tiled(codec, losses, job, purpose);
-    let set_up = TILED_CALL + shape.n() as u64 * TILED_ROW;
-    let planning = if purpose == Purpose::Keep { 0 } else { TILED_PLAN };
-    let long_from = match untiled.each.saturating_sub(tiled.each + set_up / WINDOW) {
+    let n = shape.n() as u64;
+    let row = if matches!(tiled.method, Method::Tiled(TiledMethod::Encode)) {
+        ROW_IN_BLOCK
+    } else {
+        ROW_ALONE
+    };
+    let set_up = TILED_CALL + n * row + tiled.entries * ENTRY;
+    // A direct plan weighs every shard by every check, and a tiled one only a few.
+    let start = match purpose {
+        Purpose::Keep => set_up,
+        _ => (set_up + TILED_PLAN)
+            .saturating_sub(n * shape.checks as u64 * WEIGHING + untiled.entries * ENTRY),
+    };
+    let each = untiled.each + untiled.entries * ENTRY / WINDOW;
+    let mut long_from = match each.saturating_sub(tiled.each + set_up / WINDOW) {
         _ if tiled.is_forced => 0,
         0 => usize::MAX,
-        gain => ((set_up + planning) / gain) as usize * GRANULE,
+        gain => (start / gain) as usize * GRANULE,
     };
+    if matches!(untiled.method, Method::Direct(DirectMethod::Blocks)) {
+        // The wait hides behind the work only if a step uses up its lines.
+        let paged =
+            if shape.lanes() == GRANULE { each.max(n * PAGED_ROW) } else { each + n * PAGED_ROW };
+        if tiled.each < paged {
+            long_from = long_from.min(PAGE);
+        }
+    }
     Choice { short: untiled.method, long: tiled.method, long_from }
 }
 
 /// Whether to skip the estimate for tiles, which takes as long as a short pass does. Tiles cannot win
-/// if the symbols are bytes and the targets fit the registers, or on 128 columns or fewer.
+/// if the symbols are bytes and the targets fit the registers, or on 128 columns of a small code.
 #[inline(always)]
-fn is_plainly_best<S: Width>(shape: &Shape, losses: &Losses, best: &Best, purpose: Purpose) -> bool {
+fn is_plainly_best<S: Width>(
+    shape: &Shape,
+    losses: &Losses,
+    best: &Best,
+    purpose: Purpose,
+) -> bool {
     let is_one_pass = match best.method {
         Method::Direct(DirectMethod::Horner) => true,
-        _ => size_of::<S>() == 1 && losses.wanted_count <= shape.cpu.limits::<S>().targets && shape.k() <= MAX_SOURCES,
+        _ => {
+            size_of::<S>() == 1
+                && losses.wanted_count <= shape.cpu.limits::<S>().targets
+                && shape.k() <= MAX_SOURCES
+        }
     };
-    let is_short = purpose.columns().is_some_and(|columns| columns <= 2 * GRANULE);
+    let is_short = purpose.columns().is_some_and(|columns| columns <= 2 * GRANULE)
+        && shape.n() <= 2 * MAX_SOURCES;
     let needs_tiles = shape.forced_method().is_some() && !best.is_forced;
     best.is_forced || (!needs_tiles && (is_one_pass || is_short))
 }
 
 #[inline(always)]
-fn best_untiled<S: Width>(codec: &Codec<S>, losses: &Losses, job: &Job, purpose: Purpose) -> Option<Best> {
+fn best_untiled<S: Width>(
+    codec: &Codec<S>,
+    losses: &Losses,
+    job: &Job,
+    purpose: Purpose,
+) -> Option<Best> {
     let shape = &codec.shape;
     let is_scan = matches!(purpose, Purpose::Scan(_));
     if is_scan && shape.lanes() == 1 {
@@ -116,10 +160,14 @@ fn best_untiled<S: Width>(codec: &Codec<S>, losses: &Losses, job: &Job, purpose:
     let compares_long_rows = matches!(purpose, Purpose::Check(columns) | Purpose::Scan(columns)
         if !can_compare(shape.k(), columns * size_of::<S>()));
     if entries <= direct::product_capacity::<S>(shape) && !compares_long_rows {
-        best.consider(Method::Direct(DirectMethod::Product), job.by_matrix(), entries);
+        best.consider(Method::Direct(DirectMethod::Product), job.by_product(), entries);
     }
     if blocks::serve::<S>(shape) && (entries > SMALL_PRODUCT || shape.forced_method().is_some()) {
-        best.consider(Method::Direct(DirectMethod::Blocks), job.by_blocks(codec, losses), shape.n());
+        best.consider(
+            Method::Direct(DirectMethod::Blocks),
+            job.by_blocks(codec, losses),
+            shape.n(),
+        );
     }
     (best.total != u64::MAX).then_some(best)
 }
@@ -128,7 +176,7 @@ fn best_untiled<S: Width>(codec: &Codec<S>, losses: &Losses, job: &Job, purpose:
 /// does when it stores.
 #[inline(always)]
 pub fn can_compare(sources: usize, len: usize) -> bool {
-    sources <= MAX_SOURCES || len < cold_from(sources)
+    sources <= MAX_SOURCES || len < PIECE
 }
 
 #[inline(never)]
@@ -154,30 +202,31 @@ struct Best {
     /// Its cost for a granule, and for the whole job.
     each: u64,
     total: u64,
+    /// The size of its matrix.
+    entries: u64,
     is_forced: bool,
     granules: u64,
-    entry: u64,
     forced: Option<&'static str>,
 }
 
 impl Best {
     #[inline(always)]
     fn new(shape: &Shape, purpose: Purpose) -> Self {
-        let (granules, entry) = match purpose.columns() {
-            Some(columns) => (columns.div_ceil(GRANULE).min(1 << 16) as u64, ENTRY),
-            None => (WINDOW, 0),
-        };
+        let granules = purpose
+            .columns()
+            .map_or(WINDOW, |columns| columns.div_ceil(GRANULE).min(1 << 16) as u64);
         let (method, forced) = (Method::Packed, shape.forced_method());
-        Self { method, each: 0, total: u64::MAX, is_forced: false, granules, entry, forced }
+        Self { method, each: 0, total: u64::MAX, entries: 0, is_forced: false, granules, forced }
     }
 
     /// `entries` is the size of the matrix that the method must plan.
     #[inline(always)]
     fn consider(&mut self, method: Method, each: u64, entries: usize) {
+        let entries = entries as u64;
         let is_forced = self.forced == Some(method.name());
-        let total = if is_forced { 0 } else { each * self.granules + entries as u64 * self.entry };
+        let total = if is_forced { 0 } else { each * self.granules + entries * ENTRY };
         if total < self.total {
-            *self = Self { method, each, total, is_forced, ..*self };
+            *self = Self { method, each, total, entries, is_forced, ..*self };
         }
     }
 }

@@ -44,7 +44,9 @@ impl<'m, S: Width> Kept<'m, S> {
         let KeptMemory { mut losses, plan, generator } = memory;
         losses.set_to_encode(&codec.shape);
         if !generator.is_empty() {
-            direct::with_cauchy(codec, &losses, |matrix| matrix.fill(&codec.arithmetic.field, generator));
+            direct::with_cauchy(codec, &losses, |matrix| {
+                matrix.fill(&codec.arithmetic.field, generator)
+            });
         }
         Self { plan: ShardPlan::new(codec, &losses, codec.shape.k(), plan), generator }
     }

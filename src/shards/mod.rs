@@ -83,7 +83,7 @@ impl<'m, S: Width> ShardCodec<'m, S> {
         });
         let tiles = Arena::measure(|arena| Buffers::take::<S>(arena, shape));
         let plan = Arena::measure(|arena| Tiled::<S>::take(arena, shape));
-        let errors = Arena::measure(|arena| errors::take_memory(arena, &self.words));
+        let errors = errors::scratch_size(&self.words);
         // The calls that find errors have one list of shards. The others may have a second for outputs.
         list + (tiles + errors).max(list + direct.max(packed).max(tiles + plan))
     }
@@ -98,7 +98,12 @@ impl<'m, S: Width> ShardCodec<'m, S> {
     }
 
     #[cfg_attr(vectors, inline(never), cold)]
-    fn encode_at_any_length(&self, data: Inputs, parity: Outputs, arena: &mut Arena) -> Result<(), Error> {
+    fn encode_at_any_length(
+        &self,
+        data: Inputs,
+        parity: Outputs,
+        arena: &mut Arena,
+    ) -> Result<(), Error> {
         let shards = &Shards::to_encode(data, parity);
         shards.validate::<S>(|_| true)?;
         match self.kept_encoder(shards.len()) {
@@ -146,7 +151,10 @@ impl<'m, S: Width> ShardCodec<'m, S> {
     #[inline(always)]
     fn add_multiples(&self, before: Row, change: Row, entries: Entries<S>, targets: Outputs) {
         let packing = packing::<S>(&self.words.shape);
-        matrix::update(Kernels(&self.words.arithmetic), &Update { change, before, entries, targets, packing });
+        matrix::update(
+            Kernels(&self.words.arithmetic),
+            &Update { change, before, entries, targets, packing },
+        );
     }
 
     #[inline(never)]
@@ -187,7 +195,14 @@ impl<'m, S: Width> ShardCodec<'m, S> {
             _ => {
                 let mut losses = Losses::take(arena, &codec.shape);
                 losses.set_to_encode(&codec.shape);
-                with_runner(codec, &losses, Purpose::Check, &Shards::to_encode(stripe.part(0..codec.shape.k()), Outputs::EMPTY), arena, check)
+                with_runner(
+                    codec,
+                    &losses,
+                    Purpose::Check,
+                    &Shards::to_encode(stripe.part(0..codec.shape.k()), Outputs::EMPTY),
+                    arena,
+                    check,
+                )
             }
         }
     }
@@ -242,7 +257,12 @@ impl<'m, S: Width> ShardCodec<'m, S> {
 
     /// The name of the method by which [`ShardCodec::reconstruct`] rebuilds all of `missing`.
     #[cfg(feature = "unstable")]
-    pub fn method_name(&self, missing: &[u32], len: usize, arena: &mut Arena) -> Result<&'static str, Error> {
+    pub fn method_name(
+        &self,
+        missing: &[u32],
+        len: usize,
+        arena: &mut Arena,
+    ) -> Result<&'static str, Error> {
         let mut losses = Losses::take(arena, &self.words.shape);
         losses.lose_listed(&self.words.shape, missing, |_, _| true)?;
         require(losses.wants_any(), Error::Index)?;

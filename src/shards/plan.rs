@@ -10,8 +10,8 @@ use crate::Error;
 use crate::api::require;
 use crate::format::Shape;
 use crate::matrix::{self, PIECE};
-use crate::memory::{Arena, Inputs, List, Outputs};
-use crate::simd::{Ending, Formula, Kernel, Kernels, Pass, Recipe, Width};
+use crate::memory::{Arena, Inputs, Outputs};
+use crate::simd::{Ending, Formula, Kernel, Kernels, Notes, Pass, Recipe, Width};
 use crate::word::Codec;
 
 pub struct PlanMemory<'a, S> {
@@ -81,9 +81,20 @@ pub enum Runner<'p, 'a, S> {
 impl<'a, S: Width> ShardPlan<'a, S> {
     /// Plans for shards of any length. It lacks a tiled part that `memory` has no room for.
     /// Its lists of outputs will start at the position `first_output`.
-    pub fn new(codec: &Codec<S>, losses: &Losses, first_output: usize, memory: PlanMemory<'a, S>) -> Self {
+    pub fn new(
+        codec: &Codec<S>,
+        losses: &Losses,
+        first_output: usize,
+        memory: PlanMemory<'a, S>,
+    ) -> Self {
         let PlanMemory { mut direct, packed, tiled } = memory;
-        let mut plan = Self { direct: None, packed: None, tiled: None, tiled_from: usize::MAX, one_call: None };
+        let mut plan = Self {
+            direct: None,
+            packed: None,
+            tiled: None,
+            tiled_from: usize::MAX,
+            one_call: None,
+        };
         if cfg!(microcontroller) {
             return Self { packed: Some(Packed::new(codec, losses, packed)), ..plan };
         }
@@ -96,8 +107,10 @@ impl<'a, S: Width> ShardPlan<'a, S> {
                 let kernels = Kernels(&codec.arithmetic);
                 let below = matrix::one_call_below(kernels.limits(), &recipe);
                 let below = below.min(plan.tiled_from).min(PIECE);
-                plan.one_call = below.checked_sub(1).map(|longest| {
-                    OneCall { recipe, kernel: kernels.kernel(recipe.formula, recipe.targets.len()), longest }
+                plan.one_call = below.checked_sub(1).map(|longest| OneCall {
+                    recipe,
+                    kernel: kernels.kernel(recipe.formula, recipe.targets.len()),
+                    longest,
                 });
             }
             Method::Packed => plan.packed = Some(Packed::new(codec, losses, packed)),
@@ -170,7 +183,12 @@ pub fn with_runner<S: Width, R>(
 impl<S: Width> Runner<'_, '_, S> {
     /// Writes the wanted shards. The call has checked that the others have buffers.
     #[inline(always)]
-    pub fn rebuild(self, codec: &Codec<S>, shards: &Shards, arena: &mut Arena) -> Result<(), Error> {
+    pub fn rebuild(
+        self,
+        codec: &Codec<S>,
+        shards: &Shards,
+        arena: &mut Arena,
+    ) -> Result<(), Error> {
         match self {
             Self::Direct(recipe) => {
                 let ending = Ending::Store(shards.outputs);
@@ -196,12 +214,14 @@ impl<S: Width> Runner<'_, '_, S> {
         let is_intact = match self {
             Self::Direct(recipe) => {
                 let stored = stripe.part(codec.shape.k()..stripe.count());
-                let ending = Ending::Compare { stored, flags: &List::EMPTY };
+                let ending = Ending::Compare { stored, notes: &Notes::NONE };
                 let pass = &Pass::new(stripe, ending, packing::<S>(&codec.shape));
                 return matrix::apply(Kernels(&codec.arithmetic), recipe, pass);
             }
             Self::Packed(packed) => packed.matches(codec, stripe, arena),
-            Self::Tiled(tiled) => tiled.matches(&Stripe::new(codec, &Shards::to_read(stripe), arena)),
+            Self::Tiled(tiled) => {
+                tiled.matches(&Stripe::new(codec, &Shards::to_read(stripe), arena))
+            }
         };
         require(is_intact, Error::Corrupt)
     }

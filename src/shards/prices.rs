@@ -33,6 +33,8 @@ struct Prices {
     /// The sums that fit the registers, and the layers of butterflies.
     targets: usize,
     layers: u64,
+    /// What spills add to the blocks' time, and the tiles' tighter loops take from theirs.
+    blocks_percent: u64,
 }
 
 impl Prices {
@@ -59,6 +61,7 @@ impl Prices {
             read: 24 * planes,
             targets: limits.targets,
             layers: limits.radix.ilog2().into(),
+            blocks_percent: if shape.backend == Backend::Avx512Gfni { 100 } else { 125 },
         }
     }
 
@@ -136,6 +139,12 @@ impl<'a> Job<'a> {
     }
 
     #[inline(always)]
+    pub fn by_product(&self) -> u64 {
+        self.prices.matrix(self.shape.k(), self.wanted)
+    }
+
+    /// The same in tiles.
+    #[inline(always)]
     pub fn by_matrix(&self) -> u64 {
         let k = self.shape.k();
         // A wide code reads more shards at once than the hardware prefetches.
@@ -168,11 +177,14 @@ impl<'a> Job<'a> {
             [sources, targets, sources & targets].map(|set| u64::from(set.count_ones()));
 
         let points = BLOCK_POINTS as u64;
-        let transforms = (sources + targets) * points * (2 * (prices.scaling() + prices.addition) + prices.pass / 2);
+        let transforms = (sources + targets)
+            * points
+            * (2 * (prices.scaling() + prices.addition) + prices.pass / 2);
         let products = (sources * targets + shared) * points * prices.scaling();
-        let fills_blocks = self.is_encoding && shape.k() + wanted == (sources + targets) as usize * BLOCK_POINTS;
+        let fills_blocks =
+            self.is_encoding && shape.k() + wanted == (sources + targets) as usize * BLOCK_POINTS;
         let scales = if fills_blocks { 0 } else { (shape.k() + wanted) as u64 * prices.scaling() };
-        transforms + products + scales
+        (transforms + products + scales) * prices.blocks_percent / 100
     }
 
     #[inline(always)]

@@ -23,7 +23,13 @@ pub struct StoredPlan<'a, S> {
 impl<'a, S: Width> StoredPlan<'a, S> {
     pub fn size(codec: &Codec<S>) -> usize {
         let shape = &codec.shape;
-        Arena::measure(|arena| (Losses::take(arena, shape), take_list(arena, shape), PlanMemory::<S>::take(arena, shape)))
+        Arena::measure(|arena| {
+            (
+                Losses::take(arena, shape),
+                take_list(arena, shape),
+                PlanMemory::<S>::take(arena, shape),
+            )
+        })
     }
 
     pub fn new(
@@ -81,6 +87,7 @@ fn list_untested<'a>(shape: &Shape, losses: &Losses, list: &'a mut [u16]) -> &'a
     }
     let surplus = (0..shape.n()).filter(|&position| !losses.missing.has(position)).skip(shape.k());
     let positions = losses.wanted.members().chain(surplus);
-    let count = list.iter_mut().zip(positions).map(|(entry, position)| *entry = position as u16).count();
+    let count =
+        list.iter_mut().zip(positions).map(|(entry, position)| *entry = position as u16).count();
     &list[..count]
 }

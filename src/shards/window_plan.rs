@@ -7,12 +7,13 @@ use super::buffers::{Losses, Shards};
 use super::choice::{Method, Purpose, choose};
 use super::direct::{Direct, MAX_POINTS};
 use super::tiled::{Stripe, Tiled, Window};
+use crate::Error;
 use crate::bitset::BitSet;
 use crate::format::Shape;
 use crate::matrix;
 use crate::memory::{Arena, ListRoom, RowMut};
 use crate::on_vectors::OnVectors;
-use crate::simd::{Ending, Pass, Width};
+use crate::simd::{Ending, Notes, Pass, Width};
 use crate::word::Codec;
 
 pub struct WindowPlan<'a, S> {
@@ -43,11 +44,16 @@ impl<'a, S: Width> WindowPlan<'a, S> {
         self.direct.get().filter(|_| self.is_direct)
     }
 
+    pub fn is_direct(&self) -> bool {
+        self.direct().is_some()
+    }
+
     /// Writes these columns of the wanted shards. The first is a multiple of a granule.
     pub fn rebuild(&self, stripe: &Stripe<S>, columns: Range<usize>) {
         let Some(direct) = self.direct() else { return self.tiled.rebuild(stripe, columns) };
         let Shards { inputs, outputs, .. } = stripe.shards;
-        apply(direct, stripe, Pass::new(inputs, Ending::Store(outputs), stripe.packing), columns);
+        let pass = Pass::new(inputs, Ending::Store(outputs), stripe.packing);
+        apply(direct, stripe, pass, columns).expect("the call checked for buffers");
     }
 
     /// Flags each slot of the window in which a wanted shard differs from what it should hold.
@@ -59,17 +65,59 @@ impl<'a, S: Width> WindowPlan<'a, S> {
         window: Window,
         flags_of: &dyn Fn(usize) -> RowMut<'f>,
     ) {
-        let Some(direct) = self.direct() else { return self.tiled.compare(stripe, window, flags_of) };
-        let stored = stripe.shards.inputs;
-        let rows = (0..stored.count()).map(|at| losses.wanted.has(at).then(|| flags_of(at)));
+        let Some(direct) = self.direct() else {
+            return self.tiled.compare(stripe, window, flags_of);
+        };
+        let rows = (0..stripe.shape().n()).map(|at| losses.wanted.has(at).then(|| flags_of(at)));
         let room = &mut ListRoom::<MAX_POINTS>::new();
-        let flags = &room.list(window.granules() * size_of::<u64>(), rows);
-        let pass = Pass::new(stored, Ending::Compare { stored, flags }, stripe.packing);
-        apply(direct, stripe, pass, window.columns());
+        let notes =
+            &Notes { rows: room.list(window.granules() * size_of::<u64>(), rows), are_flags: true };
+        compare(direct, stripe, notes, window.columns()).expect("every target has its flags");
+    }
+
+    /// Adds to `counts` in how many of these columns each of the `counted` shards differs. That is quicker
+    /// than flags, but needs a direct plan. Returns false if another shard differs.
+    pub fn try_count(
+        &self,
+        stripe: &Stripe<S>,
+        columns: Range<usize>,
+        counted: &[u32],
+        counts: &mut [u64],
+    ) -> bool {
+        let direct = self.direct().expect("the plan is direct");
+        let counts = RowMut::new(counts);
+        let count_of = |position| {
+            let index = counted.binary_search(&position).ok()?;
+            Some(counts.slice(index * size_of::<u64>(), size_of::<u64>()))
+        };
+        let room = &mut ListRoom::<MAX_POINTS>::new();
+        let rows = room
+            .list(size_of::<u64>(), (0..counted.last().map_or(0, |last| last + 1)).map(count_of));
+        compare(direct, stripe, &Notes { rows, are_flags: false }, columns).is_ok()
     }
 }
 
-fn apply<S: Width>(direct: &Direct, stripe: &Stripe<S>, pass: Pass, columns: Range<usize>) {
+fn compare<S: Width>(
+    direct: &Direct,
+    stripe: &Stripe<S>,
+    notes: &Notes,
+    columns: Range<usize>,
+) -> Result<(), Error> {
+    let stored = stripe.shards.inputs;
+    apply(
+        direct,
+        stripe,
+        Pass::new(stored, Ending::Compare { stored, notes }, stripe.packing),
+        columns,
+    )
+}
+
+fn apply<S: Width>(
+    direct: &Direct,
+    stripe: &Stripe<S>,
+    pass: Pass,
+    columns: Range<usize>,
+) -> Result<(), Error> {
     let pass = &pass.slice(columns.start * size_of::<S>(), columns.len() * size_of::<S>());
-    matrix::apply(stripe.kernels, &direct.recipe(), pass).expect("the call checked for buffers");
+    matrix::apply(stripe.kernels, &direct.recipe(), pass)
 }

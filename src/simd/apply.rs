@@ -85,7 +85,9 @@ pub fn kernel<L: Lanes>(lanes: L, formula: Formula, targets: usize) -> Kernel<L:
 }
 
 #[inline(always)]
-fn entries<L: Lanes, F: Evaluate<N>, const N: usize, const V: usize>(lanes: L) -> Kernel<L::Symbol> {
+fn entries<L: Lanes, F: Evaluate<N>, const N: usize, const V: usize>(
+    lanes: L,
+) -> Kernel<L::Symbol> {
     let wide = lanes.entry::<Wide<F, N, V>>();
     let part = if const { longest_part::<L>() == 0 } { wide } else { F::part(lanes) };
     let longest = [longest_part::<L>(), V * size_of::<L::Vector>()];

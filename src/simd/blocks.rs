@@ -16,6 +16,7 @@ use super::butterflies::{Twiddles, butterfly, transform};
 use super::endings::finish_apart;
 use super::entry::Routine;
 use super::steps::Step;
+use super::unroll::rarely;
 use super::{Arithmetic, Ending, Lanes, Packing, Pass, Recipe, each};
 use crate::Error;
 use crate::field::Element;
@@ -72,7 +73,8 @@ impl Routine for Blocks {
             let inputs = pass.inputs.slice(step.start, step.len);
             polynomials.clear();
             for block in sources.clone() {
-                polynomials.push(block.interpolate(&step.at_front(), inputs).ok_or(Error::NoBuffer)?);
+                polynomials
+                    .push(block.interpolate(&step.at_front(), inputs).ok_or(Error::NoBuffer)?);
             }
             for block in targets.clone() {
                 block.evaluate(step, block.gather(lanes, polynomials.as_slice()), pass)?;
@@ -128,9 +130,15 @@ impl Block<'_> {
 
     /// The rows of one half, if they are a run and the step takes them at full speed.
     #[inline(always)]
-    fn run_in<'r, L: Lanes, R: Entry>(self, step: &Step<L, 1, true>, rows: List<'r, R>, half: usize) -> Option<List<'r, R>> {
+    fn run_in<'r, L: Lanes, R: Entry>(
+        self,
+        step: &Step<L, 1, true>,
+        rows: List<'r, R>,
+        half: usize,
+    ) -> Option<List<'r, R>> {
         let first = usize::from(self.positions[half][0]);
-        (self.is_run() && (L::HAS_MASKS || step.len == L::LANES)).then(|| rows.part(first..first + HALF))
+        (self.is_run() && (L::HAS_MASKS || step.len == L::LANES))
+            .then(|| rows.part(first..first + HALF))
     }
 
     /// The IFFT of these sources, or `None` if one has no row.
@@ -138,22 +146,30 @@ impl Block<'_> {
     fn interpolate<L: Lanes>(self, step: &Step<L, 1, true>, inputs: Inputs) -> Option<Values<L>> {
         let lanes = step.lanes;
         let mut values = [[lanes.zero(); HALF]; 2];
+        let mut is_complete = true;
         each!(half in ..2, at most 2 => {
-            if let Some(rows) = self.run_in(step, inputs, half) {
-                each!(i in ..HALF, at most 8 => {
-                    values[half][i] = step.load_one(rows.get(i)?, 0, Packing::Vectors);
-                });
-            } else {
-                each!(i in ..HALF, at most 8 => {
-                    if let Some(row) = inputs.try_get(self.positions[half][i].into()) {
-                        values[half][i] = self.scale(lanes, half * HALF + i, step.load_one(row?, 0, Packing::Vectors));
+                    if let Some(rows) = self.run_in(step, inputs, half) {
+                        each!(i in ..HALF, at most 8 => {
+                            // A return here would let the compiler put off the loads, and spill their addresses.
+                            match rows.get(i) {
+                                Some(row) => values[half][i] = step.load_one(row, 0, Packing::Vectors),
+                                None => {
+         rarely();
+         is_complete = false;
+        }
+                            }
+                        });
+                    } else {
+                        each!(i in ..HALF, at most 8 => {
+                            if let Some(row) = inputs.try_get(self.positions[half][i].into()) {
+                                values[half][i] = self.scale(lanes, half * HALF + i, step.load_one(row?, 0, Packing::Vectors));
+                            }
+                        });
                     }
+                    transform::<L, HALF, false, false>(lanes, &mut values[half], self.twiddles(half));
                 });
-            }
-            transform::<L, HALF, false, false>(lanes, &mut values[half], self.twiddles(half));
-        });
         self.join::<L, false>(lanes, &mut values);
-        Some(values)
+        is_complete.then_some(values)
     }
 
     /// The polynomial whose values on this block are its targets, but for their scales.
@@ -162,6 +178,11 @@ impl Block<'_> {
         let mut sums = [[lanes.zero(); HALF]; 2];
         let terms = polynomials.iter().zip(constants::FACTORS..constants::FACTORS + MAX_BLOCKS);
         if const { L::REGISTERS > BLOCK_POINTS } {
+            // Added to zeros that the compiler can see, the first share takes no additions.
+            let mut terms = terms;
+            if let Some((polynomial, factor)) = terms.next() {
+                self.add_share::<L, 0, 2>(lanes, &mut sums, polynomial, self.constant(factor));
+            }
             for (polynomial, factor) in terms {
                 self.add_share::<L, 0, 2>(lanes, &mut sums, polynomial, self.constant(factor));
             }
@@ -189,7 +210,7 @@ impl Block<'_> {
             each!(half in ..COUNT, at most 2 => {
                 self.add_derivative(lanes, &mut sums[FIRST + half], polynomial, FIRST + half);
             });
-        } else if !L::HAS_QUICK_PRODUCTS && factor == lanes.field().one() {
+        } else if factor == lanes.field().one() {
             each!(half in ..COUNT, at most 2 => {
                 for (sum, &term) in sums[FIRST + half].iter_mut().zip(&polynomial[FIRST + half]) {
                     *sum = lanes.pin(lanes.add(*sum, term));

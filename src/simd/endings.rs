@@ -4,13 +4,13 @@ use core::hint::black_box;
 
 use super::apply::Totals;
 use super::steps::Step;
-use super::{Ending, Lanes, Packing, Pass, Recipe, each, vectorized};
+use super::{Ending, Lanes, Notes, Packing, Pass, Recipe, each, vectorized};
 use crate::Error;
 use crate::memory::{Entry, List, ListRoom, Outputs};
 
 /// The rows of `N` targets, found once for all the wide steps.
 pub struct Targets<'a, const N: usize> {
-    /// Its rows are in the order of the targets, but its flags still go by their positions.
+    /// Its rows are in the order of the targets, but its notes still go by their positions.
     ending: Ending<'a>,
     positions: &'a [u16],
     packing: Packing,
@@ -27,14 +27,15 @@ impl<'a, const N: usize> Targets<'a, N> {
             len: usize,
         ) -> List<'a, Option<R>> {
             let rows = rows.slice(0, len);
-            room.pick(len, positions, |at| Some(rows.try_get(at).flatten())).expect("any row will do")
+            room.pick(len, positions, |at| Some(rows.try_get(at).flatten()))
+                .expect("any row will do")
         }
         let (positions, len) = (&recipe.targets[..N], pass.len());
         let ending = match pass.ending {
             Ending::Store(rows) => Ending::Store(pick(room, rows, positions, len)),
             Ending::Add(rows) => Ending::Add(pick(room, rows, positions, len)),
-            Ending::Compare { stored, flags } => {
-                Ending::Compare { stored: pick(room, stored, positions, len), flags }
+            Ending::Compare { stored, notes } => {
+                Ending::Compare { stored: pick(room, stored, positions, len), notes }
             }
         };
         Self { ending, positions, packing: pass.target_packing }
@@ -64,15 +65,17 @@ impl<'a, const N: usize> Targets<'a, N> {
                 }
             }),
             Ending::Compare { .. } if cfg!(microcontroller) => unreachable!("it compares in tiles"),
-            Ending::Compare { flags, .. } => {
+            Ending::Compare { notes, .. } => {
                 let mut any = step.lanes.zero();
                 each!(i in ..N, at most 8 => { any = step.lanes.or(any, step.union(&totals[i])); });
                 if step.lanes.nonzero_lanes(any) != 0 {
                     // A copy in memory, and a loop that cannot be written out, keep the kernel small.
                     let mut differences = [zeros; N];
                     each!(i in ..N, at most 8 => { differences[i] = totals[i]; });
-                    for (differences, &target) in black_box(&differences[..]).iter().zip(self.positions) {
-                        flag(step, differences, flags, target)?;
+                    for (differences, &target) in
+                        black_box(&differences[..]).iter().zip(self.positions)
+                    {
+                        note(step, differences, notes, target)?;
                     }
                 }
             }
@@ -115,7 +118,7 @@ pub fn finish_apart<L: Lanes>(
                 Ending::Store(rows) | Ending::Add(rows) => {
                     step.store(row_at(rows, target).expect("it has a row"), target_packing, &total)
                 }
-                Ending::Compare { flags, .. } => flag(step, &total, flags, target)?,
+                Ending::Compare { notes, .. } => note(step, &total, notes, target)?,
             }
         }
         Ok(())
@@ -127,31 +130,40 @@ fn row_at<R: Entry>(rows: List<Option<R>>, position: u16) -> Option<R> {
     rows.try_get(position.into())?
 }
 
-/// Sets the target's flag for each slot of the step that differs, or fails if it has no flags.
+/// Records the slots of a step in which a target differs, or fails if it has no notes.
 #[inline(always)]
-fn flag<L: Lanes, const V: usize, const IS_PART: bool>(
+fn note<L: Lanes, const V: usize, const IS_PART: bool>(
     step: &Step<L, V, IS_PART>,
     differences: &[L::Vector; V],
-    flags: &Outputs<'_>,
+    notes: &Notes<'_>,
     target: u16,
 ) -> Result<(), Error> {
     if step.lanes.nonzero_lanes(step.union(differences)) == 0 {
         return Ok(());
     }
-    let flags = row_at(*flags, target).ok_or(Error::Corrupt)?;
+    let row = row_at(notes.rows, target).ok_or(Error::Corrupt)?;
     let together = V.min(u64::BITS as usize / L::LANES);
+    let (mut count, mut counted_to) = (row.load::<u64>(0), step.column(0));
     for first in (0..V / together).map(|word| word * together) {
         let column = step.column(first);
         let mut bits = 0;
         for i in (0..together).map(|i| first + i) {
             bits |= step.lanes.nonzero_lanes(differences[i]) << (step.column(i) - column);
         }
-        let (word, shift) = (column / 64, column % 64);
-        flags.store(word, flags.load::<u64>(word) | bits << shift);
-        // Only a step that has shrunk can reach into the next word.
-        if shift != 0 && bits >> (64 - shift) != 0 {
-            flags.store(word + 1, flags.load::<u64>(word + 1) | bits >> (64 - shift));
+        // In a step that has shrunk, a word of bits may overlap the last, and lie across two of flags.
+        if notes.are_flags {
+            let (word, shift) = (column / 64, column % 64);
+            row.store(word, row.load::<u64>(word) | bits << shift);
+            if shift != 0 && bits >> (64 - shift) != 0 {
+                row.store(word + 1, row.load::<u64>(word + 1) | bits >> (64 - shift));
+            }
+        } else {
+            count += u64::from(bits.unbounded_shr((counted_to - column) as u32).count_ones());
+            counted_to = column + 64;
         }
+    }
+    if !notes.are_flags {
+        row.store(0, count);
     }
     Ok(())
 }

@@ -32,7 +32,12 @@ impl<S> Kernel<S> {
     /// Fails with [`Error::NoBuffer`] if a source has no row, and with [`Error::Corrupt`] if a
     /// difference ends a comparison. The rows are not empty.
     #[inline(always)]
-    pub fn run(&self, arithmetic: &Arithmetic<S>, recipe: &Recipe, pass: &Pass) -> Result<(), Error> {
+    pub fn run(
+        &self,
+        arithmetic: &Arithmetic<S>,
+        recipe: &Recipe,
+        pass: &Pass,
+    ) -> Result<(), Error> {
         let [part, step] = self.longest.map(|longest| usize::from(pass.len() > longest));
         self.entries[part + step](arithmetic, recipe, pass, 0)
     }

@@ -33,7 +33,11 @@ impl<const N: usize> Evaluate<N> for Horner {
         pass: &Pass<'a>,
         room: &'a mut SourceRoom,
     ) -> Option<Self::Sources<'a, L>> {
-        let rows = if recipe.sources.is_empty() { pass.inputs.complete() } else { find_rows(recipe, pass, room) };
+        let rows = if recipe.sources.is_empty() {
+            pass.inputs.complete()
+        } else {
+            find_rows(recipe, pass, room)
+        };
         rows.filter(|rows| rows.count() != 0)
     }
 

@@ -2,7 +2,9 @@
 
 use core::ops::Range;
 
-use super::{Arithmetic, Butterflies, Entries, Formula, Kernel, Lanes, Limits, Packing, Pass, Recipe, Task};
+use super::{
+    Arithmetic, Butterflies, Entries, Formula, Kernel, Lanes, Limits, Packing, Pass, Recipe, Task,
+};
 use super::{Transposition, Update, Width, apply, butterflies, product, rows, transpose, update};
 use crate::Error;
 use crate::field::{Element, Field};

@@ -50,7 +50,7 @@ pub use passes::{
     Butterflies, ColumnKernels, Ends, ForneyRows, Limits, MAX_COLUMN_CHECKS, MAX_RADIX,
     MAX_TARGETS, TRANSPOSED, Transposition,
 };
-pub use recipe::{ABSENT, Ending, Entries, Formula, Pass, Recipe};
+pub use recipe::{ABSENT, Ending, Entries, Formula, Notes, Pass, Recipe};
 pub use sums::{SUM_BLOCK, sum_constants};
 pub(crate) use unroll::each;
 pub use update::Update;

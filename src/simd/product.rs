@@ -32,7 +32,11 @@ pub struct Sources<'a, T> {
 }
 
 #[inline(always)]
-pub fn find_rows<'a>(recipe: &Recipe, pass: &Pass<'a>, room: &'a mut SourceRoom) -> Option<List<'a, Row<'a>>> {
+pub fn find_rows<'a>(
+    recipe: &Recipe,
+    pass: &Pass<'a>,
+    room: &'a mut SourceRoom,
+) -> Option<List<'a, Row<'a>>> {
     let inputs = pass.inputs;
     room.pick(inputs.row_len(), recipe.sources, |position| inputs.try_get(position)?)
 }
@@ -77,12 +81,22 @@ impl<const N: usize> Evaluate<N> for Product {
 
     #[inline(always)]
     fn part<L: Lanes>(lanes: L) -> Entry<L::Symbol> {
-        if const { has_quick_parts::<L>() } { lanes.entry::<Packet<N, 1>>() } else if const { size_of::<L::Symbol>() == 1 } { lanes.entry::<Part<Self, N>>() } else { any_part(lanes) }
+        if const { has_quick_parts::<L>() } {
+            lanes.entry::<Packet<N, 1>>()
+        } else if const { size_of::<L::Symbol>() == 1 } {
+            lanes.entry::<Part<Self, N>>()
+        } else {
+            any_part(lanes)
+        }
     }
 
     #[inline(always)]
     fn one_step<L: Lanes, const V: usize>(lanes: L) -> Entry<L::Symbol> {
-        if const { has_quick_parts::<L>() } { lanes.entry::<Packet<N, V>>() } else { lanes.entry::<Wide<Self, N, V>>() }
+        if const { has_quick_parts::<L>() } {
+            lanes.entry::<Packet<N, V>>()
+        } else {
+            lanes.entry::<Wide<Self, N, V>>()
+        }
     }
 }
 
@@ -143,7 +157,8 @@ impl<const N: usize, const V: usize> Routine for Packet<N, V> {
                 return any_part(lanes)(arithmetic, recipe, pass, start);
             };
             let step = Step::part(lanes, start, pass.len());
-            let (inputs, outputs) = (pass.inputs.slice(start, step.len), outputs.slice(start, step.len));
+            let (inputs, outputs) =
+                (pass.inputs.slice(start, step.len), outputs.slice(start, step.len));
             Self::store(&step.at_front(), recipe, inputs, outputs)
         } else {
             let Ending::Store(outputs) = pass.ending else {
@@ -165,8 +180,11 @@ impl<const N: usize, const V: usize> Packet<N, V> {
     ) -> Result<(), Error> {
         let row = |position: u16| inputs.try_get(position.into()).flatten().ok_or(Error::NoBuffer);
         let tables = &cast::<[L::Table; N]>(recipe.tables)[..recipe.sources.len()];
-        let ([first, sources @ ..], [first_tables, tables @ ..]) = (recipe.sources, tables) else { unreachable!() };
-        let ((odd, pairs), (_, paired_tables)) = (sources.as_rchunks::<2>(), tables.as_rchunks::<2>());
+        let ([first, sources @ ..], [first_tables, tables @ ..]) = (recipe.sources, tables) else {
+            unreachable!()
+        };
+        let ((odd, pairs), (_, paired_tables)) =
+            (sources.as_rchunks::<2>(), tables.as_rchunks::<2>());
 
         // With one load before the loop, a part's mask serves all the others.
         let mut totals = [[step.lanes.zero(); VECTORS]; N];
@@ -177,7 +195,12 @@ impl<const N: usize, const V: usize> Packet<N, V> {
         for (&[a, b], tables) in pairs.iter().zip(paired_tables) {
             add_pair(step, &mut totals, [row(a)?, row(b)?], tables);
         }
-        store_bytes(step, outputs, recipe.targets.first_chunk().expect("it is for so many"), &totals);
+        store_bytes(
+            step,
+            outputs,
+            recipe.targets.first_chunk().expect("it is for so many"),
+            &totals,
+        );
         Ok(())
     }
 }
@@ -237,7 +260,9 @@ pub fn prepare<L: Lanes>(
         for (slot, target) in targets.enumerate() {
             let row = Row::new(entries.from(0, target).values);
             let row = row.strided(symbol, entries.source_step * symbol, source_count);
-            for (table, entry) in tables.skip(slot * size).strided(size, pitch, source_count).zip(row) {
+            for (table, entry) in
+                tables.skip(slot * size).strided(size, pitch, source_count).zip(row)
+            {
                 table.store(0, lanes.table(entry.load::<L::Symbol>(0).get()));
             }
         }

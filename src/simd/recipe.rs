@@ -47,9 +47,23 @@ pub struct Pass<'a> {
 pub enum Ending<'a> {
     Store(Outputs<'a>),
     Add(Outputs<'a>),
-    /// Compares them with `stored`, and sets a bit in the target's row of `flags` for each slot that
-    /// differs. Targets may share such a row. If one has none, a difference ends the pass.
-    Compare { stored: Inputs<'a>, flags: &'a Outputs<'a> },
+    /// Compares them with `stored`. If a target that differs has no row of `notes`, the pass ends.
+    Compare {
+        stored: Inputs<'a>,
+        notes: &'a Notes<'a>,
+    },
+}
+
+/// Where a comparison records the differences. Targets may share a row, which is made of `u64`s.
+#[derive(Clone, Copy)]
+pub struct Notes<'a> {
+    pub rows: Outputs<'a>,
+    /// Whether it sets a bit for each slot that differs. If not, it adds their number to the first word.
+    pub are_flags: bool,
+}
+
+impl Notes<'_> {
+    pub const NONE: Self = Self { rows: Outputs::EMPTY, are_flags: false };
 }
 
 impl<'a> Ending<'a> {
@@ -81,8 +95,8 @@ impl<'a> Pass<'a> {
         let ending = match self.ending {
             Ending::Store(rows) => Ending::Store(rows.slice(start, len)),
             Ending::Add(rows) => Ending::Add(rows.slice(start, len)),
-            Ending::Compare { stored, flags } => {
-                Ending::Compare { stored: stored.slice(start, len), flags }
+            Ending::Compare { stored, notes } => {
+                Ending::Compare { stored: stored.slice(start, len), notes }
             }
         };
         Self { inputs: self.inputs.slice(start, len), ending, ..*self }
@@ -108,6 +122,9 @@ impl<'a, S> Entries<'a, S> {
     /// The part that starts at this entry.
     #[inline(always)]
     pub fn from(self, source: usize, target: usize) -> Self {
-        Self { values: &self.values[source * self.source_step + target * self.target_step..], ..self }
+        Self {
+            values: &self.values[source * self.source_step + target * self.target_step..],
+            ..self
+        }
     }
 }

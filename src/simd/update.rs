@@ -37,7 +37,10 @@ pub fn run<L: Lanes>(lanes: L, update: &Update<'_, L::Symbol>) -> bool {
 }
 
 #[inline(always)]
-fn along_rows<L: Lanes, const N: usize, const V: usize>(lanes: L, update: &Update<'_, L::Symbol>) -> bool {
+fn along_rows<L: Lanes, const N: usize, const V: usize>(
+    lanes: L,
+    update: &Update<'_, L::Symbol>,
+) -> bool {
     vectorized!(lanes, {
         let Some(kernel) = Updater::<L, N>::new(lanes, update, 0) else { return false };
         let len = update.change.len();
@@ -63,7 +66,8 @@ fn along_rows<L: Lanes, const N: usize, const V: usize>(lanes: L, update: &Updat
 fn add_part_apart<L: Lanes>(lanes: L, update: &Update<'_, L::Symbol>, start: usize) {
     vectorized!(lanes, {
         for first in 0..update.targets.count() {
-            let kernel = Updater::<L, 1>::new(lanes, update, first).expect("every target has a row");
+            let kernel =
+                Updater::<L, 1>::new(lanes, update, first).expect("every target has a row");
             kernel.add(&Step::part(lanes, start, update.change.len()));
         }
     })
@@ -85,8 +89,14 @@ impl<'a, L: Lanes, const N: usize> Updater<'a, L, N> {
         let Update { change, before, entries, targets, packing } = *update;
         let targets = targets.part(first..first + N).slice(0, change.len());
         let before = (before.len() != 0).then(|| before.slice(0, change.len()));
-        let mut kernel =
-            Self { lanes, change, before, factors: [lanes.factor(0); N], targets: [RowMut::EMPTY; N], packing };
+        let mut kernel = Self {
+            lanes,
+            change,
+            before,
+            factors: [lanes.factor(0); N],
+            targets: [RowMut::EMPTY; N],
+            packing,
+        };
         each!(i in ..N, at most 8 => {
             kernel.targets[i] = targets.get(i)?;
             kernel.factors[i] = lanes.factor(entries.values[(first + i) * entries.target_step].get());

@@ -59,7 +59,13 @@ pub unsafe fn multiply(
 ) -> Option<()> {
     // SAFETY: the caller's promise.
     let (inputs, rows) = unsafe { lists(sources, outputs, len) };
-    let product = Product { kernels: byte_kernels(code), entries: matrix.entries(), inputs, rows, adds: false };
+    let product = Product {
+        kernels: byte_kernels(code),
+        entries: matrix.entries(),
+        inputs,
+        rows,
+        adds: false,
+    };
     product.run(|| overlap(sources, outputs, len))
 }
 
@@ -88,7 +94,8 @@ pub unsafe fn multiply_entries(
     with_codec!(code, |codec| {
         let room = &mut [const { MaybeUninit::uninit() }; MAX_ROWS * MAX_COLUMNS];
         let entries = Entries::by_rows(narrow(entries, room), sources.len());
-        let product = Product { kernels: Kernels(&codec.words.arithmetic), entries, inputs, rows, adds };
+        let product =
+            Product { kernels: Kernels(&codec.words.arithmetic), entries, inputs, rows, adds };
         product.run(|| overlap(sources, outputs, len))
     })
 }
@@ -110,7 +117,10 @@ pub unsafe fn update(
     let (change, _) = (sources.get(0)?, targets.complete()?);
     if len != 0 {
         let (before, packing) = (Row::EMPTY, Packing::LittleEndian);
-        matrix::update(byte_kernels(code), &Update { change, before, entries: matrix.entries(), targets, packing });
+        matrix::update(
+            byte_kernels(code),
+            &Update { change, before, entries: matrix.entries(), targets, packing },
+        );
     }
     Some(())
 }
@@ -130,7 +140,9 @@ impl<S: Width> Product<'_, S> {
         let limits = self.kernels.limits();
         self.rows.complete().filter(|_| self.inputs.count() != 0)?;
         // One call tests the sources itself, and reads each column before it writes it.
-        if self.inputs.count() <= matrix::sources_at_once(limits) && self.rows.count() <= limits.targets {
+        if self.inputs.count() <= matrix::sources_at_once(limits)
+            && self.rows.count() <= limits.targets
+        {
             return self.multiply();
         }
         self.inputs.complete()?;
@@ -156,7 +168,8 @@ impl<S: Width> Product<'_, S> {
             Self { inputs, rows: rows.part(0..unstaged), ..self }.multiply()?;
             if is_staged {
                 let entries = self.entries.from(0, unstaged);
-                Self { entries, inputs, rows: rows.part(unstaged..count), ..self }.by_way_of_stage()?;
+                Self { entries, inputs, rows: rows.part(unstaged..count), ..self }
+                    .by_way_of_stage()?;
             }
         }
         Some(())

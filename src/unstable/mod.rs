@@ -39,7 +39,12 @@ pub fn with_method(params: &Params, method: &'static str) -> Result<Code<'static
 ///
 /// # Errors
 /// Those of [`Code::reconstruct_shards`], and [`Error::Index`] if none is missing.
-pub fn method_name(code: &Code, missing: &[u32], len: usize, scratch: &mut [u8]) -> Result<&'static str, Error> {
+pub fn method_name(
+    code: &Code,
+    missing: &[u32],
+    len: usize,
+    scratch: &mut [u8],
+) -> Result<&'static str, Error> {
     let arena: &mut Arena = &mut code.begin_shards(scratch)?;
     with_codec!(code, |codec| codec.method_name(missing, len, arena))
 }

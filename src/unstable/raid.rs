@@ -4,8 +4,8 @@ use super::{byte_kernels, output_list};
 use crate::Code;
 use crate::bitset::BitSet;
 use crate::matrix::{self, IN_ORDER, PIECE};
-use crate::memory::{Inputs, ListRoom, Outputs, RowMut};
-use crate::simd::{Ending, Formula, Packing, Pass, Recipe};
+use crate::memory::{Inputs, ListRoom, RowMut};
+use crate::simd::{Ending, Formula, Notes, Packing, Pass, Recipe};
 
 /// A byte of parity that is wrong.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -19,7 +19,12 @@ pub struct Mismatch {
 /// P, or P and Q, of all the inputs.
 fn recipe(parity_count: usize) -> Recipe<'static> {
     assert!(matches!(parity_count, 1 | 2));
-    Recipe { formula: Formula::Horner, sources: &[], targets: &IN_ORDER[..parity_count], tables: &[] }
+    Recipe {
+        formula: Formula::Horner,
+        sources: &[],
+        targets: &IN_ORDER[..parity_count],
+        tables: &[],
+    }
 }
 
 /// Sets one output to the XOR of the sources, or two to their P and Q. `code` gives the backend, and
@@ -65,18 +70,28 @@ pub unsafe fn raid_check(
     stripe.complete().filter(|stripe| stripe.count() > parity_count)?;
     let k = stripe.count() - parity_count;
     let (kernels, recipe) = (byte_kernels(code), &recipe(parity_count));
-    let compare = |start, len, flags: &Outputs| {
-        let ending = Ending::Compare { stored: stripe.part(k..stripe.count()), flags };
-        matrix::apply(kernels, recipe, &Pass::new(stripe.part(0..k), ending, Packing::Vectors).slice(start, len))
+    let compare = |start, len, notes: &Notes| {
+        let ending = Ending::Compare { stored: stripe.part(k..stripe.count()), notes };
+        matrix::apply(
+            kernels,
+            recipe,
+            &Pass::new(stripe.part(0..k), ending, Packing::Vectors).slice(start, len),
+        )
     };
     let first_mismatch = |start: usize| {
         let mut flags = [[0; PIECE / 64]; 2];
         let mut room = ListRoom::<2>::new();
         let rows = RowMut::new(&mut flags).chunks(PIECE / 8, parity_count).map(Some);
-        compare(start, PIECE.min(len - start), &room.list(PIECE / 8, rows)).ok()?;
-        let mismatch = |parity: usize| Some(Mismatch { offset: start + flags[parity].first_from(0)?, parity });
+        compare(
+            start,
+            PIECE.min(len - start),
+            &Notes { rows: room.list(PIECE / 8, rows), are_flags: true },
+        )
+        .ok()?;
+        let mismatch =
+            |parity: usize| Some(Mismatch { offset: start + flags[parity].first_from(0)?, parity });
         (0..parity_count).filter_map(mismatch).min()
     };
-    let is_intact = compare(0, len, &Outputs::EMPTY).is_ok();
+    let is_intact = compare(0, len, &Notes::NONE).is_ok();
     Some(if is_intact { None } else { (0..len).step_by(PIECE).find_map(first_mismatch) })
 }

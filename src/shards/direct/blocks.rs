@@ -39,7 +39,8 @@ impl Direct<'_> {
         let sources = matrix.weighed(0..matrix.targets.start);
         let source_count = self.list_blocks(codec, sources, |log| log, &mut room, 0);
         let targets = matrix.weighed(matrix.targets.clone());
-        let count = self.list_blocks(codec, targets, |log| field.order - log, &mut room, source_count);
+        let count =
+            self.list_blocks(codec, targets, |log| field.order - log, &mut room, source_count);
 
         let (sources, targets) = room[..count].split_at(source_count);
         let (tables, _) = self.tables[source_count * SIZE..].as_chunks_mut();
@@ -84,7 +85,9 @@ impl Direct<'_> {
         for number in first..next {
             let (positions, table) = (&positions[number], &mut tables[number]);
             let scales = &mut table[SCALES..][..BLOCK_POINTS];
-            let follows = |i: usize| usize::from(positions[i]) == usize::from(positions[0]) + i && scales[i] == scales[0];
+            let follows = |i: usize| {
+                usize::from(positions[i]) == usize::from(positions[0]) + i && scales[i] == scales[0]
+            };
             if (1..BLOCK_POINTS).all(follows) {
                 blocks[number].shared_scale = scales[0].into();
                 scales.fill(field.one() as u8);
@@ -96,7 +99,12 @@ impl Direct<'_> {
 }
 
 /// Fills in how much of each block of sources a block of targets takes.
-fn fill_factors<S: Width>(field: &Field<S>, sources: &[Block], target: &Block, table: &mut [u8; SIZE]) {
+fn fill_factors<S: Width>(
+    field: &Field<S>,
+    sources: &[Block],
+    target: &Block,
+    table: &mut [u8; SIZE],
+) {
     for (index, source) in sources.iter().enumerate() {
         let distance = source.first_point ^ target.first_point;
         if distance == 0 {

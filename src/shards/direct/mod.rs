@@ -77,7 +77,11 @@ impl<'a> Direct<'a> {
 
     /// The same, with room for a product of so many entries.
     #[inline(always)]
-    pub fn take_for_product<S: Width>(arena: &mut Arena<'a>, shape: &Shape, entries: usize) -> Self {
+    pub fn take_for_product<S: Width>(
+        arena: &mut Arena<'a>,
+        shape: &Shape,
+        entries: usize,
+    ) -> Self {
         let table_size = shape.cpu.limits::<S>().table_size;
         let [positions, tables, align] = if serves(shape) {
             let (block_positions, block_tables) = blocks::sizes::<S>(shape);
@@ -98,14 +102,20 @@ impl<'a> Direct<'a> {
             DirectMethod::Horner => self.plan_horner(&codec.shape, losses),
             _ if !cfg!(vectors) => unreachable!("the other formulas need vectors"),
             DirectMethod::Sums => self.plan_sums(codec, losses),
-            DirectMethod::Product => with_cauchy(codec, losses, |matrix| self.plan_product(codec, matrix)),
-            DirectMethod::Blocks => with_cauchy(codec, losses, |matrix| self.plan_blocks(codec, matrix)),
+            DirectMethod::Product => {
+                with_cauchy(codec, losses, |matrix| self.plan_product(codec, matrix))
+            }
+            DirectMethod::Blocks => {
+                with_cauchy(codec, losses, |matrix| self.plan_blocks(codec, matrix))
+            }
         }
     }
 
     fn plan_horner(&mut self, shape: &Shape, losses: &Losses) {
         let present = (0..shape.n()).filter(|&position| !losses.missing.has(position));
-        for (entry, position) in self.positions.iter_mut().zip(present.chain(losses.missing.members())) {
+        for (entry, position) in
+            self.positions.iter_mut().zip(present.chain(losses.missing.members()))
+        {
             *entry = position as u16;
         }
         self.formula = Formula::Horner;
@@ -148,6 +158,7 @@ impl<'a> Direct<'a> {
 pub fn with_cauchy<S: Width>(codec: &Codec<S>, losses: &Losses, work: impl FnOnce(&Cauchy<S>)) {
     let count = codec.shape.k() + codec.shape.checks;
     let mut room = [const { MaybeUninit::uninit() }; 2 * MAX_POINTS];
-    let (points, logs) = initialise(&mut room, iter::repeat_n(S::new(0), 2 * count)).split_at_mut(count);
+    let (points, logs) =
+        initialise(&mut room, iter::repeat_n(S::new(0), 2 * count)).split_at_mut(count);
     work(&Cauchy::new(codec, losses, [points, logs]));
 }

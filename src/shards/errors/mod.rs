@@ -27,12 +27,11 @@ use scan::{Scan, ScanMemory};
 use writer::Writer;
 
 /// The scratch that an [`Examination`] takes, beside the tiles.
-pub fn take_memory<'a, S: Width>(
-    arena: &mut Arena<'a>,
-    codec: &Codec<S>,
-) -> (ScanMemory<'a, S>, Judge<'a>, Writer<'a>) {
+pub fn scratch_size<S: Width>(codec: &Codec<S>) -> usize {
     let shape = &codec.shape;
-    (ScanMemory::take(arena, codec), Judge::take::<S>(arena, shape), Writer::take(arena, shape))
+    Arena::measure(|arena| ScanMemory::take(arena, codec))
+        + Arena::measure(|arena| Writer::take(arena, shape))
+        + Judge::size::<S>(shape)
 }
 
 /// One call on a stripe that may have errors.
@@ -55,8 +54,9 @@ impl<'a, S: Width> Examination<'a, S> {
         arena: &mut Arena<'a>,
     ) -> Self {
         let stripe = Stripe::new(codec, shards, arena);
-        let (scan, judge, writer) = take_memory(arena, codec);
-        let scan = Scan::new(stripe, missing, losses, scan);
+        let scan = Scan::new(stripe, missing, losses, ScanMemory::take(arena, codec));
+        let writer = Writer::take(arena, &codec.shape);
+        let judge = Judge::take_rest(arena, &codec.shape);
         Self { scan, judge, writer, wrong: wrong.unwrap_or_default() }
     }
 
@@ -67,13 +67,13 @@ impl<'a, S: Width> Examination<'a, S> {
         if let Verdict::Shared { .. } = verdict {
             return Ok(verdict);
         }
-        wrong.fill(0);
+        clear(wrong);
         let outcome = judge.for_each_block(scan, &verdict, &mut |_, block| {
             block.wrong.count_by_shard(wrong);
             if block.failed == 0 { Continue(()) } else { Break(()) }
         });
         if outcome.is_break() {
-            wrong.fill(0);
+            clear(wrong);
         }
         require(outcome.is_continue(), Error::Uncorrectable).map(|()| verdict)
     }
@@ -96,7 +96,7 @@ impl<'a, S: Width> Examination<'a, S> {
     fn repair(&mut self, verdict: &Verdict, errors: &mut [i32]) -> Result<(), Error> {
         let Self { scan, judge, writer, wrong } = self;
         let everywhere = 0..scan.stripe.columns;
-        errors.fill(0);
+        clear(errors);
         if let Verdict::Shared { damaged } = verdict {
             if !errors.is_empty() {
                 _ = judge.for_each_block(scan, verdict, &mut |_, block| {
@@ -110,7 +110,7 @@ impl<'a, S: Width> Examination<'a, S> {
 
         // This is right in the clean columns, and the writer goes over the others again.
         scan.rebuild(&[], everywhere);
-        wrong.fill(0);
+        clear(wrong);
         let mut is_whole = true;
         _ = judge.for_each_block(scan, verdict, &mut |scan, block| {
             block.wrong.count_by_shard(wrong);
@@ -121,6 +121,15 @@ impl<'a, S: Width> Examination<'a, S> {
         });
         writer.flush(scan);
         require(is_whole, Error::Uncorrectable)
+    }
+}
+
+/// Zeros counts that the caller may have left out. An empty slice has no valid address, and `memset`
+/// with AVX-512 takes a quarter of a microsecond to store nothing at one.
+#[inline]
+fn clear<T: Copy + Default>(counts: &mut [T]) {
+    if !counts.is_empty() {
+        counts.fill(T::default());
     }
 }
 

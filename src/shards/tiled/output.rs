@@ -55,11 +55,7 @@ impl<'a, S: Width> Sink<'a, S> for Output<'a, '_, S> {
             return None;
         }
         let shards = &self.stripe.shards;
-        self.stripe.block(
-            (shards.outputs, shards.first_output),
-            beta..beta + count,
-            self.window,
-        )
+        self.stripe.block((shards.outputs, shards.first_output), beta..beta + count, self.window)
     }
 
     #[inline(always)]

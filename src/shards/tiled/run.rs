@@ -48,7 +48,12 @@ impl<S: Width> Tiled<'_, S> {
 
     /// Flags each slot of the window in which a wanted shard differs from what it should hold.
     /// `flags_of` gives the row of flags for a position.
-    pub fn compare<'f>(&self, stripe: &Stripe<S>, window: Window, flags_of: &dyn Fn(usize) -> RowMut<'f>) {
+    pub fn compare<'f>(
+        &self,
+        stripe: &Stripe<S>,
+        window: Window,
+        flags_of: &dyn Fn(usize) -> RowMut<'f>,
+    ) {
         let staging = stripe.tiles(window).staging;
         let mut compare = |position, row: RowMut| {
             let stored = stripe.read(position, window, staging);

@@ -22,7 +22,10 @@ pub(super) use intrinsics;
 /// The body of an [`Entry`]: a closure that holds nothing but a backend, which has no size.
 pub trait Body<S>: Copy + Fn(&Arithmetic<S>, &Recipe, &Pass, usize) -> Result<(), Error> {}
 
-impl<S, F> Body<S> for F where F: Copy + Fn(&Arithmetic<S>, &Recipe, &Pass, usize) -> Result<(), Error> {}
+impl<S, F> Body<S> for F where
+    F: Copy + Fn(&Arithmetic<S>, &Recipe, &Pass, usize) -> Result<(), Error>
+{
+}
 
 /// Defines `entry`, which compiles a [`Body`] with these features and gives its address.
 macro_rules! entry {

@@ -8,7 +8,7 @@ use super::tables::{add_factors, add_tables, factor, load};
 use crate::field::{Element, Field, Unsigned};
 use crate::memory::{Row, RowMut};
 use crate::simd::entry::{Entry, Routine};
-use crate::simd::{Arithmetic, GRANULE, Lanes, Packing, Pass, Recipe, RAID6_POLY, Ramp, each};
+use crate::simd::{Arithmetic, GRANULE, Lanes, Packing, Pass, RAID6_POLY, Ramp, Recipe, each};
 
 /// With `SHORT`, symbols have at most twelve bits, which saves a quarter of the shuffles.
 #[derive(Clone, Copy)]
@@ -138,7 +138,8 @@ impl<M: Mapper, S: Unsigned, const N: usize, const SHORT: bool> Lanes
         mapper.entry(
             #[inline(always)]
             move |arithmetic: &Arithmetic<S>, recipe: &Recipe, pass: &Pass, start| {
-                let lanes = Planes::<M, S, N>::new(mapper, &arithmetic.field, arithmetic.backend.tables);
+                let lanes =
+                    Planes::<M, S, N>::new(mapper, &arithmetic.field, arithmetic.backend.tables);
                 R::run(lanes, arithmetic, recipe, pass, start)
             },
         )
@@ -431,7 +432,8 @@ impl<M: Mapper, S: Unsigned, const N: usize, const SHORT: bool> Lanes
             return self.load(row, offset, packing);
         }
         let parts = Self::parts(offset, row.len(), packing);
-        let mut vector = planes!(|i| self.isa().load_part(row.slice(parts[i].start, parts[i].len())));
+        let mut vector =
+            planes!(|i| self.isa().load_part(row.slice(parts[i].start, parts[i].len())));
         if packing == Packing::LittleEndian {
             [vector[0], vector[N - 1]] = self.isa().sort_bytes(vector[0], vector[N - 1]);
         }
@@ -439,7 +441,13 @@ impl<M: Mapper, S: Unsigned, const N: usize, const SHORT: bool> Lanes
     }
 
     #[inline(always)]
-    fn store_part(self, row: RowMut<'_>, offset: usize, packing: Packing, mut vector: Self::Vector) {
+    fn store_part(
+        self,
+        row: RowMut<'_>,
+        offset: usize,
+        packing: Packing,
+        mut vector: Self::Vector,
+    ) {
         if N == 1 {
             return self.isa().store_part(row.skip(offset), vector[0]);
         }

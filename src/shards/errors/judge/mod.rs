@@ -33,6 +33,7 @@ use core::ops::ControlFlow::{self, Break, Continue};
 use core::ops::Range;
 
 use super::block::{BLOCK, Block};
+use super::clear;
 use super::scan::{Scan, Visitor};
 use crate::bitset::{self, BitSet};
 use crate::format::Shape;
@@ -66,13 +67,16 @@ pub struct Judge<'a> {
 }
 
 impl<'a> Judge<'a> {
-    pub fn take<S: Width>(arena: &mut Arena<'a>, shape: &Shape) -> Self {
+    /// The scratch that it needs.
+    pub fn size<S: Width>(shape: &Shape) -> usize {
         let for_swaps = Arena::measure(|arena| SwapSearch::<S>::take(arena, shape));
         let for_blocks = Arena::measure(|arena| Blocks::take(arena, shape));
-        Self {
-            memory: arena.bytes(for_swaps.max(for_blocks), 1),
-            shards: arena.take(bitset::words(shape.n())),
-        }
+        Arena::measure(|arena| Judge::take_rest(arena, shape)) + for_swaps.max(for_blocks)
+    }
+
+    /// Takes all that is left of the scratch.
+    pub fn take_rest(arena: &mut Arena<'a>, shape: &Shape) -> Self {
+        Self { shards: arena.take(bitset::words(shape.n())), memory: arena.rest() }
     }
 
     /// If the verdict is [`Verdict::Shared`], `wrong` has each shard's number of wrong symbols.
@@ -126,28 +130,21 @@ impl<'a> Judge<'a> {
         scan: &mut Scan<S>,
         wrong: &mut [usize],
     ) -> Option<Range<usize>> {
-        wrong.fill(0);
+        clear(wrong);
         let (mut first, mut plans, mut damaged) = (0, 0, 0..0);
         while first < scan.block_count() {
-            let comparison = scan.compare(first);
-            let count = comparison.unexplained.len();
-            if comparison.unexplained.has_members() {
+            let Some((end, is_dirty)) = scan.count_explained(first, wrong) else {
                 plans += 1;
                 if plans > PLANS_IN_A_ROW {
                     return None;
                 }
                 self.add_suspects(scan, first)?;
                 continue;
+            };
+            if is_dirty {
+                extend(&mut damaged, first..end);
             }
-            for (position, columns) in comparison.suspects() {
-                if let Some(total) = wrong.get_mut(position) {
-                    *total += columns.member_count();
-                }
-            }
-            if comparison.dirty.has_members() {
-                extend(&mut damaged, first..first + count);
-            }
-            (first, plans) = (first + count, 0);
+            (first, plans) = (end, 0);
         }
         Some(columns_of(scan, damaged))
     }
@@ -181,7 +178,7 @@ impl<'a> Judge<'a> {
             return None;
         }
         scan.suspect(self.shards);
-        wrong.fill(0);
+        clear(wrong);
         let mut evidence = Evidence::new(self.shards);
         let mut damaged = 0..0;
         let room = &mut Block::take(&mut Arena::new(self.memory), scan.stripe.shape().n());

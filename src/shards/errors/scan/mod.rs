@@ -31,6 +31,9 @@ use words::Words;
 /// this many times more, until it fills a tile.
 const GROWTH: usize = 4;
 
+/// The blocks that are counted at once. More would save little, and take longer to go over if they fail.
+const COUNTED_BLOCKS: usize = 256;
+
 pub struct ScanMemory<'a, S> {
     erasures: Erasures<'a>,
     suspects: &'a mut [u64],
@@ -86,6 +89,8 @@ pub struct Scan<'a, S> {
     is_planned: bool,
     /// The most columns in the next window.
     width: usize,
+    /// Before this block, the suspects may not explain every column, so counting is not worth a try.
+    explained_from: usize,
     round: Option<LaneRound>,
 }
 
@@ -129,7 +134,16 @@ impl<'a, S: Width> Scan<'a, S> {
         memory.suspects.fill(0);
         // Most stripes are clean, so having no suspects is likelier to last.
         let width = GROWTH * GROWTH * BLOCK;
-        Self { stripe, missing, memory, losses, is_planned: false, width, round: None }
+        Self {
+            stripe,
+            missing,
+            memory,
+            losses,
+            is_planned: false,
+            width,
+            explained_from: 0,
+            round: None,
+        }
     }
 
     pub fn block_count(&self) -> usize {
@@ -177,7 +191,7 @@ impl<'a, S: Width> Scan<'a, S> {
             self.memory.suspects.fill(0);
             self.memory.suspects[..shards.len()].copy_from_slice(shards);
             self.memory.differences.blocks = 0..0;
-            (self.is_planned, self.width) = (false, GROWTH * BLOCK);
+            (self.is_planned, self.width, self.explained_from) = (false, GROWTH * BLOCK, 0);
         }
     }
 
@@ -192,6 +206,43 @@ impl<'a, S: Width> Scan<'a, S> {
         let [unexplained, dirty] = [&*differences.unexplained, differences.dirty]
             .map(|flags| &flags[first - blocks.start..blocks.len()]);
         Comparison { unexplained, dirty, differences }
+    }
+
+    /// If the suspects explain the block `first` and some after it, adds their wrong symbols there to
+    /// `wrong`, unless that is empty. Returns where those blocks end, and whether any is dirty.
+    pub fn count_explained(&mut self, first: usize, wrong: &mut [usize]) -> Option<(usize, bool)> {
+        let mut add = |position: usize, count: usize| {
+            if let Some(total) = wrong.get_mut(position) {
+                *total += count;
+            }
+        };
+        self.plan_to_compare();
+        if first >= self.explained_from && self.losses.wants_any() && self.memory.plan.is_direct() {
+            let end = self.block_count().min(first + COUNTED_BLOCKS);
+            if self.try_count(first * BLOCK..self.stripe.columns.min(end * BLOCK)) {
+                let Differences { positions: suspects, count, wrong: counts, .. } =
+                    &self.memory.differences;
+                zip(positions(&suspects[..*count]), &**counts)
+                    .for_each(|(at, &count)| add(at, count as usize));
+                return Some((end, counts[..*count].has_members()));
+            }
+            // The column that failed is often the first, so the next window starts small.
+            (self.explained_from, self.width) = (end, GROWTH * BLOCK);
+        }
+        let comparison = self.compare(first);
+        (!comparison.unexplained.has_members()).then(|| {
+            comparison.suspects().for_each(|(at, columns)| add(at, columns.member_count()));
+            (first + comparison.dirty.len(), comparison.dirty.has_members())
+        })
+    }
+
+    /// Leaves each suspect's count in place of its flags. See [`WindowPlan::try_count`].
+    fn try_count(&mut self, columns: Range<usize>) -> bool {
+        let Self { stripe, memory: ScanMemory { plan, differences, .. }, .. } = self;
+        let Differences { blocks, positions, count, wrong, .. } = differences;
+        *blocks = 0..0;
+        wrong[..*count].fill(0);
+        plan.try_count(stripe, columns, &positions[..*count], wrong)
     }
 
     /// The first dirty column among these.
