@@ -11,23 +11,18 @@ use crate::on_vectors::OnVectors;
 use crate::simd::Width;
 use crate::word::Codec;
 
-pub struct KeptMemory<'m, S> {
-    losses: Losses<'m>,
-    plan: PlanMemory<'m, S>,
-    generator: &'m mut [S],
-}
+/// Empty if shards cannot hold the code's symbols.
+pub struct KeptMemory<'m, S>(Option<(Losses<'m>, PlanMemory<'m, S>, &'m mut [S])>);
 
 impl<'m, S: Width> KeptMemory<'m, S> {
     #[inline(always)]
     pub fn take(arena: &mut Arena<'m>, shape: &Shape) -> OnVectors<Self> {
         OnVectors::new(|| {
-            let entries = shape.k() * shape.r();
-            let entries = if direct::serves(shape) && entries <= MAX_ENTRIES { entries } else { 0 };
-            Self {
-                losses: Losses::take(arena, shape),
-                plan: PlanMemory::take_to_encode(arena, shape),
-                generator: arena.take(entries),
-            }
+            Self(shape.has_whole_bytes().then(|| {
+                let entries = shape.k() * shape.r();
+                let entries = if direct::serves(shape) && entries <= MAX_ENTRIES { entries } else { 0 };
+                (Losses::take(arena, shape), PlanMemory::take_to_encode(arena, shape), arena.take(entries))
+            }))
         })
     }
 }
@@ -41,12 +36,12 @@ pub struct Kept<'m, S> {
 impl<'m, S: Width> Kept<'m, S> {
     #[inline(always)]
     pub fn new(codec: &Codec<S>, memory: KeptMemory<'m, S>) -> Self {
-        let KeptMemory { mut losses, plan, generator } = memory;
+        let Some((mut losses, plan, generator)) = memory.0 else {
+            return Self { plan: ShardPlan::EMPTY, generator: &[] };
+        };
         losses.set_to_encode(&codec.shape);
         if !generator.is_empty() {
-            direct::with_cauchy(codec, &losses, |matrix| {
-                matrix.fill(&codec.arithmetic.field, generator)
-            });
+            direct::with_cauchy(codec, &losses, |matrix| matrix.fill(&codec.arithmetic.field, generator));
         }
         Self { plan: ShardPlan::new(codec, &losses, codec.shape.k(), plan), generator }
     }

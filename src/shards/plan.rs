@@ -79,6 +79,8 @@ pub enum Runner<'p, 'a, S> {
 }
 
 impl<'a, S: Width> ShardPlan<'a, S> {
+    pub const EMPTY: Self = Self { direct: None, packed: None, tiled: None, tiled_from: usize::MAX, one_call: None };
+
     /// Plans for shards of any length. It lacks a tiled part that `memory` has no room for.
     /// Its lists of outputs will start at the position `first_output`.
     pub fn new(
@@ -88,13 +90,7 @@ impl<'a, S: Width> ShardPlan<'a, S> {
         memory: PlanMemory<'a, S>,
     ) -> Self {
         let PlanMemory { mut direct, packed, tiled } = memory;
-        let mut plan = Self {
-            direct: None,
-            packed: None,
-            tiled: None,
-            tiled_from: usize::MAX,
-            one_call: None,
-        };
+        let mut plan = Self::EMPTY;
         if cfg!(microcontroller) {
             return Self { packed: Some(Packed::new(codec, losses, packed)), ..plan };
         }

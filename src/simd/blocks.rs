@@ -212,16 +212,16 @@ impl Block<'_> {
             });
         } else if factor == lanes.field().one() {
             each!(half in ..COUNT, at most 2 => {
-                for (sum, &term) in sums[FIRST + half].iter_mut().zip(&polynomial[FIRST + half]) {
-                    *sum = lanes.pin(lanes.add(*sum, term));
-                }
+                each!(i in ..HALF, at most 8 => {
+                    sums[FIRST + half][i] = lanes.pin(lanes.add(sums[FIRST + half][i], polynomial[FIRST + half][i]));
+                });
             });
         } else {
             let factor = lanes.factor(factor);
             each!(half in ..COUNT, at most 2 => {
-                for (sum, &term) in sums[FIRST + half].iter_mut().zip(&polynomial[FIRST + half]) {
-                    *sum = lanes.add_product(*sum, lanes.operand(term), &factor);
-                }
+                each!(i in ..HALF, at most 8 => {
+                    sums[FIRST + half][i] = lanes.add_product(sums[FIRST + half][i], lanes.operand(polynomial[FIRST + half][i]), &factor);
+                });
             });
         }
     }

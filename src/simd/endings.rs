@@ -142,26 +142,26 @@ fn note<L: Lanes, const V: usize, const IS_PART: bool>(
         return Ok(());
     }
     let row = row_at(notes.rows, target).ok_or(Error::Corrupt)?;
-    let together = V.min(u64::BITS as usize / L::LANES);
-    let (mut count, mut counted_to) = (row.load::<u64>(0), step.column(0));
-    for first in (0..V / together).map(|word| word * together) {
-        let column = step.column(first);
+    let mut count = row.load::<u64>(0);
+    each!(word in ..(V * L::LANES).div_ceil(64), at most 16 => {
+        let together = V.min(64 / L::LANES);
+        let column = step.column(word * together);
         let mut bits = 0;
-        for i in (0..together).map(|i| first + i) {
+        for i in (0..together).map(|i| word * together + i) {
             bits |= step.lanes.nonzero_lanes(differences[i]) << (step.column(i) - column);
         }
         // In a step that has shrunk, a word of bits may overlap the last, and lie across two of flags.
         if notes.are_flags {
-            let (word, shift) = (column / 64, column % 64);
-            row.store(word, row.load::<u64>(word) | bits << shift);
+            let (at, shift) = (column / 64, column % 64);
+            row.store(at, row.load::<u64>(at) | bits << shift);
             if shift != 0 && bits >> (64 - shift) != 0 {
-                row.store(word + 1, row.load::<u64>(word + 1) | bits >> (64 - shift));
+                row.store(at + 1, row.load::<u64>(at + 1) | bits >> (64 - shift));
             }
         } else {
-            count += u64::from(bits.unbounded_shr((counted_to - column) as u32).count_ones());
-            counted_to = column + 64;
+            let counted = if word == 0 { 0 } else { step.column(word.wrapping_sub(1) * together) + 64 - column };
+            count += u64::from(bits.unbounded_shr(counted as u32).count_ones());
         }
-    }
+    });
     if !notes.are_flags {
         row.store(0, count);
     }

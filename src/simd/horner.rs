@@ -6,9 +6,9 @@
 
 use super::apply::{Evaluate, SourceRoom, Totals};
 use super::product::find_rows;
-use super::steps::Step;
+use super::steps::{Step, outruns_cache};
 use super::unroll::unrolled;
-use super::{Lanes, Packing, Pass, Recipe};
+use super::{Lanes, Packing, Pass, Recipe, each};
 use crate::memory::{List, Row};
 
 pub struct Horner;
@@ -48,12 +48,12 @@ impl<const N: usize> Evaluate<N> for Horner {
     ) -> Totals<L, V, N> {
         let last = rows.count() - 1;
         let mut totals = [step.load(rows.get(last), Packing::Vectors); N];
-        unrolled!(if !IS_PART && L::LANES > 1, for row in rows.part(0..last).iter().rev() => {
+        unrolled!(8 times if !IS_PART && outruns_cache::<L>(), for row in rows.part(0..last).iter().rev() => {
             let terms = step.load(row, Packing::Vectors);
             if N == 2 {
-                for total in &mut totals[N - 1] {
-                    *total = step.lanes.double(*total);
-                }
+                each!(i in ..V, at most 16 => {
+                    totals[N - 1][i] = step.lanes.double(totals[N - 1][i]);
+                });
                 step.add(&mut totals[N - 1], &terms);
             }
             step.add(&mut totals[0], &terms);

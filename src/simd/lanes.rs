@@ -1,5 +1,6 @@
 //! [`Lanes`], over which every algorithm is written, and [`Task`], which carries one to a backend.
 
+use super::each;
 use super::entry::{Entry, Routine};
 use super::packing::Packing;
 use crate::field::{Element, Field, Unsigned};
@@ -173,9 +174,9 @@ pub trait Lanes: Copy {
         operand: Self::Operand,
         factor: &Self::Factor,
     ) -> Self::Vector {
-        for part in 0..Self::PARTS {
+        each!(part in ..Self::PARTS, at most 4 => {
             sum = self.add_part(sum, operand, factor, part);
-        }
+        });
         sum
     }
 

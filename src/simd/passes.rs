@@ -24,6 +24,8 @@ pub struct Limits {
     pub radix: usize,
     /// The most targets whose sums do.
     pub targets: usize,
+    /// The same for an update.
+    pub update_targets: usize,
     /// The vectors of those sums, and the most of each target.
     sums: usize,
     most_vectors: usize,
@@ -43,15 +45,18 @@ impl Limits {
         }
         // The other three eighths of the registers hold a source, split into nibbles, and a table.
         let sums = L::REGISTERS * 5 / 8;
-        // With one vector of bytes in a step, loading the tables would take longer than the products.
-        let least_vectors = if L::LANES > 1 && size_of::<L::Symbol>() == 1 { 2 } else { 1 };
+        let most_vectors = if L::LANES == 1 { 1 } else { L::REGISTERS / 8 };
+        // With one vector in a step, loading the tables would take longer than the products.
+        let targets = min(sums / min(most_vectors, 2), MAX_TARGETS);
         Self {
             lanes: L::LANES,
             // One lane gains nothing from more layers at once.
             radix: if L::LANES == 1 { 2 } else { min(L::REGISTERS / 2, MAX_RADIX) },
-            targets: min(sums / least_vectors, MAX_TARGETS),
+            targets,
+            // The factors of more wide symbols would not stay in registers.
+            update_targets: if L::LANES > 1 && size_of::<L::Symbol>() == 2 { 2 } else { targets },
             sums,
-            most_vectors: if L::LANES == 1 { 1 } else { L::REGISTERS / 8 },
+            most_vectors,
             has_sums: sums::suit::<L>(),
             table_size: size_of::<L::Table>(),
             has_halves: L::HAS_HALVES,

@@ -8,7 +8,7 @@ use core::ops::Range;
 use super::apply::{Evaluate, Part, SourceRoom, Totals, Wide};
 use super::endings::store_bytes;
 use super::entry::{Entry, Routine};
-use super::steps::{Step, has_quick_parts};
+use super::steps::{Step, has_quick_parts, outruns_cache};
 use super::unroll::unrolled;
 use super::{Arithmetic, Ending, Entries, Lanes, Limits, MAX_TARGETS, Packing, Pass, Recipe};
 use super::{each, vectorized};
@@ -67,12 +67,12 @@ impl<const N: usize> Evaluate<N> for Product {
             if odd.count() != 0 {
                 add(step, &mut totals, odd.get(0), packing, &tables[0]);
             }
-            unrolled!(if true, for (pair, tables) in pairs.zip(paired_tables) => {
+            unrolled!(8 times if outruns_cache::<L>(), for (pair, tables) in pairs.zip(paired_tables) => {
                 add_pair(step, &mut totals, [pair.get(0), pair.get(1)], tables);
             });
         } else {
             // Wide symbols take longer over each load, and seldom wait for the cache.
-            unrolled!(if L::HAS_MASKS && N <= 2, for (row, tables) in rows.iter().zip(tables) => {
+            unrolled!(8 times if L::HAS_MASKS && N <= 2, for (row, tables) in rows.iter().zip(tables) => {
                 add(step, &mut totals, row, packing, tables);
             });
         }
@@ -132,10 +132,10 @@ fn add_pair<L: Lanes, const V: usize, const IS_PART: bool, const N: usize>(
     let second = step.operands(&step.load(second, Packing::Vectors));
     each!(target in ..N, at most 8 => {
         let factors = [lanes.load_factor(&first_tables[target]), lanes.load_factor(&second_tables[target])];
-        for i in 0..V {
+        each!(i in ..V, at most 4 => {
             let terms = [lanes.scale_operand(first[i], &factors[0]), lanes.scale_operand(second[i], &factors[1])];
             totals[target][i] = lanes.add_both(totals[target][i], terms);
-        }
+        });
     });
 }
 

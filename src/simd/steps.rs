@@ -9,12 +9,18 @@
 use core::iter;
 
 use super::unroll::rarely;
-use super::{GRANULE, Lanes, Packing};
+use super::{GRANULE, Lanes, Packing, each};
 use crate::memory::{Row, RowMut};
 
 /// Whether a part is about as quick as a whole vector, and so deserves code for each number of targets.
 pub const fn has_quick_parts<L: Lanes>() -> bool {
     size_of::<L::Symbol>() == 1 && L::HAS_MASKS
+}
+
+/// Whether a backend is quick enough to wait for the cache, so that its loops over rows are unrolled.
+/// Sixteen registers of sixteen lanes are not.
+pub const fn outruns_cache<L: Lanes>() -> bool {
+    L::LANES * L::REGISTERS > 16 * 16
 }
 
 /// Whether wide steps shrink to fit the rows.
@@ -84,24 +90,26 @@ impl<L: Lanes, const V: usize> Iterator for WideSteps<L, V> {
         }
         let vector = size_of::<L::Vector>();
         let mut step = Step { lanes, start: at, len: Self::LEN, offsets: [0; V] };
-        for i in 0..V {
+        each!(i in ..V, at most 16 => {
             step.offsets[i] = i * vector;
-        }
+        });
         let rest = end - at;
         if shrinks::<L>() && rest < Self::LEN + vector {
             rarely();
             // The last step must be left a whole vector.
             step.len = if rest <= Self::LEN { rest } else { rest - vector };
             // Where parts are quick, a step keeps at least its first half.
-            for i in if has_quick_parts::<L>() { V / 2 } else { 1 }..V {
-                step.offsets[i] = step.offsets[i].min(step.len.wrapping_sub(vector));
-            }
+            each!(i in ..V, at most 16 => {
+                if i >= if has_quick_parts::<L>() { V / 2 } else { 1 } {
+                    step.offsets[i] = step.offsets[i].min(step.len.wrapping_sub(vector));
+                }
+            });
         }
         self.next += step.len;
-        for i in 0..V {
+        each!(i in ..V, at most 16 => {
             // Spares every load and store its own check.
             assert!(vector <= row_len && step.offset(i) <= row_len - vector);
-        }
+        });
         Some(step)
     }
 }
@@ -130,9 +138,9 @@ impl<L: Lanes, const V: usize> Step<L, V, false> {
     pub fn whole(lanes: L, row_len: usize) -> Self {
         let last = row_len.checked_sub(L::LANES).expect("the rows have a vector");
         let mut offsets = [0; V];
-        for (i, offset) in offsets.iter_mut().enumerate() {
-            *offset = last.min(i * L::LANES);
-        }
+        each!(i in ..V, at most 16 => {
+            offsets[i] = last.min(i * L::LANES);
+        });
         Self { lanes, start: 0, len: row_len, offsets }
     }
 }
@@ -168,38 +176,38 @@ impl<L: Lanes, const V: usize, const IS_PART: bool> Step<L, V, IS_PART> {
     #[inline(always)]
     pub fn load(&self, row: Row<'_>, packing: Packing) -> [L::Vector; V] {
         let mut vectors = [self.lanes.zero(); V];
-        for (i, vector) in vectors.iter_mut().enumerate() {
-            *vector = self.load_one(row, i, packing);
-        }
+        each!(i in ..V, at most 16 => {
+            vectors[i] = self.load_one(row, i, packing);
+        });
         vectors
     }
 
     #[inline(always)]
     pub fn store(&self, row: RowMut<'_>, packing: Packing, vectors: &[L::Vector; V]) {
-        for (i, &vector) in vectors.iter().enumerate() {
+        each!(i in ..V, at most 16 => {
             if IS_PART {
-                self.lanes.store_part(row, self.offset(i), packing, vector);
+                self.lanes.store_part(row, self.offset(i), packing, vectors[i]);
             } else {
-                self.lanes.store(row, self.offset(i), packing, vector);
+                self.lanes.store(row, self.offset(i), packing, vectors[i]);
             }
-        }
+        });
     }
 
     /// Adds each of `terms` to its sum.
     #[inline(always)]
     pub fn add(&self, sums: &mut [L::Vector; V], terms: &[L::Vector; V]) {
-        for i in 0..V {
+        each!(i in ..V, at most 16 => {
             sums[i] = self.lanes.add(sums[i], terms[i]);
-        }
+        });
     }
 
     /// A vector that is zero just where all of these are.
     #[inline(always)]
     pub fn union(&self, vectors: &[L::Vector; V]) -> L::Vector {
-        let mut union = vectors[0];
-        for &vector in &vectors[1..] {
-            union = self.lanes.or(union, vector);
-        }
+        let mut union = self.lanes.zero();
+        each!(i in ..V, at most 16 => {
+            union = self.lanes.or(union, vectors[i]);
+        });
         union
     }
 
@@ -208,9 +216,9 @@ impl<L: Lanes, const V: usize, const IS_PART: bool> Step<L, V, IS_PART> {
     pub fn operands(&self, vectors: &[L::Vector; V]) -> [L::Operand; V] {
         let lanes = self.lanes;
         let mut operands = [lanes.operand(lanes.zero()); V];
-        for i in 0..V {
+        each!(i in ..V, at most 16 => {
             operands[i] = lanes.operand(lanes.pin(vectors[i]));
-        }
+        });
         operands
     }
 
@@ -222,10 +230,10 @@ impl<L: Lanes, const V: usize, const IS_PART: bool> Step<L, V, IS_PART> {
         operands: &[L::Operand; V],
         factor: &L::Factor,
     ) {
-        for part in 0..L::PARTS {
-            for i in 0..V {
+        each!(part in ..L::PARTS, at most 4 => {
+            each!(i in ..V, at most 4 => {
                 sums[i] = self.lanes.add_part(sums[i], operands[i], factor, part);
-            }
-        }
+            });
+        });
     }
 }

@@ -12,7 +12,7 @@
 
 use super::apply::{Evaluate, SourceRoom, Totals};
 use super::butterflies::transform;
-use super::steps::Step;
+use super::steps::{Step, outruns_cache};
 use super::unroll::unrolled;
 use super::{Formula, GRANULE, Lanes, Limits, Packing, Pass, Recipe, each};
 use crate::field::{Element, Field, Unsigned};
@@ -89,7 +89,7 @@ impl<const CHECKS: usize> Evaluate<CHECKS> for Sums {
         let (first, first_tables) = blocks.next().expect("there is a block");
 
         let mut sums = [[lanes.zero(); SUM_BLOCK]; V];
-        unrolled!(if !IS_PART, for (rows, tables) in blocks => {
+        unrolled!(4 times if !IS_PART && outruns_cache::<L>(), for (rows, tables) in blocks => {
             let rows = cut(step, rows);
             each!(i in ..V, at most 4 => {
                 add_block::<L, CHECKS>(lanes, &mut sums[i], load(step, rows, i), tables);
@@ -139,9 +139,9 @@ fn load<L: Lanes, const V: usize, const IS_PART: bool>(
     i: usize,
 ) -> Block<L> {
     let mut block = [step.lanes.zero(); SUM_BLOCK];
-    for (vector, row) in block.iter_mut().zip(rows) {
-        *vector = step.at_front().load_one(row, i, Packing::Vectors);
-    }
+    each!(index in ..SUM_BLOCK, at most 4 => {
+        block[index] = step.at_front().load_one(rows[index], i, Packing::Vectors);
+    });
     block
 }
 
@@ -206,9 +206,11 @@ fn finish<L: Lanes, const CHECKS: usize>(
         let factor = lanes.load_factor(&tables[SUM_BLOCK - 1]);
         sums[1] = lanes.add_product(sums[1], lanes.operand(sums[2]), &factor);
     }
-    for check in 1..CHECKS {
-        sums[0] = lanes.add(sums[0], sums[check]);
-    }
+    each!(check in ..CHECKS, at most 4 => {
+        if check != 0 {
+            sums[0] = lanes.add(sums[0], sums[check]);
+        }
+    });
 }
 
 /// Adds the sums of all four rows, of the odd ones and of the upper two. Returns the first.

@@ -5,11 +5,14 @@
 #[inline]
 pub fn rarely() {}
 
-/// `for $item in $items`, with eight copies of the body if `$is_unrolled`. Each of the first rows
-/// then has a load instruction of its own, which the hardware needs in order to prefetch it: a
-/// rolled loop takes 1.3 to 1.7 times as long on shards that are not in the first-level cache.
+/// `for $item in $items`, with several copies of the body if `$is_unrolled`. Each of the first rows then
+/// has a load instruction of its own, which the hardware needs in order to prefetch it: a rolled loop
+/// takes 1.3 to 1.7 times as long on shards that are not in the first-level cache.
 macro_rules! unrolled {
-    (if $is_unrolled:expr, for $item:pat in $items:expr => $body:block) => {
+    (4 times if $is_unrolled:expr, for $item:pat in $items:expr => $body:block) => {
+        unrolled!(@turns [0 1 2 3] $is_unrolled, $item, $items, $body)
+    };
+    (8 times if $is_unrolled:expr, for $item:pat in $items:expr => $body:block) => {
         unrolled!(@turns [0 1 2 3 4 5 6 7] $is_unrolled, $item, $items, $body)
     };
     (@turns [$($turn:literal)*] $is_unrolled:expr, $item:pat, $items:expr, $body:block) => {{
@@ -24,8 +27,9 @@ macro_rules! unrolled {
 }
 pub(super) use unrolled;
 
-/// `for $index in 0..$count`, for a constant count of at most 2, 4 or 8, and written out. An array stays
-/// in registers only if every loop over it is, and the compiler gives up on large ones.
+/// `for $index in 0..$count`, for a small constant count, and written out. An array stays in registers
+/// only if every loop over it is. The compiler would write out most such loops itself, but a kernel
+/// inlines hundreds of them, and that took nearly half of the library's build.
 macro_rules! each {
     ($index:ident in ..$count:expr, at most 2 => $body:block) => {
         each!($index in ..$count, [0 1] => $body)
@@ -35,6 +39,9 @@ macro_rules! each {
     };
     ($index:ident in ..$count:expr, at most 8 => $body:block) => {
         each!($index in ..$count, [0 1 2 3 4 5 6 7] => $body)
+    };
+    ($index:ident in ..$count:expr, at most 16 => $body:block) => {
+        each!($index in ..$count, [0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15] => $body)
     };
     ($index:ident in ..$count:expr, [$($each:literal)*] => $body:block) => {{
         const { assert!($count <= [$($each),*].len()) };

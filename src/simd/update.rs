@@ -22,7 +22,7 @@ pub fn run<L: Lanes>(lanes: L, update: &Update<'_, L::Symbol>) -> bool {
     macro_rules! by_count {
         ($($count:literal)*) => {
             match update.targets.count() {
-                $($count if const { $count <= Limits::of::<L>().targets } => {
+                $($count if const { $count <= Limits::of::<L>().update_targets } => {
                     if const { L::LANES > 1 && size_of::<L::Symbol>() == 1 } {
                         along_rows::<L, $count, 2>(lanes, update)
                     } else {

@@ -13,7 +13,7 @@ const BLOCK_BITS: usize = BLOCK_POINTS.ilog2() as usize;
 
 #[inline(always)]
 pub fn serve<S>(shape: &Shape) -> bool {
-    size_of::<S>() == 1 && serves(shape)
+    size_of::<S>() == 1 && shape.has_whole_bytes() && serves(shape)
 }
 
 /// The most positions in a recipe for this code, and the most bytes of its tables.

@@ -38,13 +38,15 @@ pub enum DirectMethod {
 /// Whether a code has products and the formulas that improve on them.
 #[inline(always)]
 pub fn serves(shape: &Shape) -> bool {
-    shape.lanes() > 1 && shape.k() + shape.checks <= MAX_POINTS && shape.has_whole_bytes()
+    shape.lanes() > 1 && shape.k() + shape.checks <= MAX_POINTS
 }
 
 /// The most entries in a product for this code.
 #[inline(always)]
 pub fn product_capacity<S: Width>(shape: &Shape) -> usize {
-    let most = MAX_ENTRIES.min(MAX_TABLES >> shape.cpu.limits::<S>().table_size.ilog2());
+    // The tiles of the most checks leave little of the 512 KiB of scratch that is promised.
+    let room = if shape.block > 64 { MAX_TABLES / 2 } else { MAX_TABLES };
+    let most = MAX_ENTRIES.min(room >> shape.cpu.limits::<S>().table_size.ilog2());
     if serves(shape) { most.min(shape.k() * shape.r()) } else { 0 }
 }
 

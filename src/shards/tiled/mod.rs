@@ -77,8 +77,7 @@ impl<'a, S: Width> Tiled<'a, S> {
             let entries = shape.checks * shape.checks;
             return Self::take_with_matrix(arena, shape, entries.min(direct::MAX_ENTRIES));
         }
-        let span =
-            if shape.has_native_points() && shape.has_whole_bytes() { shape.span } else { 0 };
+        let span = if shape.has_native_points() { shape.span } else { 0 };
         let has_low_rate = span != 0 && LowRate::candidates(shape).next().is_some();
         Self {
             method: TiledMethod::Matrix,

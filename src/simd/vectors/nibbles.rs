@@ -2,6 +2,7 @@
 
 use super::isa::{Body, Features, Isa, Mapper};
 use crate::field::Field;
+use crate::simd::each;
 use crate::simd::entry::Entry;
 
 pub trait Shuffle: Isa + Features {
@@ -127,10 +128,10 @@ impl<I: Shuffle> Mapper for Nibbles<I> {
         operand: Self::Operand,
         tables: [&Self::Table; 2],
     ) -> Self::Operand {
-        for part in 0..2 {
+        each!(part in ..2, at most 2 => {
             let term = self.apply_part(self.0.load_regrouped(tables[part]), operand, part);
             sum[part] = self.0.xor(sum[part], term);
-        }
+        });
         sum
     }
 

@@ -1,7 +1,5 @@
 //! Symbols as `N` planes of bytes: one register of low bytes, and for 16 bits one of high bytes.
 
-use core::ops::Range;
-
 use super::isa::{Bytes, Isa, Mapper};
 use super::tables::{ByPlanes, Factor, Tables};
 use super::tables::{add_factors, add_tables, factor, load};
@@ -63,16 +61,16 @@ impl<'a, M: Mapper, S: Unsigned, const N: usize, const SHORT: bool> Planes<'a, M
         offset - within / 2 + plane * Packing::BLOCK
     }
 
-    /// Where each register of a part lies in a row of `len` bytes: see [`Lanes::load_part`].
+    /// Where each register of a part starts and ends in a row of `len` bytes: see [`Lanes::load_part`].
     #[inline(always)]
-    fn parts(offset: usize, len: usize, packing: Packing) -> [Range<usize>; N] {
+    fn parts(offset: usize, len: usize, packing: Packing) -> [[usize; 2]; N] {
         if N == 1 || packing != Packing::Blocks {
-            return core::array::from_fn(|i| len.min(offset + i * Self::LANES)..len);
+            return planes!(|i| [len.min(offset + i * Self::LANES), len]);
         }
         let block = offset - offset % (2 * Packing::BLOCK);
         let symbols = Packing::BLOCK.min((len - block) / 2);
         let first = (offset - block) / 2;
-        core::array::from_fn(|plane| block + plane * symbols + first..block + (plane + 1) * symbols)
+        planes!(|plane| [block + plane * symbols + first, block + (plane + 1) * symbols])
     }
 
     /// Whether [`Lanes::load`] can take the vector at `offset`, in a row of `len` bytes.
@@ -213,11 +211,11 @@ impl<M: Mapper, S: Unsigned, const N: usize, const SHORT: bool> Lanes
         part: usize,
     ) -> Self::Vector {
         let input = part / M::PARTS;
-        for plane in 0..N {
+        each!(plane in ..N, at most 2 => {
             let term =
                 self.mapper.apply_part(factor[plane][input], operands[input], part % M::PARTS);
             sum[plane] = self.isa().pin(self.isa().xor(sum[plane], term));
-        }
+        });
         sum
     }
 
@@ -243,9 +241,9 @@ impl<M: Mapper, S: Unsigned, const N: usize, const SHORT: bool> Lanes
 
     #[inline(always)]
     fn pin(self, mut vector: Self::Vector) -> Self::Vector {
-        for plane in &mut vector {
-            *plane = self.isa().pin(*plane);
-        }
+        each!(plane in ..N, at most 2 => {
+            vector[plane] = self.isa().pin(vector[plane]);
+        });
         vector
     }
 
@@ -281,13 +279,13 @@ impl<M: Mapper, S: Unsigned, const N: usize, const SHORT: bool> Lanes
             operands[i] = self.operand(vectors[i]);
             sums[i] = self.scale_operand(operands[i], base);
         });
-        for (bit, step) in within[..M::GROUP_BITS].iter().enumerate() {
+        each!(bit in ..M::GROUP_BITS, at most 4 => {
             if bit >= ramp.first_bit() {
                 let mut terms = vectors;
                 let starts_with_unit = self.field.starts_with_unit.get() == Some(&true);
                 if !(matches!(ramp, Ramp::Points) && bit == 0 && starts_with_unit) {
                     each!(i in ..COUNT, at most 4 => {
-                        terms[i] = self.scale_operand(operands[i], step);
+                        terms[i] = self.scale_operand(operands[i], &within[bit]);
                     });
                 }
                 each!(i in ..COUNT, at most 4 => {
@@ -297,7 +295,7 @@ impl<M: Mapper, S: Unsigned, const N: usize, const SHORT: bool> Lanes
                     }
                 });
             }
-        }
+        });
         sums
     }
 
@@ -414,9 +412,9 @@ impl<M: Mapper, S: Unsigned, const N: usize, const SHORT: bool> Lanes
                 row.store_at(offset, self.isa().unsort_bytes(vector[0], vector[N - 1]))
             }
             Packing::Blocks if N == 2 && Self::LANES < Packing::BLOCK => {
-                for (plane, bytes) in vector.into_iter().enumerate() {
-                    row.store_at(Self::offset_in_blocks(offset, plane), bytes);
-                }
+                each!(plane in ..N, at most 2 => {
+                    row.store_at(Self::offset_in_blocks(offset, plane), vector[plane]);
+                });
             }
             Packing::Blocks if N == 2 => row.store_at(offset, self.trade_blocks(vector)),
             _ => row.store_at(offset, vector),
@@ -433,7 +431,7 @@ impl<M: Mapper, S: Unsigned, const N: usize, const SHORT: bool> Lanes
         }
         let parts = Self::parts(offset, row.len(), packing);
         let mut vector =
-            planes!(|i| self.isa().load_part(row.slice(parts[i].start, parts[i].len())));
+            planes!(|i| self.isa().load_part(row.slice(parts[i][0], parts[i][1] - parts[i][0])));
         if packing == Packing::LittleEndian {
             [vector[0], vector[N - 1]] = self.isa().sort_bytes(vector[0], vector[N - 1]);
         }
@@ -458,9 +456,9 @@ impl<M: Mapper, S: Unsigned, const N: usize, const SHORT: bool> Lanes
             [vector[0], vector[N - 1]] = self.isa().unsort_bytes(vector[0], vector[N - 1]);
         }
         let parts = Self::parts(offset, row.len(), packing);
-        for i in 0..N {
-            self.isa().store_part(row.slice(parts[i].start, parts[i].len()), vector[i]);
-        }
+        each!(i in ..N, at most 2 => {
+            self.isa().store_part(row.slice(parts[i][0], parts[i][1] - parts[i][0]), vector[i]);
+        });
     }
 
     #[inline(always)]
@@ -471,9 +469,9 @@ impl<M: Mapper, S: Unsigned, const N: usize, const SHORT: bool> Lanes
 
     #[inline(always)]
     fn set(row: RowMut<'_>, index: usize, element: Element) {
-        for plane in 0..N {
+        each!(plane in ..N, at most 2 => {
             row.store(Self::offset(index, plane), (element >> (8 * plane)) as u8);
-        }
+        });
     }
 
     #[inline(always)]

@@ -8,7 +8,7 @@ use core::slice;
 use super::isa::{Bytes, Isa, Mapper};
 use crate::field::{Element, Field, MAX_LANES, Unsigned};
 use crate::memory::{Arena, Plain, Row, RowMut, cast, cast_mut};
-use crate::simd::{Ramp, vectorized};
+use crate::simd::{Ramp, each, vectorized};
 
 /// Indexed by the plane that is written, then by the plane that is read.
 pub type ByPlanes<T, const N: usize> = [[T; N]; N];
@@ -121,9 +121,9 @@ fn fill_constants<M: Mapper, S: Unsigned, const N: usize>(
 pub fn add_tables<T: Plain>(mut sum: T, term: &T) -> T {
     let words = RowMut::new(slice::from_mut(&mut sum));
     let term = Row::new(slice::from_ref(term));
-    for i in 0..term.count::<u64>() {
+    each!(i in ..size_of::<T>() / size_of::<u64>(), at most 16 => {
         words.store(i, words.load::<u64>(i) ^ term.load::<u64>(i));
-    }
+    });
     sum
 }
 
@@ -157,9 +157,9 @@ fn fill_ramps<M: Mapper, S: Unsigned, const N: usize>(
 #[inline(always)]
 pub fn load<M: Mapper, const N: usize>(mapper: M, tables: &ByPlanes<M::Table, N>) -> Factor<M, N> {
     let mut factor = [[mapper.load(&tables[0][0]); N]; N];
-    for i in 1..N * N {
+    each!(i in ..N * N, at most 4 => {
         factor[i / N][i % N] = mapper.load(&tables[i / N][i % N]);
-    }
+    });
     factor
 }
 
@@ -169,9 +169,9 @@ pub fn add_factors<M: Mapper, const N: usize>(
     mut sum: Factor<M, N>,
     term: &Factor<M, N>,
 ) -> Factor<M, N> {
-    for i in 0..N * N {
+    each!(i in ..N * N, at most 4 => {
         sum[i / N][i % N] = mapper.add_maps(sum[i / N][i % N], term[i / N][i % N]);
-    }
+    });
     sum
 }
 

@@ -5,6 +5,7 @@ use super::planes::Planes;
 use super::tables::Tables;
 use crate::field::{Field, Unsigned};
 use crate::memory::Arena;
+use crate::simd::steps::outruns_cache;
 use crate::simd::{ColumnKernels, Limits, Task};
 
 /// The integer in which a code keeps its symbols: `u8` up to 8 bits, and `u16` above.
@@ -81,7 +82,8 @@ impl Width for u16 {
         tables: &[u8],
         task: T,
     ) -> T::Output {
-        if const { M::SHUFFLES && !T::ON_SHARDS } && field.bits <= 12 {
+        // Another copy of the word code is not worth it for the oldest CPUs, which have only SSSE3.
+        if const { M::SHUFFLES && !T::ON_SHARDS && outruns_cache::<Planes<M, u8, 1>>() } && field.bits <= 12 {
             task.run(Planes::<M, u16, 2, true>::new(mapper, field, tables))
         } else {
             task.run(Planes::<M, u16, 2>::new(mapper, field, tables))
