@@ -47,14 +47,18 @@ extern crate alloc;
 mod api;
 mod bitset;
 mod count;
+mod error;
 mod fft;
 mod field;
 mod format;
+mod frame_layout;
 mod frames;
+mod hint;
 mod matrix;
 #[allow(unsafe_code, reason = "its types wrap raw memory")]
 mod memory;
 mod on_vectors;
+mod params;
 mod shards;
 mod simd;
 mod solver;
@@ -72,11 +76,13 @@ pub mod capi;
 #[allow(unsafe_code, reason = "it takes C's pointers")]
 pub mod unstable;
 
-pub use api::{
-    Backend, Code, Error, Format, FrameLayout, Hint, Params, Plan, SoftParams, Solver, Symbol,
-};
+pub use api::{Code, Plan, Symbol};
 #[cfg(feature = "alloc")]
 pub use api::{ShardCoder, ShardError};
 #[cfg(feature = "count-operations")]
 #[doc(hidden)]
 pub use count::take_operation_counts;
+pub use error::Error;
+pub use frame_layout::FrameLayout;
+pub use hint::{Hint, SoftParams};
+pub use params::{Backend, Format, Params, Solver};

@@ -227,7 +227,8 @@ pub fn update<S: Width>(kernels: Kernels<S>, update: &Update<S>) {
 #[cold]
 fn update_in_groups<S: Width>(kernels: Kernels<S>, whole: &Update<S>) {
     let (len, count) = (whole.change.len(), whole.targets.count());
-    let at_once = if whole.targets.complete().is_some() { kernels.limits().update_targets } else { 1 };
+    let at_once =
+        if whole.targets.complete().is_some() { kernels.limits().update_targets } else { 1 };
     for start in (0..len).step_by(PIECE) {
         let piece = PIECE.min(len - start);
         let before =

@@ -4,7 +4,7 @@ use core::fmt;
 use core::mem::MaybeUninit;
 use core::panic::UnwindSafe;
 
-use super::{Backend, Error, Params, require};
+use crate::error::require;
 use crate::format::Shape;
 use crate::frames;
 use crate::memory::Arena;
@@ -13,6 +13,7 @@ use crate::shards::{KeptMemory, ShardCodec};
 use crate::simd::{Arithmetic, ArithmeticMemory, Width};
 use crate::solver::MAX_FLIPS;
 use crate::word::{Codec, CodecMemory};
+use crate::{Backend, Error, Params};
 
 /// A Reed–Solomon code, with calls that work in your buffers and never allocate.
 ///

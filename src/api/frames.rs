@@ -1,8 +1,9 @@
 //! [`Code`]'s calls on frames.
 
 use super::symbol::FrameCall;
-use super::{Code, Error, FrameLayout, Symbol};
+use super::{Code, Symbol};
 use crate::memory::{Row, RowMut};
+use crate::{Error, FrameLayout};
 
 /// # Frames
 ///

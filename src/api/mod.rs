@@ -1,13 +1,7 @@
 //! The public Rust API. It checks sizes and picks a codec, and holds no mathematics.
 //!
-//! `params`, `hint`, `layout` and `error` are plain types that import nothing, and the whole crate
-//! uses them. `code` makes a [`Code`]. `words`, `soft`, `frames`, `shards` and `plan` have its calls,
-//! and `shard_coder` is the easy way in.
-
-mod error;
-mod hint;
-mod layout;
-mod params;
+//! `code` makes a [`Code`]. `words`, `soft`, `frames`, `shards` and `plan` have its calls, and
+//! `shard_coder` is the easy way in.
 
 #[allow(unsafe_code, reason = "a code may own the heap that its tables borrow")]
 mod code;
@@ -31,11 +25,6 @@ mod shard_error;
 
 pub use code::Code;
 pub(crate) use code::{AnyCodec, with_codec};
-pub use error::Error;
-pub(crate) use error::{refuse, require};
-pub use hint::{Hint, SoftParams};
-pub use layout::FrameLayout;
-pub use params::{Backend, Format, Params, Solver};
 pub use plan::Plan;
 #[cfg(all(feature = "capi", not(test)))]
 pub(crate) use symbol::FrameCall;

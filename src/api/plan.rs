@@ -2,7 +2,9 @@
 
 use core::fmt;
 
-use super::{AnyCodec, Code, Error, require, with_codec};
+use super::{AnyCodec, Code, with_codec};
+use crate::Error;
+use crate::error::require;
 use crate::memory::{Arena, Outputs};
 use crate::shards::{StoredPlan, lists};
 

@@ -4,7 +4,9 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::{Code, Error, Params, ShardError, require};
+use super::{Code, ShardError};
+use crate::error::require;
+use crate::{Error, Params};
 
 /// Protects and repairs a *stripe*: k data shards and then r parity shards, all of one length.
 ///

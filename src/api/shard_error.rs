@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use super::Error;
+use crate::Error;
 
 /// Why a [`ShardCoder`](crate::ShardCoder) failed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,7 +1,9 @@
 //! [`Code`]'s calls on shards.
 
-use super::{Code, Error, require, with_codec};
+use super::{Code, with_codec};
+use crate::Error;
 use crate::bitset::BitSet;
+use crate::error::require;
 use crate::memory::{Arena, Inputs, Outputs, Row};
 use crate::shards::lists::{all_outputs, inputs, outputs};
 use crate::shards::{Losses, Shards, positions};

@@ -1,7 +1,8 @@
 //! [`Code`]'s soft decoding.
 
-use super::{Code, Error, Hint, SoftParams, Symbol};
+use super::{Code, Symbol};
 use crate::word::SoftCall;
+use crate::{Error, Hint, SoftParams};
 
 /// # Soft decoding
 impl Code<'_> {

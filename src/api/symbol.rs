@@ -1,10 +1,12 @@
 //! [`Symbol`], and the way from a generic call to the codec that serves it.
 
+use super::Code;
 use super::code::{AnyCodec, with_codec};
-use super::{Code, Error, FrameLayout, require};
+use crate::error::require;
 use crate::frames::{self, Frames};
 use crate::memory::{Arena, Plain, Row, RowMut};
 use crate::word::SoftCall;
+use crate::{Error, FrameLayout};
 
 /// The integer that holds one symbol of a word: `u8` for codes of up to 8 bits, `u16` for any.
 pub trait Symbol: Plain + SymbolCalls {}

@@ -1,6 +1,7 @@
 //! [`Code`]'s calls on words.
 
-use super::{Code, Error, Symbol};
+use super::{Code, Symbol};
+use crate::Error;
 
 /// # Words
 ///

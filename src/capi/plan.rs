@@ -7,7 +7,7 @@ use super::code::Handle;
 use super::pointers;
 use super::shards::ShardCall;
 use super::status::{Status, guard};
-use crate::api::require;
+use crate::error::require;
 use crate::{Code, Error, Plan};
 
 /// How to rebuild one set of missing shards, for any number of stripes of any length. It never

@@ -6,7 +6,7 @@
 
 use core::ptr::NonNull;
 
-use crate::api::{refuse, require};
+use crate::error::{refuse, require};
 use crate::memory::{RowMut, assume_written};
 use crate::{Code, Error};
 

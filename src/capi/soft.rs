@@ -6,7 +6,7 @@ use super::code::Handle;
 use super::pointers;
 use super::status::Status;
 use super::word::report_changes;
-use crate::api::require;
+use crate::error::require;
 use crate::{Error, Hint, SoftParams, Symbol};
 
 /// What a receiver knows about one symbol. Costs are in quarter bits: 4 log2 of how much likelier

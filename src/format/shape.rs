@@ -1,6 +1,6 @@
 //! Checks a code's parameters and fills in their defaults.
 
-use crate::api::require;
+use crate::error::require;
 use crate::field::{FieldSpec, MAX_BITS};
 use crate::on_vectors::OnVectors;
 use crate::simd::Cpu;

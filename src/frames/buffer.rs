@@ -2,7 +2,7 @@
 
 use core::marker::PhantomData;
 
-use crate::api::require;
+use crate::error::require;
 use crate::field::{Element, Unsigned};
 use crate::format::Shape;
 use crate::memory::{Row, RowMut};

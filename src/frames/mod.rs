@@ -12,7 +12,7 @@ mod transfer;
 pub use buffer::Frames;
 
 use crate::Error;
-use crate::api::require;
+use crate::error::require;
 use crate::field::Unsigned;
 use crate::memory::Arena;
 use crate::shards::BatchMemory;

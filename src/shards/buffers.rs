@@ -1,7 +1,7 @@
 //! What a call is given: the caller's shards, and which of them are lost.
 
-use crate::api::require;
 use crate::bitset::{self, BitSet};
+use crate::error::require;
 use crate::format::Shape;
 use crate::memory::{Arena, Inputs, List, Outputs, Row, RowMut};
 use crate::simd::Packing;

@@ -20,8 +20,13 @@ impl<'m, S: Width> KeptMemory<'m, S> {
         OnVectors::new(|| {
             Self(shape.has_whole_bytes().then(|| {
                 let entries = shape.k() * shape.r();
-                let entries = if direct::serves(shape) && entries <= MAX_ENTRIES { entries } else { 0 };
-                (Losses::take(arena, shape), PlanMemory::take_to_encode(arena, shape), arena.take(entries))
+                let entries =
+                    if direct::serves(shape) && entries <= MAX_ENTRIES { entries } else { 0 };
+                (
+                    Losses::take(arena, shape),
+                    PlanMemory::take_to_encode(arena, shape),
+                    arena.take(entries),
+                )
             }))
         })
     }
@@ -41,7 +46,9 @@ impl<'m, S: Width> Kept<'m, S> {
         };
         losses.set_to_encode(&codec.shape);
         if !generator.is_empty() {
-            direct::with_cauchy(codec, &losses, |matrix| matrix.fill(&codec.arithmetic.field, generator));
+            direct::with_cauchy(codec, &losses, |matrix| {
+                matrix.fill(&codec.arithmetic.field, generator)
+            });
         }
         Self { plan: ShardPlan::new(codec, &losses, codec.shape.k(), plan), generator }
     }

@@ -1,7 +1,7 @@
 //! Lists the shards that a Rust caller yields, in scratch and in the form that C passes.
 
 use crate::Error;
-use crate::api::require;
+use crate::error::require;
 use crate::memory::{Arena, Entry, Inputs, List, ListBuilder, Outputs, Row, RowMut};
 
 /// Takes exactly `count` shards. Those that `is_used` refuses become absent, whatever their length.

@@ -30,8 +30,8 @@ pub use kept::KeptMemory;
 pub use stored::StoredPlan;
 
 use crate::Error;
-use crate::api::require;
 use crate::bitset::BitSet;
+use crate::error::require;
 use crate::matrix;
 use crate::memory::{Arena, Inputs, ListBuilder, ListRoom, Outputs, Row};
 use crate::on_vectors::OnVectors;

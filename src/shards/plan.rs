@@ -7,7 +7,7 @@ use super::direct::{self, Direct};
 use super::packed::{Packed, PackedMemory};
 use super::tiled::{Stripe, Tiled};
 use crate::Error;
-use crate::api::require;
+use crate::error::require;
 use crate::format::Shape;
 use crate::matrix::{self, PIECE};
 use crate::memory::{Arena, Inputs, Outputs};
@@ -79,7 +79,8 @@ pub enum Runner<'p, 'a, S> {
 }
 
 impl<'a, S: Width> ShardPlan<'a, S> {
-    pub const EMPTY: Self = Self { direct: None, packed: None, tiled: None, tiled_from: usize::MAX, one_call: None };
+    pub const EMPTY: Self =
+        Self { direct: None, packed: None, tiled: None, tiled_from: usize::MAX, one_call: None };
 
     /// Plans for shards of any length. It lacks a tiled part that `memory` has no room for.
     /// Its lists of outputs will start at the position `first_output`.

@@ -3,8 +3,8 @@
 use super::buffers::{Losses, Shards};
 use super::plan::{PlanMemory, ShardPlan};
 use crate::Error;
-use crate::api::require;
 use crate::bitset::BitSet;
+use crate::error::require;
 use crate::format::Shape;
 use crate::memory::{Arena, Outputs};
 use crate::simd::Width;

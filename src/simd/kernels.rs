@@ -17,6 +17,7 @@ pub struct Kernels<'a, S>(pub &'a Arithmetic<'a, S>);
 macro_rules! kernels {
     ($($(#[$note:meta])* fn $name:ident($($argument:ident: $type:ty),*) $(-> $output:ty)? = $kernel:path;)*) => {$(
         $(#[$note])*
+        #[allow(clippy::extra_unused_lifetimes)] // most take references, and not all
         pub fn $name<'r>(self, $($argument: $type),*) $(-> $output)? {
             struct Arguments<'r, S> {
                 $($argument: $type,)*

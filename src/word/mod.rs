@@ -31,8 +31,8 @@ pub use shortening::Shortening;
 pub use soft::SoftCall;
 
 use crate::Error;
-use crate::api::require;
 use crate::bitset::{self, BitSet};
+use crate::error::require;
 use crate::fft::Strip;
 use crate::field::{Element, Quadratics, Unsigned};
 use crate::format::{Points, PointsMemory, Shape};

@@ -23,6 +23,7 @@ mod frames;
 mod frames_misuse;
 mod joint;
 mod large;
+mod methods;
 mod miscorrection;
 mod misuse;
 mod plans;

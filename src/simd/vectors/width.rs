@@ -83,7 +83,9 @@ impl Width for u16 {
         task: T,
     ) -> T::Output {
         // Another copy of the word code is not worth it for the oldest CPUs, which have only SSSE3.
-        if const { M::SHUFFLES && !T::ON_SHARDS && outruns_cache::<Planes<M, u8, 1>>() } && field.bits <= 12 {
+        if const { M::SHUFFLES && !T::ON_SHARDS && outruns_cache::<Planes<M, u8, 1>>() }
+            && field.bits <= 12
+        {
             task.run(Planes::<M, u16, 2, true>::new(mapper, field, tables))
         } else {
             task.run(Planes::<M, u16, 2>::new(mapper, field, tables))
