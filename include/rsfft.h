@@ -859,7 +859,7 @@ rsfft_status rsfft_plan_run(const struct rsfft_plan *plan,
          : 66UL * (r) + ((m) > 8 ? 100 : 200) * (n) * (((r) + 63UL) / 64))
 #define RSFFT_ENCODING_PLAN_(m, k, r)                                                          \
     (3072 + RSFFT_FIELD_(m) / 2 + (RSFFT_WIDTH_(m) + 1) * ((k) + (r)) +                        \
-     ((m) > 8 ? 130UL : 33UL) * RSFFT_MIN_(k, 32) * RSFFT_MIN_(r, 8))
+     RSFFT_MIN_(((m) > 8 ? 130UL : 33UL) * RSFFT_MIN_(k, 256) * RSFFT_MIN_(r, 256), 36UL * 1024))
 #define RSFFT_IN_LANES_(count) ((count) + RSFFT_VECTORS_ * 63)
 #define RSFFT_BASES_(m, slots, flips)                                                          \
     (RSFFT_WIDTH_(m) * ((1 + (RSFFT_VECTORS_ ? 8 * RSFFT_WIDTH_(m) : 1)) * (slots) +           \
@@ -872,12 +872,13 @@ rsfft_status rsfft_plan_run(const struct rsfft_plan *plan,
      256UL * RSFFT_MIN_(r, 8) + 80)
 #define RSFFT_PITCH_(m, n)                                                                     \
     (RSFFT_VECTORS_ ? 4096UL : RSFFT_WIDTH_(m) * ((n) <= 64 ? 64 : (n) <= 128 ? 128 : 256))
+#define RSFFT_TILE_(m, n, block)                                                               \
+    RSFFT_MIN_((block) * RSFFT_PITCH_(m, n), (n) > 256 ? 8UL << 20 : 128UL << 10)
 #define RSFFT_TILES_(m, k, n, block)                                                           \
-    (3 * RSFFT_MIN_((block) * RSFFT_PITCH_(m, n), (n) > 256 ? 8UL << 20 : 128UL << 10) +       \
-     (RSFFT_MIN_(k, 32) + 3UL) * RSFFT_PITCH_(m, n) + 128 * RSFFT_WIDTH_(m) +                  \
-     RSFFT_VECTORS_ * 320 * 1024)
+    (2 * RSFFT_TILE_(m, n, block) + 3 * RSFFT_PITCH_(m, n) + RSFFT_VECTORS_ * 320 * 1024 +     \
+     RSFFT_MAX_(RSFFT_TILE_(m, n, block), RSFFT_MIN_(k, 32) * RSFFT_PITCH_(m, n)))
 #define RSFFT_SCAN_(m, n, r, block)                                                            \
-    (5 * RSFFT_FIELD_(m) / 8 + 380 + (35 + 4 * RSFFT_WIDTH_(m)) * (n) +                        \
+    (5 * RSFFT_FIELD_(m) / 8 + 120 + 30 * sizeof(void *) + (35 + 4 * RSFFT_WIDTH_(m)) * (n) +  \
      RSFFT_WIDTH_(m) * (6 * (block) + RSFFT_MATRIX_(RSFFT_MAX_(n, block), block)) +            \
      (4 + RSFFT_PITCH_(m, n) / 8) * (RSFFT_MIN_(r, 256) + (r) / 512 * 256UL + 2) +             \
      2 * RSFFT_SPECTRA_(m, n, (block) > 16 ? 4UL << (m) : 0) +                                 \

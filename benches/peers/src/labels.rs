@@ -4,7 +4,7 @@ use crate::frames::FrameLayout;
 use crate::libraries::jerasure::Technique::{CauchyGood, Vandermonde};
 use crate::libraries::rsfft::Format;
 use crate::rows::{Api, Group, Peer, Route, Row, Work};
-use crate::shards::ShardJob;
+use crate::shards::{ShardJob, StripeShape};
 use crate::words::WordJob;
 
 /// As in `word/256,224/e16`, `shard/10+4/64k/rebuild4` or, for 200 frames of depth 5,
@@ -60,6 +60,7 @@ pub fn id(row: &Row) -> String {
                 ShardJob::Update => "update".into(),
                 ShardJob::Correct(count) => format!("correct{count}"),
             });
+            parts.extend(shape.loses_parity.then(|| "any".into()));
             parts.extend((shape.offset != 0).then(|| "unaligned".into()));
         }
     }
@@ -119,6 +120,9 @@ fn function(api: Api, work: Work) -> &'static str {
 
 /// As in "16 errors" or "rebuild 4".
 pub fn job(row: &Row) -> String {
+    let rebuild = |shape: StripeShape, count| {
+        format!("rebuild {}{count}", if shape.loses_parity { "any " } else { "" })
+    };
     let job = match row.work {
         Work::Words(_, WordJob::Encode) | Work::Shards(_, ShardJob::Encode) => "encode".into(),
         Work::Words(_, WordJob::Decode { errors: 0 }) => "clean".into(),
@@ -128,8 +132,8 @@ pub fn job(row: &Row) -> String {
             format!("{errors} errors in one word of {one_in}")
         }
         Work::Words(_, WordJob::Refuse) => "every trial fails".into(),
-        Work::Shards(_, ShardJob::Rebuild(count)) => format!("rebuild {count}"),
-        Work::Shards(_, ShardJob::RebuildPlanned(count)) => format!("rebuild {count}, planned"),
+        Work::Shards(shape, ShardJob::Rebuild(count)) => rebuild(shape, count),
+        Work::Shards(shape, ShardJob::RebuildPlanned(count)) => rebuild(shape, count) + ", planned",
         Work::Shards(_, ShardJob::Update) => "update".into(),
         Work::Shards(_, ShardJob::Check) if row.peers == [Peer::IsalRaid] => "check".into(),
         Work::Shards(_, ShardJob::Check) => "check (peers encode)".into(),

@@ -105,11 +105,10 @@ impl Limit {
         match self {
             Self::Making { k, r, .. } if k + r <= 256 => 100e-6,
             Self::Making { .. } => 100e-3,
-            // Half of what version 0.1 takes on a Zen 3.
             Self::LeopardFirstCall => 3.1e-6,
             // Twice the growth of n log r + r log² r. A quadratic decoder's is 256.
             Self::Growth => 57.0,
-            Self::StrippedSize(_) => 2.0 * 1024.0 * 1024.0,
+            Self::StrippedSize(_) => 1.8 * 1024.0 * 1024.0,
             Self::ColdBuild { .. } => 180.0,
         }
     }

@@ -17,7 +17,7 @@ use crate::libraries::{fec, simd, tape, xor};
 use crate::rows::{Api, Peer, Regime, Route, Row, Work};
 use crate::shards::{ShardCodec, ShardJob, StripeShape};
 use crate::stripes;
-use crate::timing::{Budget, Contender, Sampler, Timing, race_beside};
+use crate::timing::{Budget, Contender, Sampler, Timing, race};
 use crate::words::{self, WordCodec, WordShape};
 
 /// The figures of one row.
@@ -120,7 +120,8 @@ impl Lineup {
         }
         let xor = xor_alone(row.work)?;
         let has_xor = xor.is_some();
-        let mut peers = race_beside(contenders, xor, self.budget)?;
+        contenders.extend(xor);
+        let mut peers = race(contenders, self.budget)?;
         let xor_seconds = peers.pop_if(|_| has_xor).map(|timing| timing.seconds);
         let seconds = peers.remove(0).seconds;
         Ok(Outcome { row, floor: row.floor_under(regime), seconds, peers, xor_seconds })

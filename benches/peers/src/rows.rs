@@ -185,6 +185,7 @@ pub fn rows(regime: Regime) -> Vec<Row> {
     .concat();
     if regime == Regime::ForcedAvx2 {
         rows.retain(|row| matches!(row.group, Group::Words | Group::Shards));
+        rows.retain(|row| !matches!(row.work, Work::Shards(shape, _) if shape.loses_parity));
         // The only shard peer without GFNI kernels is the only fair one here.
         for row in rows.iter_mut().filter(|row| row.group == Group::Shards) {
             *row = Row { peers: &[Peer::Simd], ..row.floor(1.0, 1.0) };
@@ -263,12 +264,21 @@ fn shard_rows() -> Vec<Row> {
         shards(10, 4, 4 * KIB, Rebuild(4)).floor(1.0, 0.7),
         shards(10, 4, 64 * KIB, Encode).floor(1.1, 1.1),
         shards(10, 4, 64 * KIB, Rebuild(4)).floor(1.0, 0.9),
+        shards(10, 4, 64 * KIB, Rebuild(4)).losing_parity().floor(1.0, 0.9),
         shards(10, 4, 64 * KIB, Rebuild(1)).floor(1.0, 0.9),
         shards(10, 4, 64 * KIB, Check).floor(1.1, 1.1),
         shards(10, 4, 64 * KIB, Correct(2)).floor(0.55, 0.55),
         shards(10, 4, MIB, Encode).floor(1.0, 0.9),
         shards(32, 32, KIB, Encode).floor(1.0, 1.1),
         shards(32, 32, KIB, Rebuild(32)).floor(1.0, 1.0),
+        shards(32, 32, KIB, Rebuild(32)).losing_parity().floor(1.0, 1.0),
+        // Solana's shreds.
+        shards(32, 32, KIB, Encode).in_format(Backblaze).floor(1.0, 1.0),
+        shards(32, 32, KIB, Rebuild(32)).in_format(Backblaze).losing_parity().floor(1.0, 1.0),
+        shards(32, 32, KIB, RebuildPlanned(32))
+            .in_format(Backblaze)
+            .losing_parity()
+            .floor(1.0, 1.0),
         shards(64, 16, 16 * KIB, Encode).floor(2.0, 1.3),
         shards(64, 16, 16 * KIB, Rebuild(16)).floor(1.5, 1.5),
         shards(224, 32, 4 * KIB, Encode).floor(1.2, 1.0),
@@ -295,7 +305,9 @@ fn packet_rows() -> Vec<Row> {
         }
     }
     rows.extend([
+        shards(10, 4, 1200, RebuildPlanned(4)).losing_parity(),
         shards(32, 32, 64, Encode).floor(1.0, 1.0),
+        shards(32, 32, 64, Encode).in_format(Backblaze),
         shards(100, 20, 256, Encode).floor(1.5, 1.5),
     ]);
     in_group(Group::Packets, rows)
@@ -353,7 +365,6 @@ fn drop_in_rows() -> Vec<Row> {
         through(Api::Raid, [4 * KIB, 64 * KIB].map(|len| raid(1, len, Encode))),
         through(Api::Raid, [4 * KIB, 64 * KIB].map(|len| raid(2, len, Encode))),
         through(Api::Raid, [raid(2, 64 * KIB, Check)]),
-        // Three times the ratios of version 0.1 on a Zen 3.
         through(Api::Leopard, [leopard(10, 4).floor(1.0, 1.35), leopard(32, 32).floor(1.0, 1.7)]),
         jerasure_rows(),
     ]
@@ -439,6 +450,8 @@ fn neighbours() -> Vec<Row> {
         shards(10, 4, 64 * KIB, Rebuild(4)).in_format(Backblaze),
         shards(33, 33, KIB, Encode).floor(1.0, 1.0),
         shards(32, 32, 1203, Encode),
+        shards(32, 32, 1203, Encode).in_format(Backblaze),
+        shards(10, 1, 4 * KIB, Encode).against(&[Peer::IsalRaid]).floor(0.95, 0.9),
         shards(65, 17, 16 * KIB, Encode),
         shards(65, 17, 16 * KIB, Rebuild(17)),
         shards(64, 16, 16 * KIB, Encode).unaligned(),
@@ -517,6 +530,13 @@ impl Row {
     fn unaligned(mut self) -> Self {
         if let Work::Shards(shape, _) = &mut self.work {
             shape.offset = 1;
+        }
+        self
+    }
+
+    fn losing_parity(mut self) -> Self {
+        if let Work::Shards(shape, _) = &mut self.work {
+            shape.loses_parity = true;
         }
         self
     }

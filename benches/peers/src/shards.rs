@@ -15,11 +15,13 @@ pub struct StripeShape {
     pub offset: usize,
     /// Calls go round so many stripes that no cache holds them.
     pub from_dram: bool,
+    /// Losses fall on any shard, as on a network, and not on the data alone.
+    pub loses_parity: bool,
 }
 
 impl StripeShape {
     pub fn new(k: usize, r: usize, len: usize) -> Self {
-        Self { k, r, len, offset: 0, from_dram: false }
+        Self { k, r, len, offset: 0, from_dram: false, loses_parity: false }
     }
 
     pub fn n(self) -> usize {
@@ -31,7 +33,7 @@ impl StripeShape {
     }
 }
 
-/// The counts are of data shards.
+/// The counts are of shards.
 #[derive(Clone, Copy)]
 pub enum ShardJob {
     Encode,
@@ -46,7 +48,7 @@ pub enum ShardJob {
     Correct(usize),
 }
 
-/// The data shards that one call rebuilds, in ascending order.
+/// The shards that one call rebuilds, in ascending order.
 pub type Loss = Vec<usize>;
 
 /// A library set up for one shape. A method that returns a time makes its arrays of pointers first,

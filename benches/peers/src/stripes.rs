@@ -177,7 +177,8 @@ fn outputs(shape: StripeShape, job: ShardJob, call: usize) -> Vec<usize> {
 }
 
 fn draw_loss(shape: StripeShape, count: usize, seed: usize) -> Loss {
-    let mut lost = Rng::with_seed(seed as u64).choose_multiple(0..shape.k, count);
+    let candidates = 0..if shape.loses_parity { shape.n() } else { shape.k };
+    let mut lost = Rng::with_seed(seed as u64).choose_multiple(candidates, count);
     lost.sort_unstable();
     lost
 }

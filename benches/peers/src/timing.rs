@@ -34,12 +34,10 @@ const TURN: Duration = Duration::from_millis(4);
 /// However slow the contenders are.
 const MIN_ROUNDS: usize = 6;
 
-/// Each contender's time in one round of turns.
-type Round = Vec<f64>;
-
-fn median<T>(mut items: Vec<T>, key: impl Fn(&T) -> f64) -> T {
-    items.sort_by(|a, b| key(a).total_cmp(&key(b)));
-    items.swap_remove((items.len() - 1) / 2)
+/// The time that so many quarters of the `times` are below.
+fn quartile(mut times: Vec<f64>, quarters: usize) -> f64 {
+    times.sort_by(f64::total_cmp);
+    times[(times.len() - 1) * quarters / 4]
 }
 
 fn take_turn(contender: &mut Contender) -> Result<f64> {
@@ -47,44 +45,25 @@ fn take_turn(contender: &mut Contender) -> Result<f64> {
     while samples.is_empty() || cpu_time() - start < TURN {
         samples.push((contender.sample)().context(contender.name)?);
     }
-    Ok(median(samples, |&seconds| seconds))
-}
-
-/// Of the quieter half of the rounds, the one with the median ratio of the best rival to the first.
-///
-/// A shared machine changes speed from moment to moment. Each library's own best time would compare
-/// different moments, and favour the one with the shortest calls.
-fn typical_round(mut rounds: Vec<Round>, rivals: usize) -> Round {
-    let slowness = |round: &Round| round.iter().map(|seconds| seconds.ln()).sum::<f64>();
-    rounds.sort_by(|a, b| slowness(a).total_cmp(&slowness(b)));
-    rounds.truncate(rounds.len().div_ceil(2));
-    let best_rival = |round: &Round| round[1..][..rivals].iter().copied().reduce(f64::min);
-    median(rounds, |round| best_rival(round).unwrap_or(1.0) / round[0])
+    Ok(quartile(samples, 2))
 }
 
 /// The time under each name, in the order given. A name that has several ways gets the fastest.
-pub fn race(contenders: Vec<Contender>, budget: Budget) -> Result<Vec<Timing>> {
-    race_beside(contenders, None, budget)
-}
-
-/// As `race`. The `pacer` takes its turns too and its time comes last, but it is nobody's rival.
-pub fn race_beside(
-    mut contenders: Vec<Contender>,
-    pacer: Option<Contender>,
-    budget: Budget,
-) -> Result<Vec<Timing>> {
-    let rivals = contenders.len() - 1;
-    contenders.extend(pacer);
+///
+/// Each time is the lower quartile of a contender's turns. Other work on a shared machine only ever
+/// adds time, often for most of a race, and the very best turn would be luck.
+pub fn race(mut contenders: Vec<Contender>, budget: Budget) -> Result<Vec<Timing>> {
     let end = cpu_time() + budget.0 * contenders.len() as u32;
-    let mut rounds = Vec::new();
-    while rounds.len() < MIN_ROUNDS || cpu_time() < end {
-        rounds.push(contenders.iter_mut().map(take_turn).collect::<Result<Round>>()?);
+    let mut turns = vec![Vec::new(); contenders.len()];
+    while turns[0].len() < MIN_ROUNDS || cpu_time() < end {
+        for (contender, turns) in contenders.iter_mut().zip(&mut turns) {
+            turns.push(take_turn(contender)?);
+        }
     }
 
     let mut timings: Vec<Timing> = Vec::new();
-    for (Contender { name, .. }, seconds) in
-        contenders.into_iter().zip(typical_round(rounds, rivals))
-    {
+    for (Contender { name, .. }, turns) in contenders.into_iter().zip(turns) {
+        let seconds = quartile(turns, 1);
         match timings.iter_mut().find(|timing| timing.name == name) {
             Some(timing) => timing.seconds = timing.seconds.min(seconds),
             None => timings.push(Timing { name, seconds }),

@@ -18,6 +18,7 @@ type GenMatrix = unsafe extern "C" fn(*mut u8, c_int, c_int);
 #[derive(Clone, Copy)]
 pub struct Isal {
     gen_cauchy1_matrix: GenMatrix,
+    mul: unsafe extern "C" fn(u8, u8) -> u8,
     invert_matrix: unsafe extern "C" fn(*mut u8, *mut u8, c_int) -> c_int,
     init_tables: unsafe extern "C" fn(c_int, c_int, *mut u8, *mut u8),
     encode_data: unsafe extern "C" fn(c_int, c_int, c_int, *mut u8, *mut *mut u8, *mut *mut u8),
@@ -28,6 +29,7 @@ pub struct Isal {
 impl Isal {
     pub const LINKED: Self = Self {
         gen_cauchy1_matrix: sys::gf_gen_cauchy1_matrix,
+        mul: sys::gf_mul,
         invert_matrix: sys::gf_invert_matrix,
         init_tables: sys::ec_init_tables,
         encode_data: sys::ec_encode_data,
@@ -40,6 +42,7 @@ impl Isal {
         unsafe {
             Ok(Self {
                 gen_cauchy1_matrix: library.function("gf_gen_cauchy1_matrix")?,
+                mul: library.function("gf_mul")?,
                 invert_matrix: library.function("gf_invert_matrix")?,
                 init_tables: library.function("ec_init_tables")?,
                 encode_data: library.function("ec_encode_data")?,
@@ -147,13 +150,25 @@ impl Solver {
     /// The matrix that takes the `survivors` to the `lost`.
     fn solve(&mut self, survivors: &[usize], lost: &[usize]) -> Result<&mut [u8]> {
         let Self { api, k, generator, square, inverse, wanted } = self;
-        gather_rows(square, generator, survivors);
+        gather_rows(square, generator, *k, survivors);
         // SAFETY: both matrices are k by k.
         let status =
             unsafe { (api.invert_matrix)(square.as_mut_ptr(), inverse.as_mut_ptr(), *k as _) };
         ensure!(status == 0, "the survivors' matrix was found singular");
         let wanted = &mut wanted[..lost.len() * *k];
-        gather_rows(wanted, inverse, lost);
+        let data_count = lost.partition_point(|&index| index < *k);
+        let (data, parity) = lost.split_at(data_count);
+        let (data_rows, parity_rows) = wanted.split_at_mut(data_count * *k);
+        gather_rows(data_rows, inverse, *k, data);
+        // A parity shard's row is its row of the generator times the inverse.
+        for (row, &index) in parity_rows.chunks_mut(*k).zip(parity) {
+            for (column, entry) in row.iter_mut().enumerate() {
+                let pairs =
+                    generator[index * *k..].iter().zip(inverse[column..].iter().step_by(*k));
+                // SAFETY: `gf_mul` takes any two bytes.
+                *entry = pairs.fold(0, |sum, (&a, &b)| sum ^ unsafe { (api.mul)(a, b) });
+            }
+        }
         Ok(wanted)
     }
 }
@@ -244,8 +259,7 @@ impl ShardCodec for Codec {
     }
 }
 
-fn gather_rows(target: &mut [u8], matrix: &[u8], rows: &[usize]) {
-    let width = target.len() / rows.len();
+fn gather_rows(target: &mut [u8], matrix: &[u8], width: usize, rows: &[usize]) {
     for (target, &row) in target.chunks_mut(width).zip(rows) {
         target.copy_from_slice(&matrix[row * width..][..width]);
     }

@@ -9,8 +9,13 @@ use crate::buffers::Stripe;
 use crate::shards::{Loss, ShardCodec, StripeShape, presence};
 use crate::timing::timed;
 
-/// A codec for this shape, unless the shards have an odd length.
-pub fn codec(StripeShape { k, r, len, .. }: StripeShape) -> Option<Box<dyn ShardCodec>> {
+/// A codec for this shape, unless the shards have an odd length or lost parity must be rebuilt.
+pub fn codec(
+    StripeShape { k, r, len, loses_parity, .. }: StripeShape,
+) -> Option<Box<dyn ShardCodec>> {
+    if loses_parity {
+        return None;
+    }
     let encoder = ReedSolomonEncoder::new(k, r, len).ok()?;
     let decoder = ReedSolomonDecoder::new(k, r, len).ok()?;
     Some(Box::new(Simd { k, encoder, decoder }))

@@ -51,8 +51,8 @@ impl ShardCodec for Tape {
         let mut lists = shard_lists(stripe, losses);
         try_timed(|| {
             lists.iter_mut().try_for_each(|shards| match &self.code {
-                Code::Narrow(code) => code.reconstruct_data(shards),
-                Code::Wide(code) => code.reconstruct_data(shards),
+                Code::Narrow(code) => code.reconstruct(shards),
+                Code::Wide(code) => code.reconstruct(shards),
             })
         })
     }
@@ -69,7 +69,7 @@ impl ShardCodec for Tape {
 
     fn run_plans(&mut self, stripe: &mut Stripe, order: &[usize]) -> Result<Duration> {
         let mut lists = shard_lists(stripe, &self.planned);
-        let run = |&index: &usize| self.plans[index].reconstruct_data(&mut lists[index]);
+        let run = |&index: &usize| self.plans[index].reconstruct(&mut lists[index]);
         try_timed(|| order.iter().try_for_each(run))
     }
 }
