@@ -4,36 +4,21 @@
 //! and long rows go a piece at a time, so that later groups find the sources in cache.
 
 use core::iter;
-use core::mem::MaybeUninit;
 use core::ops::Range;
 
 use crate::Error;
-use crate::memory::{Inputs, RowMut, cast_mut, initialise};
+use crate::memory::{Inputs, RowMut};
 use crate::simd::{
-    Ending, Entries, Formula, Kernels, Limits, Packing, Pass, Recipe, Update, Width,
+    Ending, Entries, Formula, Kernels, Limits, MAX_SOURCES, Packing, Pass, Recipe, Update, Width,
 };
 
 /// The bytes of each source that stay in cache from one group of targets to the next.
 pub const PIECE: usize = 4096;
 /// Rows that together have this many bytes are taken not to be in cache. The kernel then reads at most
 /// so many side by side: those that have a load instruction each, which the hardware prefetches best.
+/// Long rows that are in cache go [`MAX_SOURCES`] at a time.
 const COLD_BYTES: usize = 1 << 20;
 const COLD_SOURCES: usize = 16;
-/// The same for long rows that are in cache, and for any rows in [`multiply`].
-pub const MAX_SOURCES: usize = 32;
-/// The bytes of tables that [`multiply`] prepares at a time. They must leave room in the first-level cache.
-const TABLE_ROOM: usize = if cfg!(vectors) { 20 << 10 } else { 4 * MAX_SOURCES };
-
-/// The positions of rows that are listed in the order in which a recipe takes them.
-pub static IN_ORDER: [u16; MAX_SOURCES] = {
-    let mut positions = [0; MAX_SOURCES];
-    let mut index = 0;
-    while index < MAX_SOURCES {
-        positions[index] = index as u16;
-        index += 1;
-    }
-    positions
-};
 
 /// The length below which a recipe can be one call of the kernel.
 #[inline(always)]
@@ -169,50 +154,20 @@ pub fn prepare<S: Width>(
     }
 }
 
-/// The most sources that [`multiply`] takes in one call of the kernel.
-#[inline(always)]
-pub fn sources_at_once(limits: Limits) -> usize {
-    MAX_SOURCES.min(TABLE_ROOM / (limits.targets * limits.table_size))
-}
-
 /// Gives each row of the pass's ending, which stores or adds, its row of `entries` times the inputs.
-/// It is for a matrix that has no plan, or too many tables to keep: they are made on the stack.
-#[inline(always)]
+/// It is for a matrix that has no plan, or too many tables to keep, and takes what one call of the kernel does.
+#[inline(never)]
 pub fn multiply<S: Width>(
     kernels: Kernels<S>,
-    entries: Entries<S>,
-    pass: &Pass,
-) -> Result<(), Error> {
-    let (Ending::Store(outputs) | Ending::Add(outputs)) = pass.ending else { unreachable!() };
-    let limits = kernels.limits();
-    for sources in groups(pass.inputs.count(), sources_at_once(limits)) {
-        let adds = sources.start != 0 || matches!(pass.ending, Ending::Add(_));
-        let inputs = pass.inputs.part(sources.clone());
-        for targets in groups(outputs.count(), limits.targets) {
-            let entries = &entries.from(sources.start, targets.start);
-            let rows = outputs.part(targets);
-            let ending = if adds { Ending::Add(rows) } else { Ending::Store(rows) };
-            multiply_group(kernels, entries, rows.count(), &Pass { inputs, ending, ..*pass })?;
-        }
-    }
-    Ok(())
-}
-
-#[inline(never)] // keeps the tables out of the caller's frame
-fn multiply_group<S: Width>(
-    kernels: Kernels<S>,
     entries: &Entries<S>,
-    target_count: usize,
     pass: &Pass,
 ) -> Result<(), Error> {
-    let source_count = pass.inputs.count();
-    let size = source_count * target_count * kernels.limits().table_size;
-    let mut room = [const { MaybeUninit::<u128>::uninit() }; TABLE_ROOM / size_of::<u128>()];
-    let tables =
-        cast_mut(initialise(&mut room, iter::repeat_n(0, size.div_ceil(size_of::<u128>()))));
-    kernels.prepare(RowMut::new(tables), entries, source_count, 0..target_count);
-    let (sources, targets) = (&IN_ORDER[..source_count], &IN_ORDER[..target_count]);
-    apply(kernels, &Recipe { formula: Formula::Product, sources, targets, tables }, pass)
+    let counts = [pass.inputs.count(), pass.ending.rows().count()];
+    kernels.with_product(entries, counts, move |recipe, kernel| match pass.len() {
+        0 => Ok(()),
+        _ if cfg!(microcontroller) || pass.len() < PIECE => kernel.run(kernels.0, recipe, pass),
+        _ => apply_in_pieces(kernels, recipe, pass),
+    })
 }
 
 /// Adds a multiple of one row to each target that has a row.

@@ -6,8 +6,8 @@ use super::packed;
 use super::prices::Job;
 use super::tiled::{LargeMatrix, LowRate, TiledMethod};
 use crate::format::Shape;
-use crate::matrix::{MAX_SOURCES, PIECE};
-use crate::simd::{GRANULE, Width};
+use crate::matrix::PIECE;
+use crate::simd::{GRANULE, MAX_SOURCES, Width};
 use crate::word::Codec;
 
 /// What the tiled runner costs beside its kernels: for a call, and for each row of a window. The

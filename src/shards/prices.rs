@@ -10,9 +10,8 @@ use super::tiled::{LowRate, TiledMethod};
 use crate::Backend;
 use crate::bitset::BitSet;
 use crate::format::Shape;
-use crate::matrix::MAX_SOURCES;
 use crate::simd::blocks::{BLOCK_POINTS, MAX_BLOCKS};
-use crate::simd::{SUM_BLOCK, Width, packed};
+use crate::simd::{MAX_SOURCES, SUM_BLOCK, Width, packed};
 use crate::word::Codec;
 
 /// What the packed kernel takes for a granule of bytes of one source.

@@ -5,7 +5,9 @@ use core::ops::Range;
 use super::{
     Arithmetic, Butterflies, Entries, Formula, Kernel, Lanes, Limits, Packing, Pass, Recipe, Task,
 };
-use super::{Transposition, Update, Width, apply, butterflies, product, rows, transpose, update};
+use super::{
+    Transposition, Update, Width, apply, butterflies, product_tables, rows, transpose, update,
+};
 use crate::Error;
 use crate::field::{Element, Field};
 use crate::memory::{Row, RowMut};
@@ -74,7 +76,7 @@ impl<'a, S: Width> Kernels<'a, S> {
         fn transpose(pass: &'r Transposition<'r>) = transpose::run;
         /// Writes the tables of some `targets` of a product, in the form that its kernel loads.
         fn prepare(tables: RowMut<'r>, entries: &'r Entries<'r, S>, source_count: usize, targets: Range<usize>)
-            = product::prepare;
+            = product_tables::prepare;
         /// Sets `target` to `constant` times `source`, plus any `addend`. Either may be `target`.
         fn multiply(target: RowMut<'r>, source: Row<'r>, constant: Element, addend: Option<Row<'r>>)
             = rows::multiply;
@@ -86,6 +88,28 @@ impl<'a, S: Width> Kernels<'a, S> {
         fn repack(target: RowMut<'r>, to: Packing, source: Row<'r>, from: Packing) = rows::repack;
         fn get(row: Row<'r>, column: usize) -> Element = rows::get;
         fn set(row: RowMut<'r>, column: usize, element: Element) = rows::set;
+    }
+
+    /// Gives `work` the recipe and the kernel of a product that has no plan, for so many sources and targets.
+    #[inline(always)]
+    pub fn with_product<R>(
+        self,
+        entries: &Entries<S>,
+        counts: [usize; 2],
+        work: impl FnOnce(&Recipe, Kernel<S>) -> R,
+    ) -> R {
+        struct Arguments<'r, S, F>(&'r Entries<'r, S>, [usize; 2], F);
+
+        impl<S: Width, R, F: FnOnce(&Recipe, Kernel<S>) -> R> Task<S> for Arguments<'_, S, F> {
+            type Output = R;
+            const ON_SHARDS: bool = true;
+
+            #[inline(always)]
+            fn run<L: Lanes<Symbol = S>>(self, lanes: L) -> R {
+                product_tables::with_product(lanes, self.0, self.1, self.2)
+            }
+        }
+        self.0.dispatch(Arguments(entries, counts, work))
     }
 
     /// Chooses the kernel for a recipe, and runs it.

@@ -29,6 +29,7 @@ mod packing;
 mod passes;
 mod portable;
 mod product;
+mod product_tables;
 mod recipe;
 mod rows;
 mod steps;
@@ -48,9 +49,9 @@ pub use lanes::{Lanes, Ramp, Task, multiplier_size};
 pub use packing::{GRANULE, Packing};
 pub use passes::{
     Butterflies, ColumnKernels, Ends, ForneyRows, Limits, MAX_COLUMN_CHECKS, MAX_RADIX,
-    MAX_TARGETS, TRANSPOSED, Transposition,
+    MAX_SOURCES, MAX_TARGETS, TRANSPOSED, Transposition,
 };
-pub use recipe::{ABSENT, Ending, Entries, Formula, Notes, Pass, Recipe};
+pub use recipe::{ABSENT, Ending, Entries, Formula, IN_ORDER, Notes, Pass, Recipe};
 pub use sums::{SUM_BLOCK, sum_constants};
 pub(crate) use unroll::each;
 pub use update::Update;

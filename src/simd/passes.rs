@@ -11,6 +11,8 @@ use crate::memory::{List, Row, RowMut};
 pub const MAX_RADIX: usize = 8;
 /// The most targets of a [`Recipe`](super::Recipe) in one call, on any backend.
 pub const MAX_TARGETS: usize = 8;
+/// The most long rows that a product reads side by side. Their tables leave room in a first-level cache.
+pub const MAX_SOURCES: usize = 32;
 /// The words that a [`Transposition`] takes at once.
 pub const TRANSPOSED: usize = 16;
 /// Above this, a rank in [`ColumnKernels::solve`] does not fit a byte.

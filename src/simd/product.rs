@@ -1,20 +1,17 @@
 //! [`Formula::Product`](super::Formula::Product): each target is the sum of every source times an entry.
 //!
-//! The recipe's tables go by source, and within that by target. [`prepare`] writes them.
+//! The recipe's tables go by source, and within that by target. `product_tables` writes them.
 
 use core::hint::black_box;
-use core::ops::Range;
 
 use super::apply::{Evaluate, Part, SourceRoom, Totals, Wide};
 use super::endings::store_bytes;
 use super::entry::{Entry, Routine};
 use super::steps::{Step, has_quick_parts, outruns_cache};
 use super::unroll::unrolled;
-use super::{Arithmetic, Ending, Entries, Lanes, Limits, MAX_TARGETS, Packing, Pass, Recipe};
-use super::{each, vectorized};
+use super::{Arithmetic, Ending, Lanes, Limits, MAX_TARGETS, Packing, Pass, Recipe, each};
 use crate::Error;
-use crate::field::Unsigned;
-use crate::memory::{Inputs, List, Outputs, Row, RowMut, cast};
+use crate::memory::{Inputs, List, Outputs, Row, cast};
 
 pub struct Product;
 
@@ -243,28 +240,4 @@ impl Evaluate<MAX_TARGETS> for AnyProduct {
         }
         totals
     }
-}
-
-/// Writes the tables of some `targets`, for so many sources.
-#[inline(always)]
-pub fn prepare<L: Lanes>(
-    lanes: L,
-    tables: RowMut,
-    entries: &Entries<L::Symbol>,
-    source_count: usize,
-    targets: Range<usize>,
-) {
-    vectorized!(lanes, {
-        let (size, symbol) = (size_of::<L::Table>(), size_of::<L::Symbol>());
-        let pitch = targets.len() * size;
-        for (slot, target) in targets.enumerate() {
-            let row = Row::new(entries.from(0, target).values);
-            let row = row.strided(symbol, entries.source_step * symbol, source_count);
-            for (table, entry) in
-                tables.skip(slot * size).strided(size, pitch, source_count).zip(row)
-            {
-                table.store(0, lanes.table(entry.load::<L::Symbol>(0).get()));
-            }
-        }
-    });
 }

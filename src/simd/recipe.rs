@@ -1,11 +1,22 @@
 //! What the kernel for a matrix is given: a [`Recipe`], which a plan keeps, and a [`Pass`], which
 //! has the rows of one call.
 
-use super::Packing;
+use super::{MAX_SOURCES, Packing};
 use crate::memory::{Inputs, Outputs};
 
 /// In a recipe's positions, stands for no row.
 pub const ABSENT: u16 = u16::MAX;
+
+/// The positions of rows that are listed in the order in which a recipe takes them.
+pub static IN_ORDER: [u16; MAX_SOURCES] = {
+    let mut positions = [0; MAX_SOURCES];
+    let mut index = 0;
+    while index < MAX_SOURCES {
+        positions[index] = index as u16;
+        index += 1;
+    }
+    positions
+};
 
 /// How to work out some rows from others.
 #[derive(Clone, Copy)]

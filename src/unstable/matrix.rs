@@ -5,9 +5,11 @@ use core::mem::MaybeUninit;
 use super::{byte_kernels, lists};
 use crate::Code;
 use crate::api::with_codec;
-use crate::matrix::{self, MAX_SOURCES};
+use crate::matrix::{self, groups};
 use crate::memory::{Inputs, ListRoom, Outputs, Row, RowMut, initialise};
-use crate::simd::{Ending, Entries, Kernels, MAX_TARGETS, Packing, Pass, Update, Width};
+use crate::simd::{
+    Ending, Entries, Kernels, MAX_SOURCES, MAX_TARGETS, Packing, Pass, Update, Width,
+};
 
 /// The most that [`multiply_entries`] takes.
 pub const MAX_ROWS: usize = MAX_TARGETS;
@@ -137,23 +139,39 @@ struct Product<'a, S> {
 impl<S: Width> Product<'_, S> {
     #[inline(always)]
     fn run(self, has_overlap: impl FnOnce() -> bool) -> Option<()> {
-        let limits = self.kernels.limits();
         self.rows.complete().filter(|_| self.inputs.count() != 0)?;
         // One call tests the sources itself, and reads each column before it writes it.
-        if self.inputs.count() <= matrix::sources_at_once(limits)
-            && self.rows.count() <= limits.targets
+        if self.inputs.count() <= MAX_SOURCES
+            && (1..=self.kernels.limits().targets).contains(&self.rows.count())
         {
-            return self.multiply();
+            return self.multiply_group();
         }
         self.inputs.complete()?;
-        self.in_pieces(has_overlap())
+        // Copies, which spare the usual call from putting all this in memory first.
+        let (inputs, rows, entries) =
+            (self.inputs.copy(), self.rows.copy(), self.entries.from(0, 0));
+        Self { kernels: self.kernels, entries, inputs, rows, adds: self.adds }
+            .in_pieces(has_overlap())
     }
 
     #[inline(always)]
-    fn multiply(self) -> Option<()> {
+    fn multiply_group(self) -> Option<()> {
         let ending = if self.adds { Ending::Add(self.rows) } else { Ending::Store(self.rows) };
         let pass = &Pass::new(self.inputs, ending, Packing::LittleEndian);
-        matrix::multiply(self.kernels, self.entries, pass).ok()
+        matrix::multiply(self.kernels, &self.entries.from(0, 0), pass).ok()
+    }
+
+    fn multiply(self) -> Option<()> {
+        for sources in groups(self.inputs.count(), MAX_SOURCES) {
+            let (inputs, adds) =
+                (self.inputs.part(sources.clone()), self.adds || sources.start != 0);
+            for targets in groups(self.rows.count(), self.kernels.limits().targets) {
+                let entries = self.entries.from(sources.start, targets.start);
+                Self { entries, inputs, rows: self.rows.part(targets), adds, ..self }
+                    .multiply_group()?;
+            }
+        }
+        Some(())
     }
 
     /// If `is_staged`, the last outputs are written together, after the others.

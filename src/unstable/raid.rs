@@ -3,9 +3,9 @@
 use super::{byte_kernels, output_list};
 use crate::Code;
 use crate::bitset::BitSet;
-use crate::matrix::{self, IN_ORDER, PIECE};
+use crate::matrix::{self, PIECE};
 use crate::memory::{Inputs, ListRoom, RowMut};
-use crate::simd::{Ending, Formula, Notes, Packing, Pass, Recipe};
+use crate::simd::{Ending, Formula, IN_ORDER, Notes, Packing, Pass, Recipe};
 
 /// A byte of parity that is wrong.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -8,9 +8,11 @@ use super::Direct;
 use crate::bitset::{BitSet, ones};
 use crate::field::Element;
 use crate::format::Shape;
-use crate::matrix::{self, MAX_SOURCES};
+use crate::matrix;
 use crate::shards::buffers::Losses;
-use crate::simd::{ABSENT, Entries, Formula, Kernels, SUM_BLOCK, Width, sum_constants};
+use crate::simd::{
+    ABSENT, Entries, Formula, Kernels, MAX_SOURCES, SUM_BLOCK, Width, sum_constants,
+};
 use crate::word::Codec;
 
 const MAX_POINTS: usize = SUM_BLOCK + MAX_SOURCES;

@@ -6,10 +6,10 @@ use core::ops::Range;
 use super::stripe::Stripe;
 use crate::field::{Element, Field, Log};
 use crate::format::Shape;
-use crate::matrix::{self, MAX_SOURCES, groups};
+use crate::matrix::{self, groups};
 use crate::memory::{Arena, ListRoom, Row, RowMut};
 use crate::shards::cauchy::{self, Weighed};
-use crate::simd::{Ending, Entries, MAX_TARGETS, Packing, Pass, Width};
+use crate::simd::{Ending, Entries, MAX_SOURCES, MAX_TARGETS, Packing, Pass, Width};
 
 pub struct LargeMatrix<'a, S> {
     /// The points of the sources and of the targets. The counts below say how many are in use.
@@ -118,7 +118,7 @@ impl<'a, S: Width> LargeMatrix<'a, S> {
         let mut source_room = ListRoom::<MAX_SOURCES>::new();
         let mut target_room = ListRoom::<MAX_TARGETS>::new();
         let entries = Entries::by_rows(self.entries, self.source_count);
-        for columns in groups(self.source_count, matrix::sources_at_once(stripe.limits)) {
+        for columns in groups(self.source_count, MAX_SOURCES) {
             let points = self.sources[columns.clone()].iter().enumerate();
             let inputs = source_room.list(len, points.map(|(slot, x)| Some(source(x.get(), slot))));
             let adds = accumulate || columns.start != 0;
@@ -128,7 +128,7 @@ impl<'a, S: Width> LargeMatrix<'a, S> {
                 let rows = target_room.list(len, indices.map(|index| Some(target(index))));
                 let ending = if adds { Ending::Add(rows) } else { Ending::Store(rows) };
                 let pass = Pass { inputs, ending, source_packing, target_packing };
-                matrix::multiply(stripe.kernels, entries, &pass).expect("every source has a row");
+                matrix::multiply(stripe.kernels, &entries, &pass).expect("every source has a row");
             }
         }
     }

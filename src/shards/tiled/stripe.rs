@@ -5,10 +5,9 @@ use core::ops::Range;
 use crate::fft::Tile;
 use crate::field::{Element, Field};
 use crate::format::Shape;
-use crate::matrix::MAX_SOURCES;
 use crate::memory::{Arena, Entry, List, Row, RowMut};
 use crate::shards::buffers::{self, Shards};
-use crate::simd::{GRANULE, Kernels, Limits, Packing, Width};
+use crate::simd::{GRANULE, Kernels, Limits, MAX_SOURCES, Packing, Width};
 use crate::word::Codec;
 
 /// The bytes in the longest row of any tile.
