@@ -1,5 +1,5 @@
-/* Only encodes and rebuilds packets, so that its size shows what that costs. Prints the backends that
- * the library has for this CPU, by their numbers. */
+/* Encodes and rebuilds packets on each backend that the library has for this CPU, and prints their
+ * numbers. It does nothing else, so its size shows what that costs. */
 #include <rsfft.h>
 #include <stdio.h>
 #include <string.h>

@@ -193,6 +193,14 @@ impl<'a, R: Entry> List<'a, R> {
         Self { offset: self.offset + offset, len, ..self }
     }
 
+    /// The same list, whose rows must have lost nothing at their front. A loop over them is then spared
+    /// an addition for each.
+    #[inline(always)]
+    pub fn unsliced(self) -> Self {
+        assert!(self.offset == 0);
+        Self { offset: 0, ..self }
+    }
+
     #[inline(always)]
     pub fn optional(self) -> List<'a, Option<R>> {
         self.retype()

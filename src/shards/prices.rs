@@ -161,7 +161,9 @@ impl<'a> Job<'a> {
     pub fn by_horner(&self) -> u64 {
         let Prices { addition, product, .. } = self.prices;
         let each = if self.wanted == 1 { addition } else { addition + product.min(4 * addition) };
-        self.shape.k() as u64 * each + self.surplus()
+        // Without vectors, the compiler still takes a machine word at a time.
+        let together = if self.shape.lanes() == 1 { 8 } else { 1 };
+        self.shape.k() as u64 * each / together + self.surplus()
     }
 
     pub fn by_blocks<S: Width>(&self, codec: &Codec<S>, losses: &Losses) -> u64 {

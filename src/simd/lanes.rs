@@ -63,8 +63,6 @@ pub trait Lanes: Copy {
     const SWAPS_QUARTERS: bool = false;
     /// Whether a part of a vector is as quick to load and store as a whole one.
     const HAS_MASKS: bool = false;
-    /// Whether a product is one instruction, so that additions are no way to save time.
-    const HAS_QUICK_PRODUCTS: bool = false;
 
     fn field(&self) -> &Field<'_, Self::Symbol>;
     /// See [`vectorized`].

@@ -54,7 +54,7 @@ pub fn prepare<S: Unsigned, const WORDS: usize>(
     }
 }
 
-/// The rows have one length, which may be any whole number of symbols.
+/// The rows have one length, which may be any whole number of symbols. Their lists are [unsliced](List::unsliced).
 pub struct PackedProduct<'a> {
     /// The tables of each source in turn.
     pub tables: &'a [ByteTable],
@@ -76,9 +76,9 @@ impl PackedProduct<'_> {
     /// Returns how many columns that made.
     #[inline(never)] // with the registers to itself
     fn steps_of_bytes(&self) -> usize {
-        let Self { sources, accumulate, .. } = *self;
+        let (sources, accumulate) = (self.sources.unsliced(), self.accumulate);
         let len = sources.row_len();
-        let targets = self.targets.slice(0, len);
+        let targets = self.targets.unsliced().slice(0, len);
         let tables = &self.tables[..sources.count()];
         let Some(last) = len.checked_sub(STEP) else { return 0 };
         let mut at = 0;

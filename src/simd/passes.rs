@@ -56,7 +56,11 @@ impl Limits {
             radix: if L::LANES == 1 { 2 } else { min(L::REGISTERS / 2, MAX_RADIX) },
             targets,
             // The factors of more wide symbols would not stay in registers.
-            update_targets: if L::LANES > 1 && size_of::<L::Symbol>() == 2 { 2 } else { targets },
+            update_targets: if L::LANES > 1 && size_of::<L::Symbol>() == 2 {
+                min(targets, 4)
+            } else {
+                targets
+            },
             sums,
             most_vectors,
             has_sums: sums::suit::<L>(),

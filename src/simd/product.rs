@@ -83,7 +83,7 @@ impl<const N: usize> Evaluate<N> for Product {
         } else if const { size_of::<L::Symbol>() == 1 } {
             lanes.entry::<Part<Self, N>>()
         } else {
-            any_part(lanes)
+            lanes.entry::<Part<AnyProduct, MAX_TARGETS>>()
         }
     }
 
@@ -151,7 +151,7 @@ impl<const N: usize, const V: usize> Routine for Packet<N, V> {
     ) -> Result<(), Error> {
         if const { V == 1 } {
             let Ending::Store(outputs) = pass.ending else {
-                return any_part(lanes)(arithmetic, recipe, pass, start);
+                return lanes.entry::<Part<Product, N>>()(arithmetic, recipe, pass, start);
             };
             let step = Step::part(lanes, start, pass.len());
             let (inputs, outputs) =
@@ -202,12 +202,7 @@ impl<const N: usize, const V: usize> Packet<N, V> {
     }
 }
 
-/// The kernel for any other part. Those are rare, so one takes any number of targets.
-#[inline(always)]
-fn any_part<L: Lanes>(lanes: L) -> Entry<L::Symbol> {
-    lanes.entry::<Part<AnyProduct, MAX_TARGETS>>()
-}
-
+/// For parts of wide symbols. Those are slow anyway, so one kernel takes any number of targets.
 struct AnyProduct;
 
 impl Evaluate<MAX_TARGETS> for AnyProduct {

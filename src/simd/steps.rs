@@ -106,10 +106,14 @@ impl<L: Lanes, const V: usize> Iterator for WideSteps<L, V> {
             });
         }
         self.next += step.len;
-        each!(i in ..V, at most 16 => {
-            // Spares every load and store its own check.
-            assert!(vector <= row_len && step.offset(i) <= row_len - vector);
-        });
+        // Spares every load and store its own check.
+        if const { L::LANES == 1 } {
+            assert!(Self::LEN <= row_len && at <= row_len - Self::LEN);
+        } else {
+            each!(i in ..V, at most 16 => {
+                assert!(vector <= row_len && step.offset(i) <= row_len - vector);
+            });
+        }
         Some(step)
     }
 }
@@ -146,6 +150,10 @@ impl<L: Lanes, const V: usize> Step<L, V, false> {
 }
 
 impl<L: Lanes, const V: usize, const IS_PART: bool> Step<L, V, IS_PART> {
+    /// Whether it has single bytes that lie together. Moved as one array, they can stay in whatever
+    /// vectors the compiler has for the target.
+    const IS_ARRAY: bool = size_of::<L::Vector>() == 1 && V > 1;
+
     /// Where vector `i` starts in a row.
     #[inline(always)]
     fn offset(&self, i: usize) -> usize {
@@ -175,6 +183,9 @@ impl<L: Lanes, const V: usize, const IS_PART: bool> Step<L, V, IS_PART> {
 
     #[inline(always)]
     pub fn load(&self, row: Row<'_>, packing: Packing) -> [L::Vector; V] {
+        if const { Self::IS_ARRAY } {
+            return row.load_at(self.start);
+        }
         let mut vectors = [self.lanes.zero(); V];
         each!(i in ..V, at most 16 => {
             vectors[i] = self.load_one(row, i, packing);
@@ -184,6 +195,9 @@ impl<L: Lanes, const V: usize, const IS_PART: bool> Step<L, V, IS_PART> {
 
     #[inline(always)]
     pub fn store(&self, row: RowMut<'_>, packing: Packing, vectors: &[L::Vector; V]) {
+        if const { Self::IS_ARRAY } {
+            return row.store_at(self.start, *vectors);
+        }
         each!(i in ..V, at most 16 => {
             if IS_PART {
                 self.lanes.store_part(row, self.offset(i), packing, vectors[i]);

@@ -22,9 +22,9 @@ use crate::memory::{Inputs, Row, cast};
 pub const SUM_BLOCK: usize = 4;
 
 /// Whether a backend has this formula. With one lane, finding each row takes longer than the products
-/// that it saves.
+/// that it saves. So it does on AVX-512, which adds two products at once.
 pub const fn suit<L: Lanes>() -> bool {
-    size_of::<L::Symbol>() == 1 && L::LANES > 1 && !L::HAS_QUICK_PRODUCTS
+    size_of::<L::Symbol>() == 1 && L::LANES > 1 && !L::HAS_MASKS
 }
 
 /// The constants of the block at `beta`: its twiddles, indexed like the field's.

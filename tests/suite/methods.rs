@@ -20,10 +20,6 @@ fn has_vectors(backend: Backend) -> bool {
     backend != Backend::Portable
 }
 
-fn shuffles(backend: Backend) -> bool {
-    matches!(backend, Backend::Ssse3 | Backend::Avx2 | Backend::Neon)
-}
-
 /// Runs every call on each of `codes`. The method must serve the encoding of each, on the backends that
 /// `has_it` names and no others.
 fn assert_method(method: &'static str, has_it: fn(Backend) -> bool, codes: &[Params]) {
@@ -106,7 +102,8 @@ fn horner() {
 #[test]
 fn sums() {
     let native = [(1, 2), (6, 3), (10, 4), (32, 4)].map(|(k, r)| params!(Format::Native, k, r));
-    assert_method("sums", shuffles, &[&native[..], &[params!(Format::Leopard, 9, 3)]].concat());
+    let has_sums = |backend| has_vectors(backend) && backend != Backend::Avx512Gfni;
+    assert_method("sums", has_sums, &[&native[..], &[params!(Format::Leopard, 9, 3)]].concat());
 }
 
 #[test]
@@ -202,4 +199,16 @@ fn tiled_transform() {
 fn tiled_low_rate() {
     let codes = [params!(Format::Native, 10, 40), params!(Format::Backblaze, 20, 50)];
     assert_method("tiled low rate", |_| true, &codes);
+}
+
+/// The other methods take ten times as long there, so no price may lose it.
+#[test]
+fn horner_is_the_choice_without_vectors() {
+    for (format, r) in [(Format::Native, 1), (Format::Raid6, 2)] {
+        let code = Code::new(&params!(format, 10, r, backend = Backend::Portable)).unwrap();
+        let scratch = &mut vec![0; code.shards_scratch_size()];
+        for len in [64, 1 << 20] {
+            assert_eq!(method_name(&code, &[10, 11][..r], len, scratch), Ok("horner"));
+        }
+    }
 }

@@ -118,7 +118,6 @@ impl<M: Mapper, S: Unsigned, const N: usize, const SHORT: bool> Lanes
     const MINGLES_GROUPS: bool = M::Isa::SWAPS_QUARTERS;
     const SWAPS_QUARTERS: bool = N == 2 && M::Isa::SWAPS_QUARTERS;
     const HAS_MASKS: bool = M::Isa::HAS_MASKS;
-    const HAS_QUICK_PRODUCTS: bool = !M::SHUFFLES;
 
     #[inline(always)]
     fn field(&self) -> &Field<'_, S> {
