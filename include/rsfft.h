@@ -878,7 +878,8 @@ rsfft_status rsfft_plan_run(const struct rsfft_plan *plan,
     (2 * RSFFT_TILE_(m, n, block) + 3 * RSFFT_PITCH_(m, n) + RSFFT_VECTORS_ * 320 * 1024 +     \
      RSFFT_MAX_(RSFFT_TILE_(m, n, block), RSFFT_MIN_(k, 32) * RSFFT_PITCH_(m, n)))
 #define RSFFT_SCAN_(m, n, r, block)                                                            \
-    (5 * RSFFT_FIELD_(m) / 8 + 120 + 30 * sizeof(void *) + (35 + 4 * RSFFT_WIDTH_(m)) * (n) +  \
+    (5 * RSFFT_FIELD_(m) / 8 + ((m) < 8 ? 232 : 120) + 30 * sizeof(void *) +                   \
+     (35 + 4 * RSFFT_WIDTH_(m)) * (n) +                                                        \
      RSFFT_WIDTH_(m) * (6 * (block) + RSFFT_MATRIX_(RSFFT_MAX_(n, block), block)) +            \
      (4 + RSFFT_PITCH_(m, n) / 8) * (RSFFT_MIN_(r, 256) + (r) / 512 * 256UL + 2) +             \
      2 * RSFFT_SPECTRA_(m, n, (block) > 16 ? 4UL << (m) : 0) +                                 \

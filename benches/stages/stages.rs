@@ -5,6 +5,7 @@ use std::hint::black_box;
 
 use criterion::{BenchmarkId, Criterion, Throughput, criterion_group, criterion_main};
 use fastrand::Rng;
+use rsfft::unstable::{method_name, with_method};
 use rsfft::{Backend, Code, Format, Params, Solver};
 
 fn params(k: usize, r: usize, format: Format, bits: u32) -> Params {
@@ -77,6 +78,18 @@ fn solvers(criterion: &mut Criterion) {
     }
 }
 
+/// Encodes one stripe of shards of `len` bytes.
+fn encode(bencher: &mut criterion::Bencher, code: &Code, len: usize) {
+    let Params { data_count: k, parity_count: r, .. } = code.params();
+    let rng = &mut Rng::with_seed(2);
+    let data: Vec<u8> = (0..k * len).map(|_| rng.u8(..)).collect();
+    let (mut parity, mut scratch) = (vec![0; r * len], vec![0; code.shards_scratch_size()]);
+    bencher.iter(|| {
+        code.encode_shards(black_box(&data).chunks(len), parity.chunks_mut(len), &mut scratch)
+            .unwrap()
+    });
+}
+
 fn kernels(criterion: &mut Criterion) {
     const LEN: usize = 4096;
     let mut group = criterion.benchmark_group("kernel");
@@ -85,25 +98,37 @@ fn kernels(criterion: &mut Criterion) {
         ("butterflies, 8 bits", params(32, 32, Format::Native, 8)),
         ("butterflies, 16 bits", params(32, 32, Format::Native, 16)),
     ] {
-        let mut rng = Rng::with_seed(2);
-        let data: Vec<u8> = (0..params.data_count * LEN).map(|_| rng.u8(..)).collect();
-        let mut parity = vec![0; params.parity_count * LEN];
-        group.throughput(Throughput::Bytes(data.len() as u64));
+        group.throughput(Throughput::Bytes((params.data_count * LEN) as u64));
         for code in codes(params) {
-            let mut scratch = vec![0; code.shards_scratch_size()];
-            group.bench_function(BenchmarkId::new(name, code.backend()), |bencher| {
-                bencher.iter(|| {
-                    code.encode_shards(
-                        black_box(&data).chunks(LEN),
-                        parity.chunks_mut(LEN),
-                        &mut scratch,
-                    )
-                    .unwrap()
-                });
-            });
+            let id = BenchmarkId::new(name, code.backend());
+            group.bench_function(id, |bencher| encode(bencher, &code, LEN));
         }
     }
 }
 
-criterion_group!(benches, word_stages, solvers, kernels);
+/// Each method for shards on a stripe that it is kept for, beside the next best.
+fn methods(criterion: &mut Criterion) {
+    const LEN: usize = 1024;
+    let mut group = criterion.benchmark_group("method");
+    for (format, k, r, methods) in [
+        (Format::Raid6, 10, 2, &["horner", "product", "packed"][..]),
+        (Format::Native, 10, 4, &["sums", "product", "packed", "tiled encode"]),
+        (Format::Backblaze, 32, 32, &["blocks", "tiled matrix", "tiled transform"]),
+    ] {
+        let parity = Vec::from_iter(k as u32..(k + r) as u32);
+        for params in codes(params(k, r, format, 8)).map(|code| code.params()) {
+            for &method in methods {
+                let code = with_method(&params, method).unwrap();
+                let scratch = &mut vec![0; code.shards_scratch_size()];
+                if method_name(&code, &parity, LEN, scratch) == Ok(method) {
+                    let id =
+                        BenchmarkId::new(format!("{format} {k}+{r} {}", code.backend()), method);
+                    group.bench_function(id, |bencher| encode(bencher, &code, LEN));
+                }
+            }
+        }
+    }
+}
+
+criterion_group!(benches, word_stages, solvers, kernels, methods);
 criterion_main!(benches);

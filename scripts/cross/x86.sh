@@ -37,7 +37,7 @@ x86_old_llvm() {
         $tests/{feigned_cpus,check,board_hosted}.c "$prefix/debug/librsfft.a" -o "$prefix/feigned_cpus"
     "$prefix/feigned_cpus"
     [[ $(RUSTFLAGS=-Ctarget-feature=+avx512f "${cargo[@]}" check --locked --package rsfft --target x86_64-unknown-linux-gnu 2>&1 |
-        left_out) == 'AVX512_GFNI AVX2_GFNI' ]] || fail "a build for AVX-512 must lose both GFNI backends"
+        left_out) == 'AVX2_GFNI AVX512_GFNI' ]] || fail "a build for AVX-512 must lose both GFNI backends"
 }
 
 gfni_stand_ins() {

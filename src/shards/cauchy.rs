@@ -7,7 +7,6 @@
 //! w(x) · V(E, x) / ((x + y) · w(y) · V(E, y))
 //! ```
 
-use core::iter::zip;
 use core::ops::Range;
 
 use super::buffers::Losses;
@@ -15,10 +14,6 @@ use crate::bitset::BitSet;
 use crate::field::{Field, Log, Unsigned};
 use crate::simd::Width;
 use crate::word::Codec;
-
-/// The points that are weighed side by side. Most codes have few erased points, and a loop over those
-/// for each point would spend its time starting and ending.
-const TOGETHER: usize = if cfg!(microcontroller) { 1 } else { 32 };
 
 /// The matrix for some losses. Sources and targets go by their indices in it.
 pub struct Cauchy<'a, S> {
@@ -65,17 +60,10 @@ impl<'a, S: Width> Cauchy<'a, S> {
     pub fn weigh(&mut self, codec: &Codec<S>, indices: Range<usize>) {
         let field = &codec.arithmetic.field;
         let erased = &self.points[self.targets.start..];
-        let points = self.points[indices.clone()].chunks(TOGETHER);
-        for (points, logs) in points.zip(self.logs[indices].chunks_mut(TOGETHER)) {
-            let mut sums = [0u32; TOGETHER];
-            for root in erased {
-                for (sum, x) in zip(&mut sums, points) {
-                    *sum += field.log(root.get() ^ x.get()) as u32;
-                }
-            }
-            for ((log, &sum), x) in zip(logs, &sums).zip(points) {
-                *log = S::new(field.reduce(sum as usize + codec.points.weight_log_at(x.get())));
-            }
+        for index in indices {
+            let x = self.points[index].get();
+            let vanishing = field.vanishing_log(erased, x);
+            self.logs[index] = S::new(field.log_mul(codec.points.weight_log_at(x), vanishing));
         }
     }
 

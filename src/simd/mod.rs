@@ -14,6 +14,9 @@
 //!
 //! [`Arithmetic::dispatch`] runs a [`Task`] on the code's backend, so word code is compiled for each.
 //! Shard code is compiled once, and calls the backend through [`Kernels`].
+//!
+//! Most work on shards is one kernel, in `apply`. A `recipe` names its formula (`product`, `sums`,
+//! `horner` or `blocks`), `steps` walks along the rows, and `endings` stores or compares the results.
 
 mod apply;
 pub mod blocks;
