@@ -36,13 +36,13 @@ impl<'a, S: Width> LaneDecoder<'a, S> {
     }
 
     pub fn take(arena: &mut Arena<'a>, shape: &Shape) -> Self {
-        let (rows, roots) = if Self::serves(shape) {
-            (shape.span + 3 * shape.block + 3, shape.checks)
+        let (rows, align, roots) = if Self::serves(shape) {
+            (shape.span + 3 * shape.block + 3, 64, shape.checks)
         } else {
-            (0, 0)
+            (0, 1, 0)
         };
         Self {
-            rows: RowMut::new(arena.bytes(rows * COLUMNS, 64)),
+            rows: RowMut::new(arena.bytes(rows * COLUMNS, align)),
             roots: arena.take(if Self::serves(shape) { shape.span } else { 0 }),
             vanishing: VanishingMemory::take(arena, roots, 0, shape.span),
         }
