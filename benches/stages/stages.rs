@@ -122,7 +122,7 @@ fn methods(criterion: &mut Criterion) {
                 let scratch = &mut vec![0; code.shards_scratch_size()];
                 if method_name(&code, &parity, LEN, scratch) == Ok(method) {
                     let id =
-                        BenchmarkId::new(format!("{format} {k}+{r} {}", code.backend()), method);
+                        BenchmarkId::new(format!("{format:?} {k}+{r} {}", code.backend()), method);
                     group.bench_function(id, |bencher| encode(bencher, &code, LEN));
                 }
             }
