@@ -21,7 +21,7 @@ pub use list::{Entry, Inputs, List, ListBuilder, ListRoom, Outputs};
 pub use pile::Pile;
 #[cfg(vectors)]
 pub(crate) use plain::impl_plain;
-pub use plain::{Plain, cast, cast_mut, initialise};
+pub use plain::{Plain, cast, cast_mut, initialise, initialise_rows};
 pub use row::{Row, RowMut};
 #[cfg(any(feature = "unstable", all(feature = "capi", not(test))))]
 pub use unwritten::assume_written;

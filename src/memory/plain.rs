@@ -56,3 +56,20 @@ pub fn initialise<T: Copy>(
     // SAFETY: that many values were just written.
     unsafe { slice::from_raw_parts_mut(room.as_mut_ptr().cast(), count) }
 }
+
+/// The same for so many rows of `N` values, which `value_at` gives by row and column. Each goes straight
+/// to its place, where a whole row would be built on the stack and copied.
+#[inline(always)]
+pub fn initialise_rows<T: Copy, const N: usize>(
+    room: &mut [[MaybeUninit<T>; N]],
+    count: usize,
+    value_at: impl Fn(usize, usize) -> T,
+) -> &mut [T] {
+    for (row, slots) in room[..count].iter_mut().enumerate() {
+        for (column, slot) in slots.iter_mut().enumerate() {
+            slot.write(value_at(row, column));
+        }
+    }
+    // SAFETY: that many rows were just written.
+    unsafe { slice::from_raw_parts_mut(room.as_mut_ptr().cast(), count * N) }
+}

@@ -88,26 +88,28 @@ pub fn choose<S: Width>(codec: &Codec<S>, losses: &Losses, purpose: Purpose) -> 
         ROW_ALONE
     };
     let set_up = TILED_CALL + n * row + tiled.entries * ENTRY;
-    // A direct plan weighs every shard by every check, and a tiled one only a few.
-    let start = match purpose {
-        Purpose::Keep => set_up,
-        _ => (set_up + TILED_PLAN)
-            .saturating_sub(n * shape.checks as u64 * WEIGHING + untiled.entries * ENTRY),
-    };
+    let tiled_each = tiled.each + set_up / WINDOW;
     let each = untiled.each + untiled.entries * ENTRY / WINDOW;
-    let mut long_from = match each.saturating_sub(tiled.each + set_up / WINDOW) {
-        _ if tiled.is_forced => 0,
-        0 => usize::MAX,
-        gain => (start / gain) as usize * GRANULE,
-    };
-    if matches!(untiled.method, Method::Direct(DirectMethod::Blocks)) {
+    let paged = match untiled.method {
         // The wait hides behind the work only if a step uses up its lines.
-        let paged =
-            if shape.lanes() == GRANULE { each.max(n * PAGED_ROW) } else { each + n * PAGED_ROW };
-        if tiled.each < paged {
-            long_from = long_from.min(PAGE);
+        Method::Direct(DirectMethod::Blocks) if shape.lanes() == GRANULE => each.max(n * PAGED_ROW),
+        Method::Direct(DirectMethod::Blocks) => each + n * PAGED_ROW,
+        _ => each,
+    };
+    let long_from = match purpose.columns() {
+        _ if tiled.is_forced => 0,
+        None => {
+            let granules = set_up.checked_div(each.saturating_sub(tiled_each));
+            let repaid = granules.map_or(usize::MAX, |granules| granules as usize * GRANULE);
+            if paged > each && tiled.each < paged { repaid.min(PAGE) } else { repaid }
         }
-    }
+        // A direct plan weighs every shard by every check, and a tiled one only a few.
+        Some(columns) => {
+            let planning = n * shape.checks as u64 * WEIGHING + untiled.entries * ENTRY;
+            let direct = planning + untiled.granules * if columns < PAGE { each } else { paged };
+            if TILED_PLAN + set_up + tiled.granules * tiled_each < direct { 0 } else { usize::MAX }
+        }
+    };
     Choice { short: untiled.method, long: tiled.method, long_from }
 }
 

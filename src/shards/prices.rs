@@ -223,7 +223,10 @@ impl<'a> Job<'a> {
             (shape.n().min(shape.span >> size.ilog2()), shape.n() as u64 * prices.scaling())
         };
         let accumulation = (blocks * size) as u64 * prices.pass / 2;
-        let residual = blocks as u64 * fft + accumulation + weighing + self.surplus();
+        // With every point beyond the checks erased, the word is its own residual.
+        let is_own = erased_beyond + checks == shape.k() + shape.checks && wanted_beyond == *wanted;
+        let summing = if is_own { 0 } else { blocks as u64 * fft + accumulation };
+        let residual = summing + weighing + self.surplus();
 
         if erased_beyond == 0 && checks == size && shape.has_native_points() {
             consider(TiledMethod::Encode, residual, 0);
@@ -233,8 +236,10 @@ impl<'a> Job<'a> {
             consider(TiledMethod::Solve { checks }, residual + tail + rest, erased_beyond * wanted);
         }
         let derivative = if wanted_beyond < *wanted { 3 } else { 0 };
-        let transforms = (1 + blocks.min(wanted_beyond) + derivative) as u64;
-        let scales = (size + wanted) as u64 * prices.scaling() + size as u64 * prices.pass;
+        let evaluated = (blocks - usize::from(is_own)).min(wanted_beyond);
+        let transforms = (1 + evaluated + derivative) as u64;
+        let by_locator = if is_own { 0 } else { size as u64 * (prices.scaling() + prices.pass) };
+        let scales = by_locator + *wanted as u64 * prices.scaling();
         consider(TiledMethod::Transform { size }, residual + transforms * fft + scales, 0);
     }
 

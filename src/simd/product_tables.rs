@@ -7,7 +7,7 @@ use core::ops::Range;
 use super::apply::kernel;
 use super::{Entries, Formula, IN_ORDER, Kernel, Lanes, Limits, MAX_SOURCES, Recipe, vectorized};
 use crate::field::Unsigned;
-use crate::memory::{Row, RowMut, cast_mut, initialise};
+use crate::memory::{Row, RowMut, cast_mut, initialise_rows};
 
 /// Writes the tables of some `targets`, for so many sources.
 #[inline(always)]
@@ -65,11 +65,10 @@ fn with_tables<L: Lanes, R, const N: usize>(
     let (sources, targets) = (&IN_ORDER[..source_count], &IN_ORDER[..N]);
     let len = (source_count - 1) * entries.source_step + 1;
     let rows: [_; N] = array::from_fn(|target| &entries.from(0, target).values[..len]);
-    let tables_of = |source: usize| -> [L::Table; N] {
-        array::from_fn(|target| lanes.table(rows[target][source * entries.source_step].get()))
-    };
-    let room = &mut [const { MaybeUninit::uninit() }; MAX_SOURCES];
-    let tables = cast_mut(initialise(room, (0..source_count).map(tables_of)));
+    let room = &mut [[const { MaybeUninit::uninit() }; N]; MAX_SOURCES];
+    let tables = cast_mut(initialise_rows(room, source_count, |source, target| {
+        lanes.table(rows[target][source * entries.source_step].get())
+    }));
     let formula = Formula::Product;
     work(&Recipe { formula, sources, targets, tables }, kernel(lanes, formula, N))
 }
