@@ -1,8 +1,7 @@
 //! Estimates of the time that each method takes on a granule of columns.
 //!
 //! The unit is a simple vector instruction on AVX2, about 0.3 cycles. AVX2's prices are fitted to
-//! measurements. The other backends' are counted from their inner loops, and for those with GFNI no
-//! nearby prices measure better.
+//! measurements. The other backends' are counted from their inner loops.
 
 use super::buffers::Losses;
 use super::direct::sums;
