@@ -817,7 +817,7 @@ rsfft_status rsfft_plan_run(const struct rsfft_plan *plan,
  * backend. They hold for the static library of the same release as this header. */
 #define RSFFT_CODE_SIZE_MAX(m, k, r)                                                           \
     (RSFFT_WIDTH_(m) * (4 * RSFFT_FIELD_(m) + 2UL * ((k) + (r) + (m)) + ((m) < 8 ? 576 : 0)) + \
-     RSFFT_FIELD_(m) / 8 + 52 * sizeof(void *) + RSFFT_VECTORS_ * RSFFT_VECTOR_TABLES_(m, k, r))
+     RSFFT_FIELD_(m) / 8 + 54 * sizeof(void *) + RSFFT_VECTORS_ * RSFFT_VECTOR_TABLES_(m, k, r))
 #define RSFFT_WORD_SCRATCH_MAX(m, k, r)                                                        \
     (RSFFT_WIDTH_(m) * (RSFFT_FIELD_(m) + ((m) < 8 || (r) > 32 ? 21 : 7) * RSFFT_BLOCK_(r) +   \
                         (RSFFT_VECTORS_ ? 4096 : 64)) +                                        \
