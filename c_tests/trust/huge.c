@@ -82,10 +82,12 @@ static void run_stretched(const struct code *code, enum function function, enum 
 
 static void count_every_symbol_wrong(const struct code *code) {
     describe_case("one shard wrong in more than 2^32 columns");
+    /* A codeword with one error. It is not that of zeros, since a repair may not blank a stripe. */
+    static const uint8_t column[N] = {1, 3 ^ 4, 2};
     uint8_t *shards[N];
     for (size_t i = 0; i < N; i++) {
-        shards[i] = memset(long_shards[i].start, i == 1, WINDOW);
-        memset(shards[i] + LEAD, i == 1, COLUMNS);
+        shards[i] = memset(long_shards[i].start, column[i], WINDOW);
+        memset(shards[i] + LEAD, column[i], COLUMNS);
     }
     size_t wrong[N];
     struct call call = {.function = SHARDS_LOCATE, .code = code->handle, .shards = shards, .len = LEAD + COLUMNS,
