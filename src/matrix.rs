@@ -37,6 +37,12 @@ fn cold_from(rows: usize) -> usize {
     COLD_BYTES >> rows.ilog2()
 }
 
+/// How many of so many sources, of `len` bytes, a product reads before it first writes.
+#[inline(always)]
+pub fn sources_at_once(count: usize, len: usize) -> usize {
+    if count > COLD_SOURCES && len >= cold_from(count) { COLD_SOURCES } else { MAX_SOURCES }
+}
+
 /// Whether rows are short or start on a line of the cache: see [`head_len`].
 #[inline(always)]
 fn need_no_head(inputs: Inputs) -> bool {
@@ -77,8 +83,7 @@ fn apply_in_pieces<S: Width>(
     // A comparison has nowhere to keep the sum of some of the sources.
     let at_once = match pass.ending {
         Ending::Compare { .. } => usize::MAX,
-        _ if len >= cold_from(recipe.sources.len().max(1)) => COLD_SOURCES,
-        _ => MAX_SOURCES,
+        _ => sources_at_once(recipe.sources.len(), len),
     };
     let is_one_group = len < one_call_below(kernels.limits(), recipe);
     let (mut start, mut end) = (0, head_len::<S>(pass));
@@ -155,7 +160,8 @@ pub fn prepare<S: Width>(
 }
 
 /// Gives each row of the pass's ending, which stores or adds, its row of `entries` times the inputs.
-/// It is for a matrix that has no plan, or too many tables to keep, and takes what one call of the kernel does.
+/// It is for a matrix that has no plan, or too many tables to keep, and takes up to [`MAX_SOURCES`] and one
+/// group of targets. See [`sources_at_once`] for when it writes.
 #[inline(never)]
 pub fn multiply<S: Width>(
     kernels: Kernels<S>,

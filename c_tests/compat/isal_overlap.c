@@ -179,6 +179,9 @@ int main(void) {
                     test_shape(lengths[i], source_counts[j], rows);
         test_shape(16384 + 64 + rows % 2, 2, rows);
     }
+    /* Sources that together outgrow the cache are read a few at a time. */
+    test_shape(65536 + 64, 17, 2);
+    test_shape(32768 + 64, 32, 1);
     for (size_t i = 0; i < COUNT(lengths); i++) test_mul(lengths[i]);
     for (int k = 1; k <= 4; k++)
         for (int rows = 1; rows <= 3; rows++) test_tables(k, rows);

@@ -141,9 +141,8 @@ impl<S: Width> Product<'_, S> {
     fn run(self, has_overlap: impl FnOnce() -> bool) -> Option<()> {
         self.rows.complete().filter(|_| self.inputs.count() != 0)?;
         // One call tests the sources itself, and reads each column before it writes it.
-        if self.inputs.count() <= MAX_SOURCES
-            && (1..=self.kernels.limits().targets).contains(&self.rows.count())
-        {
+        let count = self.inputs.count();
+        if self.is_one_group() && count <= matrix::sources_at_once(count, self.rows.row_len()) {
             return self.multiply_group();
         }
         self.inputs.complete()?;
@@ -152,6 +151,13 @@ impl<S: Width> Product<'_, S> {
             (self.inputs.copy(), self.rows.copy(), self.entries.from(0, 0));
         Self { kernels: self.kernels, entries, inputs, rows, adds: self.adds }
             .in_pieces(has_overlap())
+    }
+
+    /// Whether [`matrix::multiply`] takes it whole.
+    #[inline(always)]
+    fn is_one_group(self) -> bool {
+        self.inputs.count() <= MAX_SOURCES
+            && (1..=self.kernels.limits().targets).contains(&self.rows.count())
     }
 
     #[inline(always)]
@@ -177,6 +183,10 @@ impl<S: Width> Product<'_, S> {
     /// If `is_staged`, the last outputs are written together, after the others.
     #[inline(never)]
     fn in_pieces(self, is_staged: bool) -> Option<()> {
+        if self.is_one_group() && !is_staged {
+            // The driver cuts long rows itself, and then makes the tables only once.
+            return self.multiply_group();
+        }
         let (len, count) = (self.rows.row_len(), self.rows.count());
         let (piece, staged) = if is_staged { (STAGED_PIECE, MAX_TARGETS) } else { (PIECE, 0) };
         let unstaged = count.saturating_sub(staged);
