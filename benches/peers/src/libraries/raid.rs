@@ -90,8 +90,8 @@ fn result(status: c_int) -> Result<()> {
 
 impl ShardCodec for Codec {
     fn encode(&mut self, stripe: &mut Stripe, calls: usize) -> Result<Duration> {
-        // `pq_gen` stores past the cache, and takes up to twice as long on outputs that were just
-        // damaged and so lie in it. One call that does not count clears them out.
+        // Without AVX-512 or GFNI, `pq_gen` stores past the cache, and takes up to twice as long on
+        // outputs that were just damaged and so lie in it. One call that does not count clears them out.
         time_calls(self.level.generate, stripe, 1)?;
         time_calls(self.level.generate, stripe, calls)
     }
