@@ -148,26 +148,27 @@ impl Block<'_> {
         let mut values = [[lanes.zero(); HALF]; 2];
         let mut is_complete = true;
         each!(half in ..2, at most 2 => {
-                    if let Some(rows) = self.run_in(step, inputs, half) {
-                        each!(i in ..HALF, at most 8 => {
-                            // A return here would let the compiler put off the loads, and spill their addresses.
-                            match rows.get(i) {
-                                Some(row) => values[half][i] = step.load_one(row, 0, Packing::Vectors),
-                                None => {
-         rarely();
-         is_complete = false;
-        }
-                            }
-                        });
-                    } else {
-                        each!(i in ..HALF, at most 8 => {
-                            if let Some(row) = inputs.try_get(self.positions[half][i].into()) {
-                                values[half][i] = self.scale(lanes, half * HALF + i, step.load_one(row?, 0, Packing::Vectors));
-                            }
-                        });
+            if let Some(rows) = self.run_in(step, inputs, half) {
+                each!(i in ..HALF, at most 8 => {
+                    // A return here would let the compiler put off the loads, and spill their addresses.
+                    match rows.get(i) {
+                        Some(row) => values[half][i] = step.load_one(row, 0, Packing::Vectors),
+                        None => {
+                            rarely();
+                            is_complete = false;
+                        }
                     }
-                    transform::<L, HALF, false, false>(lanes, &mut values[half], self.twiddles(half));
                 });
+            } else {
+                each!(i in ..HALF, at most 8 => {
+                    if let Some(row) = inputs.try_get(self.positions[half][i].into()) {
+                        let source = step.load_one(row?, 0, Packing::Vectors);
+                        values[half][i] = self.scale(lanes, half * HALF + i, source);
+                    }
+                });
+            }
+            transform::<L, HALF, false, false>(lanes, &mut values[half], self.twiddles(half));
+        });
         self.join::<L, false>(lanes, &mut values);
         is_complete.then_some(values)
     }
