@@ -388,7 +388,7 @@ fn stray_flips_are_repaired_all_over_two_overwritten_shards() {
         victim.overwrite(0..2, 0..5000);
         victim.order.drain(..2);
         // Five flips in eight columns can look like garbage, which is refused.
-        let places = victim.rng.choose_multiple((64..4900).step_by(2), 400);
+        let places = victim.rng.choose_multiple((64..4900).filter(|at| at % 8 < 4), 400);
         victim.scatter(1, places.into_iter());
     });
 }
