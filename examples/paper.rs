@@ -12,6 +12,8 @@ type Counts = [usize; 3];
 const STAGES: [&str; 5] =
     ["Syndrome", "Key equation", "Root search", "Formal derivative", "Forney's formula"];
 const KEY_EQUATION: usize = 1;
+#[cfg(test)]
+const DERIVATIVE: usize = 3;
 
 struct Table {
     name: &'static str,
@@ -127,13 +129,18 @@ fn main() {
 
 /// One test, since the counts are shared by all threads.
 #[test]
-fn multiplications_are_within_the_papers() {
+fn operations_are_within_the_papers() {
     for Table { name, bits, r, solver, paper, .. } in TABLES {
         for seed in 0..20 {
             let ours = count(bits, r, solver, seed);
-            assert!(total(ours)[0] <= total(paper)[0], "Table {name}, seed {seed}: {ours:?}");
-            // A counter that had stopped counting would pass that.
-            assert!(ours.iter().zip(paper).all(|(ours, paper)| 5 * ours[0] > paper[0]), "{ours:?}");
+            // With logarithms, a division costs what a multiplication does.
+            let [[products, sums], [their_products, their_sums]] =
+                [ours, paper].map(total).map(|[mul, add, div]| [mul + div, add]);
+            assert!(products <= their_products && sums <= their_sums, "Table {name}: {ours:?}");
+            // A counter that had stopped counting would pass that. Few errors need no derivative.
+            for stage in (0..STAGES.len()).filter(|&stage| stage != DERIVATIVE || r > 64) {
+                assert!(5 * ours[stage][0] > paper[stage][0], "Table {name}: {ours:?}");
+            }
         }
     }
     for r in (6..=14).map(|j| 1 << j) {

@@ -852,11 +852,11 @@ rsfft_status rsfft_plan_run(const struct rsfft_plan *plan,
 #define RSFFT_BLOCK_(r) (RSFFT_SMEAR_(RSFFT_SMEAR_((r) - 1UL, 1), 4) + 1)
 #define RSFFT_VECTOR_TABLES_(m, k, r)                                                          \
     (((m) > 8 ? 96UL : 16UL) * 1024 + RSFFT_ENCODING_PLAN_(m, k, r) +                          \
-     RSFFT_WIDTH_(m) * (2 * RSFFT_FIELD_(m) + 512 + RSFFT_ROWS_(m, 0UL + (k) + (r), r)))
-#define RSFFT_ROWS_(m, n, r)                                                                   \
-    ((r) > 256 || (n) * (r) > 32768 + 2 * RSFFT_FIELD_(m)                                      \
+     RSFFT_WIDTH_(m) * (2 * RSFFT_FIELD_(m) + 512 + (r)) + RSFFT_SHORT_(m, 0UL + (k) + (r), r))
+#define RSFFT_SHORT_(m, n, r)                                                                  \
+    ((r) > 256 || ((m) > 8 && (n) * (r) > 32768 + 2 * RSFFT_FIELD_(m))                         \
          ? 0                                                                                   \
-         : 66UL * (r) + ((m) > 8 ? 100 : 200) * (n) * (((r) + 63UL) / 64))
+         : ((n) + 80) * (4UL * (r) + 68 * RSFFT_WIDTH_(m)))
 #define RSFFT_ENCODING_PLAN_(m, k, r)                                                          \
     (3072 + RSFFT_FIELD_(m) / 2 + (RSFFT_WIDTH_(m) + 1) * ((k) + (r)) +                        \
      RSFFT_MIN_(((m) > 8 ? 130UL : 33UL) * RSFFT_MIN_(k, 256) * RSFFT_MIN_(r, 256), 36UL * 1024))

@@ -17,17 +17,20 @@ pub fn ones(mut word: u64) -> impl Iterator<Item = usize> {
     })
 }
 
+/// The turns that [`list`] takes however few bits there are.
+pub const LISTED_AT_ONCE: usize = 6;
+
 /// Sets an entry for each set bit of `word`, ascending, and returns how many. It may overwrite the
 /// rest of `entries`: a fixed number of turns costs less than a loop whose end is mispredicted.
 #[inline(always)]
 pub fn list<T>(mut word: u64, entries: &mut [T], set: impl Fn(&mut T, usize)) -> usize {
     let mut count = 0;
     if cfg!(vectors)
-        && let Some(first) = entries.first_chunk_mut::<6>()
+        && let Some(first) = entries.first_chunk_mut::<LISTED_AT_ONCE>()
     {
+        count = LISTED_AT_ONCE.min(word.count_ones() as usize);
         for slot in first {
             set(slot, word.trailing_zeros() as usize);
-            count += usize::from(word != 0);
             word &= word.wrapping_sub(1);
         }
     }

@@ -36,9 +36,14 @@ pub(crate) fn begin(_stage: Stage) {
 }
 
 #[inline(always)]
-pub(crate) fn one(_operation: Operation) {
+pub(crate) fn one(operation: Operation) {
+    several(operation, 1);
+}
+
+#[inline(always)]
+pub(crate) fn several(_operation: Operation, _count: usize) {
     #[cfg(feature = "count-operations")]
-    COUNTS[STAGE.load(Relaxed)][_operation as usize].fetch_add(1, Relaxed);
+    COUNTS[STAGE.load(Relaxed)][_operation as usize].fetch_add(_count, Relaxed);
 }
 
 /// The multiplications, additions and divisions since the last call, in each stage: syndrome, key

@@ -171,8 +171,10 @@ impl<'m> Code<'m> {
     /// ```
     /// use rsfft::{Code, Params};
     ///
-    /// let mut memory = [0; 16 << 10];
-    /// let code = Code::init(&Params::new(224, 32), &mut memory)?;
+    /// let params = Params::new(224, 32);
+    /// let mut memory = [0; 128 << 10];
+    /// assert!(Code::size(&params)? <= memory.len());
+    /// let code = Code::init(&params, &mut memory)?;
     /// assert_eq!(code.params().symbol_bits, 8);
     /// # Ok::<(), rsfft::Error>(())
     /// ```

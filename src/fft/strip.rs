@@ -98,18 +98,18 @@ impl<'a, L: Lanes> Strip<'a, L> {
         })
     }
 
-    /// Whether the first `count` slots are all zero.
-    pub fn is_zero(self, count: usize) -> bool {
+    /// The first of `count` slots that is not zero.
+    pub fn first_nonzero(self, count: usize) -> Option<usize> {
         let lanes = self.lanes();
         vectorized!(lanes, {
             let row = self.vectors(count);
             for i in 0..row.count::<L::Vector>() {
                 let zeros = lanes.zero_lanes(row.load(i)).trailing_ones() as usize;
                 if zeros < L::LANES.min(count - i * L::LANES) {
-                    return false;
+                    return Some(i * L::LANES + zeros);
                 }
             }
-            true
+            None
         })
     }
 

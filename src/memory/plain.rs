@@ -22,12 +22,12 @@ impl_plain!(u8, u16, u32, u64, u128, usize);
 // SAFETY: an array adds no padding to its elements.
 unsafe impl<T: Plain, const N: usize> Plain for [T; N] {}
 
-/// Views `bytes` as whole values of `T`, for which they must be aligned.
+/// Views `values` as whole values of `T`, for which they must be aligned.
 #[inline(always)]
-pub fn cast<T: Plain>(bytes: &[u8]) -> &[T] {
-    assert!(bytes.as_ptr().cast::<T>().is_aligned());
-    // SAFETY: the values are aligned, lie within `bytes`, and are `Plain`.
-    unsafe { slice::from_raw_parts(bytes.as_ptr().cast(), bytes.len() / size_of::<T>()) }
+pub fn cast<T: Plain>(values: &[impl Plain]) -> &[T] {
+    assert!(values.as_ptr().cast::<T>().is_aligned());
+    // SAFETY: the new values are aligned and lie within the old, and both types are `Plain`.
+    unsafe { slice::from_raw_parts(values.as_ptr().cast(), size_of_val(values) / size_of::<T>()) }
 }
 
 /// Views `values` as whole values of `T`, for which they must be aligned or empty.

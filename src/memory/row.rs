@@ -83,7 +83,7 @@ impl<'a> Row<'a> {
         len: usize,
         stride: usize,
         count: usize,
-    ) -> impl Iterator<Item = Self> + Clone {
+    ) -> impl ExactSizeIterator<Item = Self> + Clone {
         assert!(count == 0 || (count - 1).saturating_mul(stride).saturating_add(len) <= self.len);
         (0..count).map(move |i| Self { start: self.start.wrapping_add(i * stride), len, ..self })
     }

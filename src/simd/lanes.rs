@@ -55,8 +55,6 @@ pub trait Lanes: Copy {
     /// How many vectors the registers hold.
     const REGISTERS: usize;
     const PARTS: usize;
-    /// Whether each half of a regrouped operand lies apart, and can have a constant of its own.
-    const HAS_HALVES: bool = false;
     /// See [`Lanes::mingle`].
     const MINGLES_GROUPS: bool = false;
     /// Whether [`Lanes::load`] exchanges the middle quarters of little-endian symbols, to save time.
@@ -90,17 +88,6 @@ pub trait Lanes: Copy {
         factor: &Self::Factor,
         part: usize,
     ) -> Self::Vector;
-    /// An operand of bytes, in the order that lets a long sum of products load the least.
-    fn regroup(self, operand: Self::Operand) -> Self::Operand;
-    /// Such a sum, which starts from the operand of zero, with one more product. The two tables are
-    /// the same, unless the backend [`Lanes::HAS_HALVES`].
-    fn add_regrouped(
-        self,
-        sum: Self::Operand,
-        operand: Self::Operand,
-        tables: [&Self::Table; 2],
-    ) -> Self::Operand;
-    fn regrouped_total(self, sum: Self::Operand) -> Self::Vector;
     /// Has the vector in registers at this point. Left alone, the compiler reorders a long sum so
     /// that its terms wait, and they spill.
     fn pin(self, vector: Self::Vector) -> Self::Vector;

@@ -57,7 +57,13 @@ pub use passes::{
 pub use recipe::{ABSENT, Ending, Entries, Formula, IN_ORDER, Notes, Pass, Recipe};
 pub use sums::{SUM_BLOCK, sum_constants};
 pub(crate) use unroll::each;
+#[cfg(vectors)]
+pub use unroll::rarely;
 pub use update::Update;
+#[cfg(vectors)]
+pub use vectors::short::{
+    MatrixEntries, MatrixShape, MovingLanes, Rows, ShortLanes, ShortSizes, ShortTask, StoredMatrix,
+};
 pub use vectors::{Cpu, Width};
 
 use lanes::RAID6_POLY;

@@ -35,8 +35,6 @@ pub struct Limits {
     pub has_sums: bool,
     /// The bytes of a constant after [`Kernels::prepare`](super::Kernels::prepare).
     pub table_size: usize,
-    /// See [`Lanes::HAS_HALVES`].
-    pub has_halves: bool,
     swaps_quarters: bool,
 }
 
@@ -65,7 +63,6 @@ impl Limits {
             most_vectors,
             has_sums: sums::suit::<L>(),
             table_size: size_of::<L::Table>(),
-            has_halves: L::HAS_HALVES,
             swaps_quarters: L::SWAPS_QUARTERS,
         }
     }

@@ -105,21 +105,6 @@ impl<S: Unsigned> Lanes for Portable<'_, S> {
     }
 
     #[inline(always)]
-    fn regroup(self, vector: S) -> S {
-        vector
-    }
-
-    #[inline(always)]
-    fn add_regrouped(self, sum: S, vector: S, [table, _]: [&S; 2]) -> S {
-        self.add_product(sum, vector, &self.load_factor(table))
-    }
-
-    #[inline(always)]
-    fn regrouped_total(self, sum: S) -> S {
-        sum
-    }
-
-    #[inline(always)]
     fn pin(self, vector: S) -> S {
         vector
     }

@@ -58,11 +58,11 @@ pub fn fdma<'a, L: Lanes>(
     })
 }
 
-/// Makes the rows meet the first `steps` of `count` points of an aligned block, and keeps `known`
-/// values of their entries. Only differences of points matter, so any block will do.
+/// Makes the rows meet the `count` points of an aligned block, as far as so many `steps` go, and keeps
+/// `known` values of their entries. Only differences of points matter, so any block will do.
 ///
-/// With one entry, only the first row is wanted. That never changes once it meets every point left,
-/// so e errors beyond the check points take 2e steps.
+/// With one entry, only the first row is wanted, so each step goes to a point that it misses. Any
+/// order of the points will do, and in this one e errors take 2e steps wherever they lie.
 pub fn eliminate<L: Lanes, const ENTRIES: usize>(
     rows: [BasisRow<'_, L, ENTRIES>; 2],
     count: usize,
@@ -81,16 +81,25 @@ pub fn eliminate<L: Lanes, const ENTRIES: usize>(
             arrays[1 + i] = [first.entries[i].vectors(known), second.entries[i].vectors(known)];
         }
         let arrays = black_box(&arrays[..=ENTRIES]);
-        for j in 0..steps {
-            let [d, g] = [L::get(*discrepancies[0], j), L::get(*discrepancies[1], j)];
-            // Points already met have discrepancy zero, so the test can begin at a whole vector.
-            let met = j - j % L::LANES;
-            if ENTRIES == 1 && d == 0 && rows[0].discrepancies.at(met).is_zero(count - met) {
-                break;
+        // Both rows meet every point before `met`.
+        let (mut met, mut left) = (0, steps);
+        while met < count && left != 0 {
+            let mut j = met;
+            if ENTRIES == 1 && L::get(*discrepancies[0], j) == 0 {
+                if L::get(*discrepancies[1], j) == 0 {
+                    met += 1;
+                    continue;
+                }
+                let start = j - j % L::LANES;
+                let rest = first.discrepancies.at(start);
+                let Some(missed) = rest.first_nonzero(count - start) else { break };
+                j = start + missed;
             }
+            (met, left) = (met + usize::from(j == met), left - 1);
+            let [d, g] = [L::get(*discrepancies[0], j), L::get(*discrepancies[1], j)];
             let step = Step::new(lanes, &mut state, [d, g], j);
             // One loop over all the arrays keeps to one copy of its body.
-            let mut first_vector = (j + 1) / L::LANES;
+            let mut first_vector = met / L::LANES;
             for &array in arrays {
                 step.apply(array, take(&mut first_vector));
             }

@@ -8,20 +8,17 @@ use crate::bitset::{self, BitSet};
 use crate::field::{Element, Unsigned};
 use crate::memory::{RowMut, cast_mut};
 
-/// Turns the errata, in place, into the indices that changed, in ascending order. An erased symbol
-/// may be right but for bits beyond the field's `order`. `set` has room for every index.
+/// Turns the errata, in place, into the indices that changed. An erased symbol may be right but for
+/// bits beyond the field's `order`.
 #[cfg_attr(vectors, inline(always))]
 pub fn apply<'a, T: Unsigned>(
     errata: &'a mut [Erratum],
     order: Element,
     data: &mut [T],
     parity: &mut [T],
-    set: &mut [u64],
-) -> &'a [u32] {
+) -> &'a mut [u32] {
     let list = RowMut::new(&mut *errata);
     let mut count = 0;
-    let mut last = 0;
-    let mut is_sorted = true;
     for next in 0..list.count::<Erratum>() {
         let [index, error] = list.load::<Erratum>(next).map(usize::from);
         let in_parity = index.wrapping_sub(data.len());
@@ -32,18 +29,16 @@ pub fn apply<'a, T: Unsigned>(
         );
         let right = T::new((part[at].get() ^ error) & order);
         list.store(count, index as u32);
-        is_sorted &= replace(&mut last, index) <= index;
         count += usize::from(replace(&mut part[at], right) != right);
     }
-    let changed = &mut cast_mut(errata)[..count];
-    if !(cfg!(vectors) && is_sorted) {
-        sort(changed, set);
-    }
-    changed
+    &mut cast_mut(errata)[..count]
 }
 
-/// Sorts distinct numbers in linear time.
-fn sort(numbers: &mut [u32], set: &mut [u64]) {
+/// Sorts distinct numbers in linear time. `set` has room for each.
+pub fn sort(numbers: &mut [u32], set: &mut [u64]) {
+    if cfg!(vectors) && numbers.is_sorted() {
+        return;
+    }
     set.fill(0);
     numbers.iter().for_each(|&number| _ = set.insert(number as usize));
     let mut count = 0;

@@ -1,50 +1,36 @@
 //! One codeword at a time.
 //!
-//! This file checks the caller's symbols. `syndrome` finds how far they are from a
-//! codeword, which is all that encoding and checking need. `decoder` turns that into repairs, by way
-//! of the solver, `roots`, and one of `cauchy`, `barycentric` and `forney`. `changes` applies them.
-//! Without vectors, `register` and `lagrange` encode the formats that would need the decoder.
-//! `soft` goes on where the decoder gives up.
+//! This file checks the caller's symbols, and hands them to one of two decoders. Both take the
+//! paper's five steps. [`long`] takes them by FFTs, for any code on any CPU. [`short`] takes them by
+//! stored matrices, for words of a few vectors. `changes` applies what they find, and `soft` goes on
+//! where they give up.
 
-mod barycentric;
-mod cauchy;
 mod changes;
-mod decoder;
-mod direct;
 mod errata;
-mod forney;
-mod lagrange;
-mod matrix;
-mod polynomial;
-mod register;
-mod roots;
-mod rows;
+mod long;
+#[cfg(vectors)]
+mod short;
 mod shortening;
 mod soft;
-mod syndrome;
-#[cfg(test)]
-mod tests;
 
-pub use direct::direct_syndrome;
 pub use errata::Erratum;
+pub use long::direct_syndrome;
 pub use shortening::Shortening;
 pub use soft::SoftCall;
+
+use core::ops::Range;
 
 use crate::Error;
 use crate::bitset::{self, BitSet};
 use crate::error::require;
-use crate::fft::Strip;
-use crate::field::{Element, Quadratics, Unsigned};
+use crate::field::{Element, Unsigned};
 use crate::format::{Points, PointsMemory, Shape};
 use crate::memory::Arena;
-use crate::on_vectors::OnVectors;
-use crate::simd::{Arithmetic, Lanes, Task, Width};
-use crate::solver::KeySolver;
-use barycentric::Inverses;
-use decoder::Decoder;
+use crate::simd::{Arithmetic, Width};
 use errata::Erased;
-use rows::StoredRows;
-use syndrome::{Syndrome, SyndromeMethod};
+use long::{Long, LongMemory};
+#[cfg(vectors)]
+use short::{Short, ShortMemory};
 
 /// A code's tables, at one width of symbol.
 #[repr(C)] // see `AnyCodec`
@@ -52,39 +38,26 @@ pub struct Codec<'m, S> {
     pub shape: Shape,
     pub arithmetic: Arithmetic<'m, S>,
     pub points: Points<'m, S>,
-    method: SyndromeMethod,
-    shortcuts: OnVectors<Shortcuts<'m, S>>,
-    /// The symbols that hold the word's copy, and in which the solver then works.
-    working_symbols: usize,
-}
-
-/// What spares a short word, or one with few errata, the transforms.
-struct Shortcuts<'m, S> {
-    /// These are empty unless the method is [`SyndromeMethod::Rows`].
-    rows: StoredRows<&'m [S]>,
-    quadratics: Quadratics<S>,
-    inverses: Inverses<&'m [S]>,
+    long: Long<'m, S>,
+    #[cfg(vectors)]
+    short: Option<Short<'m, S>>,
 }
 
 /// The memory for those tables, but for the arithmetic's.
 pub struct CodecMemory<'m, S> {
     points: PointsMemory<'m, S>,
-    shortcuts: OnVectors<ShortcutsMemory<'m, S>>,
-}
-
-struct ShortcutsMemory<'m, S> {
-    rows: StoredRows<&'m mut [S]>,
-    inverses: Inverses<&'m mut [S]>,
+    long: LongMemory<'m, S>,
+    #[cfg(vectors)]
+    short: Option<ShortMemory<'m, S>>,
 }
 
 impl<'m, S: Width> CodecMemory<'m, S> {
     pub fn take(arena: &mut Arena<'m>, shape: &Shape) -> Self {
         Self {
             points: PointsMemory::take(arena, shape),
-            shortcuts: OnVectors::new(|| ShortcutsMemory {
-                rows: StoredRows::take(arena, shape),
-                inverses: Inverses::take(arena, shape, rows::suit(shape, shape.lanes())),
-            }),
+            long: LongMemory::take(arena, shape),
+            #[cfg(vectors)]
+            short: ShortMemory::take(arena, shape),
         }
     }
 }
@@ -93,40 +66,25 @@ impl<'m, S: Width> Codec<'m, S> {
     #[inline(never)] // or its temporaries deepen the stack of firmware
     pub fn new(shape: &Shape, arithmetic: Arithmetic<'m, S>, memory: CodecMemory<'m, S>) -> Self {
         let points = Points::new(shape, &arithmetic.field, memory.points);
-        let lanes = shape.lanes();
-        let method = SyndromeMethod::choose(shape, lanes);
-        let working_symbols = Syndrome::<S>::symbol_count(shape, method)
-            .max(KeySolver::new(shape.params.solver, shape.checks, lanes).memory(lanes));
-        let shortcuts = memory.shortcuts.map(|ShortcutsMemory { rows, inverses }| Shortcuts {
-            rows: rows.fill(shape, &arithmetic, &points),
-            quadratics: Quadratics::new(&arithmetic.field),
-            inverses: inverses.fill(shape, &arithmetic, &points),
-        });
-        Self { shape: *shape, arithmetic, points, method, shortcuts, working_symbols }
-    }
-
-    #[inline(always)]
-    fn shortcuts(&self) -> Option<&Shortcuts<'m, S>> {
-        self.shortcuts.get()
-    }
-
-    #[inline(always)]
-    fn rows(&self) -> &StoredRows<&'m [S]> {
-        &self.shortcuts().expect("only vectors use rows").rows
+        Self {
+            shape: *shape,
+            long: Long::new(shape, &arithmetic.field, memory.long),
+            #[cfg(vectors)]
+            short: memory.short.map(|tables| tables.fill(shape, &arithmetic, &points)),
+            arithmetic,
+            points,
+        }
     }
 
     pub fn scratch_size(&self) -> usize {
-        Arena::measure(|arena| {
-            (
-                self.take_set(arena),
-                Syndrome::take(arena, self),
-                Decoder::take(arena, self, self.shape.lanes()),
-                Decoder::<S>::take_for_erasures(arena, &self.shape),
-            )
-        })
+        let size = long::scratch_size(self);
+        #[cfg(vectors)]
+        let size =
+            size.max(self.short.as_ref().map_or(0, |_| short::scratch_size::<S>(&self.shape)));
+        size + Arena::measure(|arena| self.take_set(arena))
     }
 
-    /// The first array of the scratch: the erased points, and later the indices that changed.
+    /// The first array of the scratch: the erasures, and later the indices that changed.
     #[inline(always)]
     fn take_set<'a>(&self, arena: &mut Arena<'a>) -> &'a mut [u64] {
         arena.take(bitset::words(self.shape.span))
@@ -145,43 +103,11 @@ impl<'m, S: Width> Codec<'m, S> {
 
     /// The data is known to be in the field.
     pub fn encode_valid<T: Unsigned>(&self, data: &[T], parity: &mut [T], scratch: &mut [u8]) {
-        if register::suits::<S>(&self.shape) {
-            register::encode(self, data, parity, scratch);
-        } else {
-            self.encode_by_syndrome(data, parity, scratch);
+        #[cfg(vectors)]
+        if let Some(tables) = &self.short {
+            return short::encode(self, tables, data, parity, scratch);
         }
-    }
-
-    #[cfg_attr(vectors, inline(always))]
-    #[cfg_attr(not(vectors), inline(never))] // or its frame lies under the register's table
-    fn encode_by_syndrome<T: Unsigned>(&self, data: &[T], parity: &mut [T], scratch: &mut [u8]) {
-        let arena = &mut Arena::new(scratch);
-        let set = self.take_set(arena);
-        let syndrome = &mut Syndrome::take(arena, self);
-        let word = syndrome.load(self, data, &[]);
-        let leaves_parity = self.method == SyndromeMethod::Rows || self.shape.has_native_points();
-        if leaves_parity || lagrange::suits(&self.shape) {
-            self.arithmetic.dispatch(Compare { codec: self, word, syndrome });
-            if !leaves_parity {
-                return lagrange::encode(self, syndrome.values, parity);
-            }
-            for (symbol, value) in parity.iter_mut().zip(&*syndrome.values) {
-                *symbol = T::new(value.get());
-            }
-            return;
-        }
-
-        // The parity is what a decoder finds when all of it is erased.
-        set.fill(0);
-        for position in self.shape.k()..self.shape.n() {
-            set.insert(self.points.point(position));
-        }
-        let erased = Erased { points: set, count: self.shape.r() };
-        let errata =
-            self.arithmetic.dispatch(Decode { codec: self, word, erased, syndrome, arena });
-        for &mut [index, value] in errata.expect("r erasures always decode") {
-            parity[usize::from(index) - data.len()] = T::new(value.into());
-        }
+        long::encode(self, data, parity, scratch);
     }
 
     pub fn check<T: Unsigned>(
@@ -191,10 +117,11 @@ impl<'m, S: Width> Codec<'m, S> {
         scratch: &mut [u8],
     ) -> Result<(), Error> {
         require(self.fits(data) && self.fits(parity), Error::Symbol)?;
-        let mut syndrome = Syndrome::take(&mut Arena::new(scratch), self);
-        let word = syndrome.load(self, data, parity);
-        let task = Compare { codec: self, word, syndrome: &mut syndrome };
-        require(self.arithmetic.dispatch(task), Error::Corrupt)
+        #[cfg(vectors)]
+        if let Some(tables) = &self.short {
+            return require(short::check(self, tables, data, parity, scratch), Error::Corrupt);
+        }
+        require(long::check(self, data, parity, scratch), Error::Corrupt)
     }
 
     pub fn decode<'s, T: Unsigned>(
@@ -210,8 +137,11 @@ impl<'m, S: Width> Codec<'m, S> {
         let erasures = erasures.iter().map(|&index| index as usize);
         let errata = self.locate(data, parity, erasures, set, arena)?;
 
-        let set = &mut set[..bitset::words(self.shape.n())];
-        Ok(changes::apply(errata, self.arithmetic.field.order, data, parity, set))
+        let changed = changes::apply(errata, self.arithmetic.field.order, data, parity);
+        if !self.decodes_short() {
+            changes::sort(changed, &mut set[..bitset::words(self.shape.n())]);
+        }
+        Ok(changed)
     }
 
     /// What a word needs added to it, without writing to it. Every erasure is listed.
@@ -227,6 +157,33 @@ impl<'m, S: Width> Codec<'m, S> {
         Ok(self.locate(data, parity, erasures, set, arena)?)
     }
 
+    /// Whether [`Codec::errata_of_residual`] serves this code.
+    pub fn takes_residuals(&self) -> bool {
+        !self.decodes_short() && self.long.takes_residuals()
+    }
+
+    /// [`Codec::errata`] for a word of which only the residual on the check points is given.
+    pub fn errata_of_residual<'s>(
+        &self,
+        residual: &[S],
+        erasures: &mut dyn Iterator<Item = usize>,
+        scratch: &'s mut [u8],
+    ) -> Result<&'s [Erratum], Error> {
+        let arena = &mut Arena::new(scratch);
+        let word = Shortening::new(&self.shape, self.shape.k());
+        let erased = self.erase_points(erasures, word, self.take_set(arena))?;
+        Ok(long::decode_residual(self, residual, erased, arena).ok_or(Error::Uncorrectable)?)
+    }
+
+    /// Only long words have the FMA, so a code that asks for it decodes its words as those.
+    #[inline(always)]
+    fn decodes_short(&self) -> bool {
+        #[cfg(vectors)]
+        return self.short.is_some() && self.shape.params.solver != crate::Solver::Fma;
+        #[cfg(not(vectors))]
+        false
+    }
+
     /// Checks the erasures and the symbols, and finds the errata.
     #[inline]
     fn locate<'s, T: Unsigned>(
@@ -237,31 +194,73 @@ impl<'m, S: Width> Codec<'m, S> {
         set: &mut [u64],
         arena: &mut Arena<'s>,
     ) -> Result<&'s mut [Erratum], Error> {
-        let syndrome = &mut Syndrome::take(arena, self);
-        let word = syndrome.load(self, data, parity);
-        let point = |index: usize| self.point(word, index);
+        let word = Shortening::new(&self.shape, data.len());
+        #[cfg(vectors)]
+        if let Some(tables) = self.short.as_ref().filter(|_| self.decodes_short()) {
+            let set = &mut set[..bitset::words(self.shape.n())];
+            let erased = self.erase(erasures, word, set, 0..0, |index| word.position(index))?;
+            self.check_symbols(data, parity, |index| erased.set.has(word.position(index)))?;
+            return short::decode(self, tables, data, parity, erased, arena)
+                .ok_or(Error::Uncorrectable);
+        }
+        let erased = self.erase_points(erasures, word, set)?;
+        self.check_symbols(data, parity, |index| erased.set.has(self.point(word, index)))?;
+        long::decode(self, data, parity, erased, arena).ok_or(Error::Uncorrectable)
+    }
+
+    #[inline(always)]
+    fn erase_points<'e>(
+        &self,
+        erasures: impl Iterator<Item = usize>,
+        word: Shortening,
+        set: &'e mut [u64],
+    ) -> Result<Erased<'e>, Error> {
+        let unstored = self.shape.r()..self.shape.checks;
+        self.erase(erasures, word, set, unstored, |index| self.point(word, index))
+    }
+
+    /// Checks the erasures, and makes `set` hold the `place` of each, and the places that are `unstored`.
+    #[inline(always)]
+    fn erase<'e>(
+        &self,
+        erasures: impl Iterator<Item = usize>,
+        word: Shortening,
+        set: &'e mut [u64],
+        unstored: Range<usize>,
+        place: impl Fn(usize) -> usize,
+    ) -> Result<Erased<'e>, Error> {
         let mut erasures = erasures.peekable();
-        let mut count = self.shape.checks - self.shape.r();
         // With no erasures the set is empty, and need not be cleared.
-        let set = if count != 0 || erasures.peek().is_some() { set } else { &mut [] };
+        let set = if !unstored.is_empty() || erasures.peek().is_some() { set } else { &mut [] };
         set.iter_mut().for_each(|word| *word = 0);
+        let mut count = 0;
         for index in erasures {
-            require(index < data.len() + parity.len() && set.insert(point(index)), Error::Index)?;
+            require(index < word.len + self.shape.r() && set.insert(place(index)), Error::Index)?;
             count += 1;
         }
-        require(count <= self.shape.checks, Error::TooManyErasures)?;
+        require(count <= self.shape.r(), Error::TooManyErasures)?;
+        for place in unstored {
+            set.insert(place);
+            count += 1;
+        }
+        Ok(Erased { set, count })
+    }
+
+    /// Checks that every symbol is in the field, unless it is erased.
+    #[inline(always)]
+    fn check_symbols<T: Unsigned>(
+        &self,
+        data: &[T],
+        parity: &[T],
+        is_erased: impl Fn(usize) -> bool,
+    ) -> Result<(), Error> {
         if !(self.fits(data) && self.fits(parity)) {
             for (index, symbol) in data.iter().chain(parity).enumerate() {
                 let fits = symbol.get() <= self.arithmetic.field.order;
-                require(fits || set.has(point(index)), Error::Symbol)?;
+                require(fits || is_erased(index), Error::Symbol)?;
             }
         }
-        for unstored in self.shape.r()..self.shape.checks {
-            set.insert(unstored);
-        }
-        let erased = Erased { points: set, count };
-        let task = Decode { codec: self, word, erased, syndrome, arena };
-        self.arithmetic.dispatch(task).ok_or(Error::Uncorrectable)
+        Ok(())
     }
 
     #[inline(always)]
@@ -275,77 +274,5 @@ impl<'m, S: Width> Codec<'m, S> {
         let field = &self.arithmetic.field;
         field.bits == 8 * size_of::<T>()
             || symbols.iter().fold(T::new(0), |bits, &symbol| bits | symbol).get() <= field.order
-    }
-}
-
-/// Returns whether the word is a codeword. In the formats that encode this way, it leaves the sum
-/// of the parity and its re-encoding in the syndrome's values.
-struct Compare<'a, 'w, S> {
-    codec: &'a Codec<'a, S>,
-    word: Shortening,
-    syndrome: &'a mut Syndrome<'w, S>,
-}
-
-impl<S: Width> Task<S> for Compare<'_, '_, S> {
-    type Output = bool;
-
-    #[inline(never)]
-    fn run<L: Lanes<Symbol = S>>(self, lanes: L) -> bool {
-        let is_codeword = self.syndrome.compare(&lanes, self.codec, self.word);
-        Strip::new(&lanes, self.syndrome.values).repack::<false>(self.codec.shape.r());
-        is_codeword
-    }
-}
-
-/// Sets `values` to the syndrome of the word that is loaded. In another module, it would get its own
-/// copy of each kernel that it shares with its neighbours here.
-struct FindSyndrome<'a, 'w, S> {
-    codec: &'a Codec<'a, S>,
-    word: Shortening,
-    syndrome: &'a mut Syndrome<'w, S>,
-    values: &'a mut [S],
-}
-
-impl<S: Width> Task<S> for FindSyndrome<'_, '_, S> {
-    type Output = ();
-
-    #[inline(never)]
-    fn run<L: Lanes<Symbol = S>>(self, lanes: L) {
-        self.syndrome.compare(&lanes, self.codec, self.word);
-        let syndrome = self.syndrome.finish(&lanes, self.codec);
-        for (j, value) in self.values.iter_mut().enumerate() {
-            *value = S::new(syndrome.get(j));
-        }
-    }
-}
-
-/// Returns the errata by index, or `None` if no codeword is in range.
-struct Decode<'a, 'w, 's, S> {
-    codec: &'a Codec<'a, S>,
-    word: Shortening,
-    erased: Erased<'a>,
-    syndrome: &'a mut Syndrome<'w, S>,
-    /// The rest of the scratch, which a clean word does not need.
-    arena: &'a mut Arena<'s>,
-}
-
-impl<'s, S: Width> Task<S> for Decode<'_, '_, 's, S> {
-    type Output = Option<&'s mut [Erratum]>;
-
-    #[inline(never)]
-    fn run<L: Lanes<Symbol = S>>(self, lanes: L) -> Self::Output {
-        let Self { codec, word, erased, syndrome, arena } = self;
-        let is_codeword = syndrome.compare(&lanes, codec, word);
-        if is_codeword && erased.count == 0 {
-            return Some(&mut []);
-        }
-        let decoder = Decoder::take(arena, codec, L::LANES);
-        let errata = if is_codeword {
-            decoder.confirm(erased)?
-        } else {
-            let memory = syndrome.take_memory();
-            decoder.decode(&lanes, codec, syndrome.finish(&lanes, codec), memory, erased, arena)?
-        };
-        decoder::to_indices(codec, word, errata)
     }
 }

@@ -1,7 +1,9 @@
 //! Words with fewer data symbols than the code has.
 
+use core::hint::select_unpredictable;
 use core::ops::Range;
 
+use super::Erratum;
 use crate::format::Shape;
 
 /// How a word with fewer than k data symbols lies among the code's positions.
@@ -33,9 +35,28 @@ impl Shortening {
     /// `None` for a position that the word leaves out.
     #[inline]
     pub fn index(self, position: usize) -> Option<usize> {
-        match position.checked_sub(self.k) {
-            Some(parity) => Some(self.len + parity),
-            None => position.checked_sub(self.first).filter(|&index| index < self.len),
+        (!self.left_out().contains(&position)).then(|| self.index_of_stored(position))
+    }
+
+    #[inline(always)]
+    fn index_of_stored(self, position: usize) -> usize {
+        position - select_unpredictable(position < self.k, self.first, self.k - self.len)
+    }
+
+    /// Whether any of the errata, by position, lies where the word has no symbol to be wrong.
+    #[inline(always)]
+    pub fn leaves_out_any(self, errata: &[Erratum]) -> bool {
+        let left_out = self.left_out();
+        self.len != self.k && errata.iter().any(|&[place, _]| left_out.contains(&place.into()))
+    }
+
+    /// Gives errata their indices in place of their positions, of which none is left out.
+    #[inline(always)]
+    pub fn to_indices(self, errata: &mut [Erratum]) {
+        if self.len != self.k {
+            for [place, _] in errata {
+                *place = self.index_of_stored((*place).into()) as u16;
+            }
         }
     }
 }

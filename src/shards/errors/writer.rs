@@ -67,7 +67,7 @@ impl<'a> Writer<'a> {
 
 /// `None` stands for word by word.
 fn choose<S: Width>(scan: &Scan<S>, block: &Block) -> Option<Way> {
-    if block.failed != 0 || block.dirty.count_ones() < MIN_TO_PLAN {
+    if block.failed != 0 || block.dirty.count_ones() < MIN_TO_PLAN || scan.keeps_errata_of(block) {
         None
     } else if block.wrong.shards().member_count() <= scan.checks() {
         Some(Way::Rebuild)

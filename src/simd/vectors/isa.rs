@@ -1,11 +1,13 @@
 //! What an instruction set provides: operations on a register of bytes, and linear maps of them.
 
+use super::planes::Planes;
+use super::short::ByTables;
 use crate::Error;
 use crate::field::{Field, MAX_LANES};
 use crate::memory::{Plain, Row, RowMut};
 use crate::simd::entry::Entry;
 use crate::simd::unroll::rarely;
-use crate::simd::{Arithmetic, Pass, Recipe};
+use crate::simd::{Arithmetic, Pass, Recipe, ShortTask};
 
 /// Defines methods of a type whose values exist only once the CPU is known to run their bodies.
 macro_rules! intrinsics {
@@ -96,6 +98,8 @@ pub trait Isa: Copy {
     fn bits(self, mask: Self::Bytes) -> u64;
     /// Moves lane i to lane i XOR `distance`.
     fn swap(self, bytes: Self::Bytes, distance: usize) -> Self::Bytes;
+    /// See [`MovingLanes::slide`](crate::simd::MovingLanes::slide).
+    fn slide(self, below: Self::Bytes, bytes: Self::Bytes) -> Self::Bytes;
     /// The even bytes of both, and the odd bytes.
     fn deinterleave(self, a: Self::Bytes, b: Self::Bytes) -> [Self::Bytes; 2];
     fn interleave(self, even: Self::Bytes, odd: Self::Bytes) -> [Self::Bytes; 2];
@@ -242,15 +246,20 @@ pub trait Mapper: Copy {
         self.apply(map, operand)
     }
 
-    /// See [`Lanes::regroup`](crate::simd::Lanes::regroup), and the two methods after it.
+    /// An operand in the order in which a stored matrix keeps it, so that its products load the least.
     fn regroup(self, operand: Self::Operand) -> Self::Operand;
-    fn add_regrouped(
-        self,
-        sum: Self::Operand,
-        operand: Self::Operand,
-        tables: [&Self::Table; 2],
-    ) -> Self::Operand;
-    fn regrouped_total(self, sum: Self::Operand) -> Bytes<Self>;
+    /// Applies a map to one of the [`Mapper::PARTS`] registers of such an operand.
+    fn apply_regrouped(self, table: &Self::Table, stored: Bytes<Self>, part: usize) -> Bytes<Self>;
+    /// The result, from those of each part.
+    fn regrouped_total(self, parts: [Bytes<Self>; 2]) -> Bytes<Self>;
+    /// The first bytes of a row, in every group of lanes.
+    fn repeat_group(self, bytes: Row) -> Bytes<Self>;
+
+    /// Runs a task on short words of bytes, in the quickest working form for their field.
+    #[inline(always)]
+    fn run_short<T: ShortTask<u8>>(lanes: Planes<Self, u8, 1>, task: T) -> T::Output {
+        task.run(ByTables(lanes))
+    }
 
     fn byte_field(field: &Field<u8>) -> Self::ByteField;
     /// The inverse of each lane. Zero stays zero.

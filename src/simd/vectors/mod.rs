@@ -4,6 +4,7 @@ mod columns;
 mod isa;
 mod nibbles;
 mod planes;
+pub mod short;
 mod tables;
 mod width;
 

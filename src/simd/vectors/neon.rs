@@ -67,6 +67,7 @@ impl Isa for Neon {
         fn swap(self, bytes: uint8x16_t, distance: usize) -> uint8x16_t {
             vqtbl1q_u8(bytes, veorq_u8(self.lane_numbers(), vdupq_n_u8(distance as u8)))
         }
+        fn slide(self, below: uint8x16_t, bytes: uint8x16_t) -> uint8x16_t { vextq_u8::<14>(below, bytes) }
         fn deinterleave(self, a: uint8x16_t, b: uint8x16_t) -> [uint8x16_t; 2] {
             [vuzp1q_u8(a, b), vuzp2q_u8(a, b)]
         }

@@ -2,7 +2,7 @@
 
 use super::isa::{Body, Features, Isa, Mapper};
 use crate::field::Field;
-use crate::simd::each;
+use crate::memory::Row;
 use crate::simd::entry::Entry;
 
 pub trait Shuffle: Isa + Features {
@@ -122,23 +122,19 @@ impl<I: Shuffle> Mapper for Nibbles<I> {
     }
 
     #[inline(always)]
-    fn add_regrouped(
-        self,
-        mut sum: Self::Operand,
-        operand: Self::Operand,
-        tables: [&Self::Table; 2],
-    ) -> Self::Operand {
-        each!(part in ..2, at most 2 => {
-            let term = self.apply_part(self.0.load_regrouped(tables[part]), operand, part);
-            sum[part] = self.0.xor(sum[part], term);
-        });
-        sum
+    fn apply_regrouped(self, table: &Self::Table, stored: I::Bytes, part: usize) -> I::Bytes {
+        self.0.look_up(self.0.load_regrouped(table)[part], stored)
     }
 
     #[inline(always)]
-    fn regrouped_total(self, sum: Self::Operand) -> I::Bytes {
-        let [low, high] = self.0.regroup(sum);
+    fn regrouped_total(self, parts: [I::Bytes; 2]) -> I::Bytes {
+        let [low, high] = self.0.regroup(parts);
         self.0.xor(low, high)
+    }
+
+    #[inline(always)]
+    fn repeat_group(self, bytes: Row) -> I::Bytes {
+        self.0.repeat(bytes.load(0))
     }
 
     fn byte_field(field: &Field<u8>) -> Self::ByteField {

@@ -28,6 +28,7 @@ macro_rules! planes {
         planes
     }};
 }
+pub(super) use planes;
 
 impl<'a, M: Mapper, S: Unsigned, const N: usize, const SHORT: bool> Planes<'a, M, S, N, SHORT> {
     #[inline(always)]
@@ -47,11 +48,44 @@ impl<'a, M: Mapper, S: Unsigned, const N: usize, const SHORT: bool> Planes<'a, M
 
     const BITS: usize = if SHORT { 12 } else { 8 * N };
 
+    /// Whether a loop over a symbol's bits may stop at this one. Only the usual widths are worth a test.
+    #[inline(always)]
+    fn is_beyond_field(self, bit: usize) -> bool {
+        (bit == 10 || bit == 12) && bit >= self.field.bits
+    }
+
     /// The product by an instruction, where the backend has one for this field.
     #[inline(always)]
     fn direct_product(self, a: Bytes<M>, b: Bytes<M>) -> Option<Bytes<M>> {
         let applies = N == 1 && self.field.bits == 8;
         if applies { self.mapper.multiply(self.tables.byte_field, a, b) } else { None }
+    }
+
+    /// The product without one: the sum of those `multiples` that the bits of `vector` pick.
+    #[inline(always)]
+    pub(super) fn product_by_bits(
+        self,
+        multiples: &[[[Bytes<M>; N]; 8]; N],
+        vector: [Bytes<M>; N],
+    ) -> [Bytes<M>; N] {
+        let isa = self.isa();
+        let mut sum = self.zero();
+        for (plane, flags) in vector.into_iter().enumerate() {
+            let bits = 8.min(Self::BITS - 8 * plane);
+            for (bit, &multiple) in multiples[plane][..bits].iter().enumerate() {
+                if self.is_beyond_field(8 * plane + bit) {
+                    break;
+                }
+                let term = if bit == 7 {
+                    self.keep(multiple, isa.greater(isa.splat(0), flags))
+                } else {
+                    let flags = isa.and(flags, isa.splat(1 << bit));
+                    planes!(|plane| isa.keep_flagged(multiple[plane], flags))
+                };
+                sum = self.add(sum, term);
+            }
+        }
+        sum
     }
 
     /// Where [`Packing::Blocks`] keeps a plane of a vector that is smaller than a block.
@@ -114,7 +148,6 @@ impl<M: Mapper, S: Unsigned, const N: usize, const SHORT: bool> Lanes
 
     const REGISTERS: usize = M::Isa::REGISTERS / N;
     const PARTS: usize = M::PARTS * N;
-    const HAS_HALVES: bool = N == 1 && M::SHUFFLES && size_of::<Bytes<M>>() == 32;
     const MINGLES_GROUPS: bool = M::Isa::SWAPS_QUARTERS;
     const SWAPS_QUARTERS: bool = N == 2 && M::Isa::SWAPS_QUARTERS;
     const HAS_MASKS: bool = M::Isa::HAS_MASKS;
@@ -219,26 +252,6 @@ impl<M: Mapper, S: Unsigned, const N: usize, const SHORT: bool> Lanes
     }
 
     #[inline(always)]
-    fn regroup(self, operand: Self::Operand) -> Self::Operand {
-        [self.mapper.regroup(operand[0]); N]
-    }
-
-    #[inline(always)]
-    fn add_regrouped(
-        self,
-        sum: Self::Operand,
-        operand: Self::Operand,
-        [a, b]: [&Self::Table; 2],
-    ) -> Self::Operand {
-        [self.mapper.add_regrouped(sum[0], operand[0], [&a[0][0], &b[0][0]]); N]
-    }
-
-    #[inline(always)]
-    fn regrouped_total(self, sum: Self::Operand) -> Self::Vector {
-        [self.mapper.regrouped_total(sum[0]); N]
-    }
-
-    #[inline(always)]
     fn pin(self, mut vector: Self::Vector) -> Self::Vector {
         each!(plane in ..N, at most 2 => {
             vector[plane] = self.isa().pin(vector[plane]);
@@ -304,6 +317,9 @@ impl<M: Mapper, S: Unsigned, const N: usize, const SHORT: bool> Lanes
         if self.direct_product(vector[0], vector[0]).is_none() {
             for (bit, multiple) in multiples.as_flattened_mut()[..Self::BITS].iter_mut().enumerate()
             {
+                if self.is_beyond_field(bit) {
+                    break;
+                }
                 let tables = &self.tables.constants[bit / 8][1 << (bit % 8)];
                 *multiple = self.scale(vector, &load(self.mapper, tables));
             }
@@ -316,21 +332,7 @@ impl<M: Mapper, S: Unsigned, const N: usize, const SHORT: bool> Lanes
         if let Some(product) = self.direct_product(multiples[0][0][0], vector[0]) {
             return [product; N];
         }
-        let isa = self.isa();
-        let mut sum = self.zero();
-        for (plane, flags) in vector.into_iter().enumerate() {
-            let bits = 8.min(Self::BITS - 8 * plane);
-            for (bit, &multiple) in multiples[plane][..bits].iter().enumerate() {
-                let term = if bit == 7 {
-                    self.keep(multiple, isa.greater(isa.splat(0), flags))
-                } else {
-                    let flags = isa.and(flags, isa.splat(1 << bit));
-                    planes!(|plane| isa.keep_flagged(multiple[plane], flags))
-                };
-                sum = self.add(sum, term);
-            }
-        }
-        sum
+        self.product_by_bits(multiples, vector)
     }
 
     #[inline(always)]

@@ -49,7 +49,7 @@ impl<S: Width> Judge<'_, S> {
         let count = self.decode(trial)?;
         let changes = self.errata[..count].iter().map(|erratum| erratum.map(usize::from));
         let cost = changes
-            .filter(|&[index, _]| !self.erased.points.has(self.codec.point(self.word, index)))
+            .filter(|&[index, _]| !self.erased.set.has(self.codec.point(self.word, index)))
             .map(|[index, change]| self.received.cost(index, change));
         (cost.sum::<usize>() <= self.cost_limit).then_some(count)
     }

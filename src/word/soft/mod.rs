@@ -105,6 +105,8 @@ impl<S: Width> Codec<'_, S> {
         let count = search.run(self, received, params, errata, word_scratch)?;
         let set =
             &mut self.take_set(&mut Arena::new(word_scratch))[..bitset::words(self.shape.n())];
-        Some(changes::apply(&mut errata[..count], order, data, parity, set))
+        let changed = changes::apply(&mut errata[..count], order, data, parity);
+        changes::sort(changed, set);
+        Some(changed)
     }
 }

@@ -49,9 +49,9 @@ impl<'a, S: Width> Search<'a, S> {
             erased_points.insert(point(index as usize));
         }
         let checks_left = shape.r() - erasures.len();
-        let erased = Erased { points: erased_points, count: shape.checks - checks_left };
+        let erased = Erased { set: erased_points, count: shape.checks - checks_left };
 
-        let is_doubt = |&index: &usize| erasures.is_empty() || !erased.points.has(point(index));
+        let is_doubt = |&index: &usize| erasures.is_empty() || !erased.set.has(point(index));
         let doubts = doubts.sort(&received, (0..hints.len()).filter(is_doubt));
         let indices = doubts.iter().map(|&index| usize::from(index));
         let hints = indices.clone().map(|index| received.hint(index));

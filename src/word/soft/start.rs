@@ -6,9 +6,7 @@ use crate::field::Vanishing;
 use crate::memory::Arena;
 use crate::simd::Width;
 use crate::solver::Bases;
-use crate::word::FindSyndrome;
-use crate::word::decoder::Decoder;
-use crate::word::syndrome::Syndrome;
+use crate::word::long::{FindSyndrome, Syndrome, take_for_erasures};
 
 #[inline(never)] // or its frame lies under the judge's decoding
 pub fn solve<S: Width>(bases: &mut dyn Bases<S>, judge: &mut Judge<S>) {
@@ -20,15 +18,15 @@ pub fn solve<S: Width>(bases: &mut dyn Bases<S>, judge: &mut Judge<S>) {
     let arena = &mut Arena::new(judge.word_scratch);
     let syndrome = &mut Syndrome::take(arena, codec);
     let d = arena.take_vectors(checks, codec.shape.lanes());
-    let memory = &mut Decoder::take_for_erasures(arena, &codec.shape);
+    let memory = &mut take_for_erasures(arena, &codec.shape);
 
     let (data, parity) = received.symbols.split_at(word.len);
     syndrome.load(codec, data, parity);
     d.fill(S::new(0));
-    codec.arithmetic.dispatch(FindSyndrome { codec, word, syndrome, values: &mut d[..checks] });
-    let gamma = Vanishing::new(field, erased.points, checks, checks + flippable.len(), memory);
+    codec.arithmetic.dispatch(FindSyndrome { codec, syndrome, values: &mut d[..checks] });
+    let gamma = Vanishing::new(field, erased.set, checks, checks + flippable.len(), memory);
     for (j, value) in d[..checks].iter_mut().enumerate() {
-        let u = if erased.points.has(j) { 0 } else { value.get() };
+        let u = if erased.set.has(j) { 0 } else { value.get() };
         *value = S::new(field.mul_log(u, gamma.log_at(j)));
     }
     bases.meet_checks(d, erased.count);

@@ -2,11 +2,11 @@
 
 use super::Scan;
 use crate::bitset::{self, BitSet};
-use crate::memory::Arena;
+use crate::memory::{Arena, Row};
 use crate::shards::buffers::positions;
-use crate::shards::errors::block::{BLOCK, Block};
-use crate::shards::tiled::{Erasures, Stripe};
-use crate::simd::Width;
+use crate::shards::errors::block::{BLOCK, Block, MIN_TO_PLAN};
+use crate::shards::tiled::{Erasures, Input, Stripe, Tiles, Window};
+use crate::simd::{Packing, Width};
 use crate::word::{Codec, Erratum};
 
 /// The most errata that are kept, which is half a MiB of them.
@@ -62,15 +62,18 @@ impl Kept<'_> {
         }
     }
 
-    fn get(&self, block: usize, at: usize) -> Option<&[Erratum]> {
-        (block == self.block && self.columns >> at & 1 != 0).then(|| {
-            let [start, end] = self.ranges[at];
-            &self.errata[start as usize..end as usize]
-        })
+    /// The columns of a block whose errata are kept.
+    fn columns_of(&self, block: usize) -> u64 {
+        if block == self.block { self.columns } else { 0 }
+    }
+
+    fn get(&self, at: usize) -> &[Erratum] {
+        let [start, end] = self.ranges[at];
+        &self.errata[start as usize..end as usize]
     }
 }
 
-impl<S: Width> Scan<'_, S> {
+impl<'a, S: Width> Scan<'a, S> {
     /// Decodes a column with these shards `erased` beside the missing ones. Returns the shards that
     /// are then wrong, or `None` if it does not decode.
     pub fn decode(
@@ -96,45 +99,101 @@ impl<S: Width> Scan<'_, S> {
 
     /// Gives a block the reading that each of these columns has alone.
     pub(super) fn read_words(&mut self, block: &mut Block, columns: u64) {
-        let Words { symbols, scratch, kept } = &mut self.memory.words;
-        let (stripe, erasures) = (&self.stripe, &self.memory.erasures);
-        for at in bitset::ones(columns) {
-            gather(stripe, erasures, block.column(at), symbols);
-            let Ok(errata) = stripe.codec.errata(symbols, &mut positions(self.missing), scratch)
-            else {
-                block.failed |= 1 << at;
-                continue;
-            };
-            kept.keep(block.index, at, errata);
+        let index = block.index;
+        self.decode_columns(index, columns, &mut |stripe, erasures, kept, at, errata| {
+            let Some(errata) = errata else { return block.failed |= 1 << at };
+            kept.keep(index, at, errata);
             let wrong = wrong_shards(stripe, erasures, errata);
             wrong.for_each(|position| block.wrong.add(position, 1 << at));
-        }
+        });
+    }
+
+    /// Whether [`Scan::repair_words`] has nothing left to decode in this block.
+    pub fn keeps_errata_of(&self, block: &Block) -> bool {
+        block.dirty & !(self.memory.words.kept.columns_of(block.index) & !block.overruled) == 0
     }
 
     /// Repairs each dirty column of a block. Those that failed become zeros in the missing shards.
     pub fn repair_words(&mut self, block: &Block) {
         let Words { symbols, scratch, kept } = &mut self.memory.words;
         let (stripe, erasures) = (&self.stripe, &self.memory.erasures);
-        for at in bitset::ones(block.dirty) {
-            let column = block.column(at);
-            let wanted = positions(self.missing).filter(|&lost| stripe.shards.has_output(lost));
-            wanted.for_each(|position| stripe.set_symbol(position, column, 0));
-            let errata = match kept.get(block.index, at) {
-                _ if block.failed >> at & 1 != 0 => continue,
-                Some(errata) if block.overruled >> at & 1 == 0 => errata,
-                _ => {
-                    gather(stripe, erasures, column, symbols);
-                    let erased = &mut positions(self.missing).chain(block.wrong.in_column(at));
-                    stripe.codec.errata(symbols, erased, scratch).expect("its reading explains it")
+        for position in positions(self.missing).filter(|&lost| stripe.shards.has_output(lost)) {
+            bitset::ones(block.dirty)
+                .for_each(|at| stripe.set_symbol(position, block.column(at), 0));
+        }
+        let read = block.dirty & !block.failed;
+        for at in bitset::ones(read & block.overruled) {
+            gather(stripe, erasures, block.column(at), symbols);
+            let erased = &mut positions(self.missing).chain(block.wrong.in_column(at));
+            let errata = stripe.codec.errata(symbols, erased, scratch);
+            add_errata(stripe, block.column(at), errata.expect("its reading explains it"));
+        }
+        let (plain, known) = (read & !block.overruled, kept.columns_of(block.index));
+        for at in bitset::ones(plain & known) {
+            add_errata(stripe, block.column(at), kept.get(at));
+        }
+        self.decode_columns(block.index, plain & !known, &mut |stripe, _, _, at, errata| {
+            add_errata(stripe, block.column(at), errata.expect("it decoded before"));
+        });
+    }
+
+    /// Gives `visit` the errata that each of these columns of a block has alone, if it decodes.
+    fn decode_columns(&mut self, block: usize, columns: u64, visit: ColumnVisitor<S>) {
+        let residuals = self.residuals_pay(columns).then(|| self.find_residuals(block));
+        let Words { symbols, scratch, kept } = &mut self.memory.words;
+        let (stripe, erasures) = (&self.stripe, &self.memory.erasures);
+        for at in bitset::ones(columns) {
+            let missing = &mut positions(self.missing);
+            let errata = if let Some(rows) = residuals {
+                let residual = &mut symbols[..stripe.shape().checks];
+                let len = size_of::<[S; BLOCK]>();
+                for (symbol, row) in
+                    residual.iter_mut().zip(rows.strided(len, len, rows.len() / len))
+                {
+                    *symbol = S::new(stripe.packing.get::<S>(row, at));
                 }
+                stripe.codec.errata_of_residual(residual, missing, scratch)
+            } else {
+                gather(stripe, erasures, block * BLOCK + at, symbols);
+                stripe.codec.errata(symbols, missing, scratch)
             };
-            for &[position, error] in errata {
-                let position = usize::from(position);
-                if stripe.shards.has_output(position) {
-                    let symbol = stripe.symbol(position, column) ^ usize::from(error);
-                    stripe.set_symbol(position, column, symbol);
-                }
-            }
+            visit(stripe, erasures, kept, at, errata.ok());
+        }
+    }
+
+    /// Whether these columns had better start from the residuals of their whole block. Gathering one
+    /// column reads a line of the cache from every shard, which is most of what the block takes on vectors.
+    fn residuals_pay(&self, columns: u64) -> bool {
+        let shape = self.stripe.shape();
+        let least = if shape.lanes() > 1 { MIN_TO_PLAN } else { BLOCK as u32 / 2 };
+        // Leopard's parity that is never stored can make a residual longer than the column.
+        columns.count_ones() >= least
+            && shape.checks < shape.n()
+            && self.stripe.codec.takes_residuals()
+    }
+
+    /// A row for each check point, which has a block's residuals as a shard has its symbols.
+    fn find_residuals(&mut self, block: usize) -> Row<'a> {
+        self.use_tiles();
+        let (stripe, first) = (&self.stripe, block * BLOCK);
+        let window = Window { first, count: BLOCK.min(stripe.columns - first) };
+        let (checks, Tiles { sum, work, .. }) = (stripe.shape().checks, stripe.tiles(window));
+        Input::new(stripe, window, &self.memory.erasures).residual(checks);
+        let rows = work.rows(0, checks);
+        stripe.kernels.repack(rows, stripe.packing, *sum.rows(0, checks), Packing::Vectors);
+        *rows
+    }
+}
+
+type ColumnVisitor<'v, S> =
+    &'v mut dyn FnMut(&Stripe<S>, &Erasures, &mut Kept, usize, Option<&[Erratum]>);
+
+fn add_errata<S: Width>(stripe: &Stripe<S>, column: usize, errata: &[Erratum]) {
+    for &[position, error] in errata {
+        let position = usize::from(position);
+        if stripe.shards.has_output(position) {
+            let symbol = stripe.symbol(position, column) ^ usize::from(error);
+            stripe.set_symbol(position, column, symbol);
         }
     }
 }

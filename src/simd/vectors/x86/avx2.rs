@@ -15,7 +15,7 @@ features!(Avx2: "avx2", "popcnt");
 #[derive(Clone, Copy)]
 pub struct Avx2Gfni(());
 #[cfg(not(rsfft_emulate_gfni))]
-features!(Avx2Gfni: "avx2", "popcnt", "gfni");
+features!(Avx2Gfni: "avx2", "popcnt", "bmi1", "gfni");
 #[cfg(rsfft_emulate_gfni)]
 features!(Avx2Gfni: "avx2");
 
@@ -46,6 +46,9 @@ impl Isa for Avx2 {
             let swaps_halves = self.splat((distance as u8 >> 4 & 1).wrapping_neg());
             let bytes = self.select(swaps_halves, _mm256_permute4x64_epi64::<SWAP_HALVES>(bytes), bytes);
             _mm256_shuffle_epi8(bytes, self.xor(self.lane_numbers(), self.splat(distance as u8)))
+        }
+        fn slide(self, below: __m256i, bytes: __m256i) -> __m256i {
+            _mm256_alignr_epi8::<14>(bytes, _mm256_permute2x128_si256::<0x21>(below, bytes))
         }
         fn deinterleave(self, a: __m256i, b: __m256i) -> [__m256i; 2] {
             let order = self.repeat(EVEN_THEN_ODD);
@@ -109,6 +112,10 @@ impl Gfni for Avx2Gfni {
         }
         fn transform_inverse(self, matrix: __m256i, bytes: __m256i) -> __m256i {
             _mm256_gf2p8affineinv_epi64_epi8::<0>(bytes, matrix)
+        }
+        fn spread(self, bytes: __m256i, lane: usize) -> __m256i {
+            let words = _mm256_permutevar8x32_epi32(bytes, _mm256_set1_epi32(lane as i32 >> 2));
+            _mm256_shuffle_epi8(words, _mm256_set1_epi8(lane as i8 & 3))
         }
         fn multiply(self, a: __m256i, b: __m256i) -> __m256i { _mm256_gf2p8mul_epi8(a, b) }
     }

@@ -9,7 +9,7 @@ use crate::simd::vectors::isa::{Isa, intrinsics};
 #[derive(Clone, Copy)]
 pub struct Avx512Gfni(());
 #[cfg(not(rsfft_emulate_gfni))]
-features!(Avx512Gfni: "avx512f", "avx512bw", "avx512vbmi", "gfni", "bmi2", "popcnt");
+features!(Avx512Gfni: "avx512f", "avx512bw", "avx512vbmi", "gfni", "bmi1", "bmi2", "popcnt");
 #[cfg(rsfft_emulate_gfni)]
 features!(Avx512Gfni: "avx2");
 
@@ -80,6 +80,9 @@ impl Isa for Avx512Gfni {
             let order = self.xor(self.lane_numbers(), self.splat(distance as u8));
             _mm512_permutexvar_epi8(order, bytes)
         }
+        fn slide(self, below: __m512i, bytes: __m512i) -> __m512i {
+            _mm512_permutex2var_epi8(below, self.add(self.lane_numbers(), self.splat(62)), bytes)
+        }
         fn deinterleave(self, a: __m512i, b: __m512i) -> [__m512i; 2] {
             let even = self.add(self.lane_numbers(), self.lane_numbers());
             let odd = self.add(even, self.splat(1));
@@ -111,6 +114,9 @@ impl Gfni for Avx512Gfni {
         }
         fn transform_inverse(self, matrix: __m512i, bytes: __m512i) -> __m512i {
             _mm512_gf2p8affineinv_epi64_epi8::<0>(bytes, matrix)
+        }
+        fn spread(self, bytes: __m512i, lane: usize) -> __m512i {
+            _mm512_permutexvar_epi8(self.splat(lane as u8), bytes)
         }
         fn multiply(self, a: __m512i, b: __m512i) -> __m512i { _mm512_gf2p8mul_epi8(a, b) }
     }

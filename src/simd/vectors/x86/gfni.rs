@@ -2,11 +2,16 @@
 //!
 //! Its product and inverse work in AES's field alone, to which one matrix maps any other GF(2^8).
 
+use super::aes::Aes;
 use crate::field::Field;
+use crate::memory::Row;
 use crate::simd::entry::Entry;
 use crate::simd::vectors::isa::{Body, Bytes, Features, Isa, Mapper};
+use crate::simd::vectors::planes::Planes;
+use crate::simd::vectors::short::ByTables;
+use crate::simd::{Lanes, ShortTask};
 
-type Register<G> = <<G as Gfni>::Isa as Isa>::Bytes;
+pub type Register<G> = <<G as Gfni>::Isa as Isa>::Bytes;
 
 pub trait Gfni: Features {
     type Isa: Isa;
@@ -17,6 +22,8 @@ pub trait Gfni: Features {
     fn transform(self, matrix: Register<Self>, bytes: Register<Self>) -> Register<Self>;
     /// Inverts in AES's field, and then transforms.
     fn transform_inverse(self, matrix: Register<Self>, bytes: Register<Self>) -> Register<Self>;
+    /// One lane of a register, in every lane. Only the low bits of `lane` count.
+    fn spread(self, bytes: Register<Self>, lane: usize) -> Register<Self>;
     /// Multiplies in AES's field.
     fn multiply(self, a: Register<Self>, b: Register<Self>) -> Register<Self>;
 }
@@ -87,18 +94,23 @@ impl<G: Gfni> Mapper for Matrices<G> {
     }
 
     #[inline(always)]
-    fn add_regrouped(
-        self,
-        sum: Bytes<Self>,
-        operand: Bytes<Self>,
-        [table, _]: [&u64; 2],
-    ) -> Bytes<Self> {
-        self.isa().xor(sum, self.apply(self.load(table), operand))
+    fn apply_regrouped(self, table: &u64, stored: Bytes<Self>, _: usize) -> Bytes<Self> {
+        self.apply(self.load(table), stored)
     }
 
     #[inline(always)]
-    fn regrouped_total(self, sum: Self::Operand) -> Bytes<Self> {
+    fn regrouped_total(self, [sum, _]: [Bytes<Self>; 2]) -> Bytes<Self> {
         sum
+    }
+
+    #[inline(always)]
+    fn repeat_group(self, bytes: Row) -> Bytes<Self> {
+        self.0.repeat(bytes.load(0))
+    }
+
+    #[inline(always)]
+    fn run_short<T: ShortTask<u8>>(lanes: Planes<Self, u8, 1>, task: T) -> T::Output {
+        if lanes.field().bits == 8 { task.run(Aes(lanes)) } else { task.run(ByTables(lanes)) }
     }
 
     fn byte_field(field: &Field<u8>) -> [u64; 2] {

@@ -5,6 +5,7 @@
     allow(unused_imports, reason = "this build leaves out the backends that need them")
 )]
 
+mod aes;
 mod avx2;
 mod avx512;
 mod cpu;

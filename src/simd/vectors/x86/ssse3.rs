@@ -31,6 +31,7 @@ impl Isa for Ssse3 {
         fn swap(self, bytes: __m128i, distance: usize) -> __m128i {
             _mm_shuffle_epi8(bytes, self.xor(self.lane_numbers(), self.splat(distance as u8)))
         }
+        fn slide(self, below: __m128i, bytes: __m128i) -> __m128i { _mm_alignr_epi8::<14>(bytes, below) }
         fn deinterleave(self, a: __m128i, b: __m128i) -> [__m128i; 2] {
             let order = self.repeat(EVEN_THEN_ODD);
             let (a, b) = (_mm_shuffle_epi8(a, order), _mm_shuffle_epi8(b, order));

@@ -1,39 +1,46 @@
-//! How far a word is from a codeword.
+//! Step 1: how far a word is from a codeword.
 //!
 //! The *residual* is the word that lies on the check points 0..r alone and differs from the
 //! received one by a codeword. Over all points it is a sum of IFFTs, one for each block, and one
 //! FFT. The solvers take the *syndrome*, which is the residual times V(0..r, j) at each j.
 
-use super::{Codec, Shortening, direct_syndrome, rows};
+use super::direct_syndrome;
 use crate::count::{self, Stage};
 use crate::fft::{Slots, Strip, ifft_tail};
 use crate::field::Unsigned;
 use crate::format::Shape;
-use crate::memory::{Arena, Row};
+use crate::memory::Arena;
 use crate::simd::{Lanes, Width};
+use crate::word::{Codec, Shortening};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SyndromeMethod {
     /// Places each symbol at its point, and transforms.
     Transform,
-    /// Re-encodes by stored rows.
-    Rows,
-    /// Sums the terms one by one: for few points in a large field, and no rows.
+    /// Sums the terms one by one: for few points in a large field.
     Direct,
 }
 
 impl SyndromeMethod {
-    pub fn choose(shape: &Shape, lanes: usize) -> Self {
+    pub fn choose(shape: &Shape) -> Self {
         // What a transform spends on each point, in scalar products.
-        let transform_cost = if lanes == 1 { 1 + shape.block.ilog2() as usize / 2 } else { 2 };
-        if rows::suit(shape, lanes) {
-            Self::Rows
-        } else if !shape.has_native_points() && shape.n() * shape.r() < shape.span * transform_cost
-        {
-            Self::Direct
-        } else {
-            Self::Transform
-        }
+        let cost = if shape.lanes() == 1 { 1 + shape.block.ilog2() as usize / 2 } else { 2 };
+        let is_sparse = !shape.has_native_points() && shape.n() * shape.r() < shape.span * cost;
+        if is_sparse { Self::Direct } else { Self::Transform }
+    }
+
+    /// Whether it leaves a residual that differs from the syndrome.
+    #[inline(always)]
+    pub fn needs_scales(self, shape: &Shape) -> bool {
+        self == Self::Transform && shape.checks < shape.block
+    }
+
+    /// The symbols that the copy of a word takes, rounded up to whole vectors.
+    #[inline(always)]
+    pub fn symbol_count(self, shape: &Shape) -> usize {
+        let lanes = shape.lanes();
+        let count = if self == Self::Transform { shape.span } else { shape.n() };
+        (count + lanes - 1) & !(lanes - 1)
     }
 }
 
@@ -42,8 +49,8 @@ pub struct Syndrome<'a, S> {
     symbols: &'a mut [S],
     pub values: &'a mut [S],
     spare: &'a mut [S],
-    /// For stored rows, the caller's data, unless it had to be copied.
-    data: Option<Row<'a>>,
+    /// The word is zero from this point on.
+    end: usize,
 }
 
 impl<'a, S: Width> Syndrome<'a, S> {
@@ -52,19 +59,11 @@ impl<'a, S: Width> Syndrome<'a, S> {
         let shape = &codec.shape;
         let lanes = codec.shape.lanes();
         Self {
-            symbols: arena.take_vectors(codec.working_symbols, lanes),
+            symbols: arena.take_vectors(codec.long.working_symbols, lanes),
             values: arena.take_vectors(shape.block, lanes),
             spare: arena.take_vectors(shape.block, lanes),
-            data: None,
+            end: 0,
         }
-    }
-
-    /// The symbols that the copy of a word takes, rounded up to whole vectors.
-    #[inline(always)]
-    pub fn symbol_count(shape: &Shape, method: SyndromeMethod) -> usize {
-        let lanes = shape.lanes();
-        let count = if method == SyndromeMethod::Transform { shape.span } else { shape.n() };
-        (count + lanes - 1) & !(lanes - 1)
     }
 
     /// Gives up the copy of the word, which is spent after [`Self::compare`].
@@ -75,12 +74,7 @@ impl<'a, S: Width> Syndrome<'a, S> {
 
     /// Takes in a word, less any bits beyond the field. Empty `parity` stands for zeros.
     #[inline]
-    pub fn load<T: Unsigned>(
-        &mut self,
-        codec: &Codec<S>,
-        data: &'a [T],
-        parity: &[T],
-    ) -> Shortening {
+    pub fn load<T: Unsigned>(&mut self, codec: &Codec<S>, data: &[T], parity: &[T]) -> Shortening {
         let Codec { shape, points, .. } = codec;
         let field = &codec.arithmetic.field;
         let word = Shortening::new(shape, data.len());
@@ -90,18 +84,8 @@ impl<'a, S: Width> Syndrome<'a, S> {
                 *slot = S::new(symbol.get() & mask);
             }
         };
-        if cfg!(vectors) && codec.method == SyndromeMethod::Rows {
-            if size_of::<T>() == size_of::<S>() {
-                self.data = Some(Row::new(data));
-            } else {
-                copy(self.symbols, data);
-            }
-            // The data's re-encoding will be added to the parity.
-            self.values.fill(S::new(0));
-            copy(self.values, parity);
-            return word;
-        }
-        self.symbols[..Self::symbol_count(shape, codec.method)].fill(S::new(0));
+        self.symbols[..codec.long.method.symbol_count(shape)].fill(S::new(0));
+        self.end = if shape.has_native_points() { shape.checks + word.len } else { shape.span };
         let logarithms = field.logarithms;
         for (first, part) in [(word.first, data), (shape.k(), parity)] {
             if shape.has_native_points() {
@@ -109,7 +93,7 @@ impl<'a, S: Width> Syndrome<'a, S> {
                 continue;
             }
             for (position, symbol) in (first..).zip(part) {
-                let slot = if codec.method == SyndromeMethod::Direct {
+                let slot = if codec.long.method == SyndromeMethod::Direct {
                     position
                 } else {
                     points.point(position)
@@ -121,31 +105,27 @@ impl<'a, S: Width> Syndrome<'a, S> {
         word
     }
 
-    /// Returns whether the word is a codeword. With native points or with rows, `values` is then
-    /// the sum of the parity and its re-encoding.
+    /// Takes in a word by its residual, which is a word itself. The method must be the transform.
+    pub fn load_residual(&mut self, shape: &Shape, residual: &[S]) {
+        self.symbols[..shape.block.max(shape.lanes())].fill(S::new(0));
+        self.symbols[..shape.checks].copy_from_slice(residual);
+        self.end = shape.checks;
+    }
+
+    /// Returns whether the word is a codeword. With native points, `values` is then the sum
+    /// of the parity and its re-encoding.
     #[cfg_attr(vectors, inline(always))]
-    pub fn compare<L: Lanes<Symbol = S>>(
-        &mut self,
-        lanes: &L,
-        codec: &Codec<S>,
-        word: Shortening,
-    ) -> bool {
+    pub fn compare<L: Lanes<Symbol = S>>(&mut self, lanes: &L, codec: &Codec<S>) -> bool {
         count::begin(Stage::Syndrome);
         let r = codec.shape.r();
-        match codec.method {
-            SyndromeMethod::Transform => self.transform(lanes, &codec.shape, word),
-            SyndromeMethod::Rows if L::LANES > 1 => {
-                let values = Strip::new(lanes, self.values);
-                values.repack::<true>(r);
-                let data = self.data.unwrap_or(Row::new(&self.symbols[..word.len]));
-                codec.rows().generator.combine(values, word.first, data, true);
-            }
-            _ => {
+        match codec.long.method {
+            SyndromeMethod::Transform => self.transform(lanes, &codec.shape),
+            SyndromeMethod::Direct => {
                 self.sum_terms(codec);
                 Strip::new(lanes, self.values).repack::<true>(r);
             }
         }
-        Strip::new(lanes, self.values).is_zero(r)
+        Strip::new(lanes, self.values).first_nonzero(r).is_none()
     }
 
     /// The syndrome itself, after [`Self::compare`].
@@ -155,19 +135,19 @@ impl<'a, S: Width> Syndrome<'a, S> {
         lanes: &'s L,
         codec: &Codec<S>,
     ) -> Strip<'s, L> {
-        let field = lanes.field();
-        let shape = &codec.shape;
-        if L::LANES > 1 && codec.method == SyndromeMethod::Rows {
-            let syndrome = Strip::new(lanes, self.spare);
-            Strip::new(lanes, self.values).repack::<false>(shape.r());
-            let residual = Row::new(&self.values[..shape.r()]);
-            codec.rows().generator.combine(syndrome, shape.k(), residual, false);
-            return syndrome;
-        }
+        let (field, checks) = (lanes.field(), codec.shape.checks);
         let values = Strip::new(lanes, self.values);
-        if codec.method == SyndromeMethod::Transform && shape.checks < shape.block {
-            for j in 0..shape.checks {
-                values.set(j, field.mul_log(values.get(j), codec.points.checks_log(field, j)));
+        if !codec.long.method.needs_scales(&codec.shape) {
+            return values;
+        }
+        if let Some(scales) = codec.long.check_scales.get() {
+            self.spare[..scales.len()].copy_from_slice(scales);
+            let scales = Strip::new(lanes, self.spare);
+            scales.repack::<true>(checks);
+            values.multiply(scales, values, checks);
+        } else {
+            for j in 0..checks {
+                values.set(j, field.mul_log(values.get(j), field.checks_log(checks, j)));
             }
         }
         values
@@ -180,11 +160,10 @@ impl<'a, S: Width> Syndrome<'a, S> {
         direct_syndrome(&codec.arithmetic.field, terms, &mut self.values[..codec.shape.r()]);
     }
 
-    fn transform<L: Lanes<Symbol = S>>(&mut self, lanes: &L, shape: &Shape, word: Shortening) {
+    fn transform<L: Lanes<Symbol = S>>(&mut self, lanes: &L, shape: &Shape) {
         let Shape { checks, block, .. } = *shape;
         let unit = block.max(L::LANES);
-        let used = if shape.has_native_points() { checks + word.len } else { shape.span };
-        let len = (used + unit - 1) & !(unit - 1);
+        let len = (self.end + unit - 1) & !(unit - 1);
         let symbols = Strip::new(lanes, self.symbols);
         let values = Strip::new(lanes, self.values);
         let first = Strip::new(lanes, self.spare);

@@ -10,11 +10,11 @@
 //! c · V(E, j) / ((x + j) · V(E, x))
 //! ```
 
-use super::Codec;
 use super::syndrome::SyndromeMethod;
 use crate::field::Unsigned;
 use crate::format::Shape;
 use crate::simd::Width;
+use crate::word::Codec;
 
 const MAX_PARITY: usize = 64;
 
@@ -31,7 +31,7 @@ pub fn encode<S: Width, T: Unsigned>(codec: &Codec<S>, values: &[S], parity: &mu
     parity.fill(T::new(0));
     for (j, value) in values[..roots.len()].iter().enumerate() {
         let mut log = field.vanishing_log(roots, j);
-        if codec.method == SyndromeMethod::Direct {
+        if codec.long.method == SyndromeMethod::Direct {
             log = field.log_div(log, points.checks_log(field, j));
         }
         let term = field.mul_log(value.get(), log);

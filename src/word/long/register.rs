@@ -7,12 +7,12 @@
 //! The symbols are dealt out to the words in turn. So a shift moves whole words, and only the one
 //! that goes round to the end moves its bytes.
 
-use super::Codec;
 use crate::field::Unsigned;
 use crate::format::Shape;
 use crate::memory::cast_mut;
 use crate::simd::packed::{self, ByteTable};
 use crate::simd::{Width, each};
+use crate::word::Codec;
 
 /// The tables are made on the stack for each word, and take about as much of it as a decoder does.
 const MAX_PARITY: usize = 32;

@@ -1,4 +1,4 @@
-//! The values of the errata, once their points are known.
+//! Step 5: the values of the errata, once their points are known.
 //!
 //! By Forney's formula, with z and λ from the key equation, the weighed value at x is
 //!
@@ -9,24 +9,44 @@
 //! At a check point z and V both vanish. Their derivatives take their places there, and the
 //! residual is added. The paper leaves those symbols, its parity, unrepaired.
 
-use super::Codec;
-use super::errata::Erratum;
-use super::polynomial::{Evaluation, Polynomial, min_cell};
+use super::key_equation::KeyEquation;
+use super::polynomial::{Evaluation, Locator, Polynomial, min_cell};
 use crate::count::{self, Operation, Stage};
 use crate::fft::Strip;
 use crate::field::Vanishing;
 use crate::simd::Lanes;
+use crate::word::{Codec, Erratum};
 
-pub struct Forney<'a, L: Lanes> {
-    pub codec: &'a Codec<'a, L::Symbol>,
-    pub syndrome: Strip<'a, L>,
-    pub gamma: Option<&'a Vanishing<'a, L::Symbol>>,
-    pub cell: Strip<'a, L>,
+/// `errata` has the errors first, and then the erasures. It works in `z`, `spare` and `cell`.
+#[inline(always)]
+pub fn find_values<'a, L: Lanes>(
+    codec: &'a Codec<'a, L::Symbol>,
+    equation: &'a KeyEquation<'a, L>,
+    locator: &mut Locator<'a, L>,
+    [z, spare, cell]: [Strip<'a, L>; 3],
+    errata: &mut [Erratum],
+) {
+    count::begin(Stage::KeyEquation);
+    // z has fewer coefficients than there are errata.
+    let z = Polynomial { coefficients: z, len: errata.len() };
+    let known = z.points_used(codec.shape.checks);
+    let polynomial = locator.polynomial();
+    z.coefficients.multiply(locator.values(known), equation.d, known);
+    z.interpolate(known);
+    let forney =
+        Forney { codec, syndrome: equation.syndrome, gamma: equation.gamma.as_ref(), cell };
+    forney.by_transforms(polynomial, z, spare, errata);
+}
+
+struct Forney<'a, L: Lanes> {
+    codec: &'a Codec<'a, L::Symbol>,
+    syndrome: Strip<'a, L>,
+    gamma: Option<&'a Vanishing<'a, L::Symbol>>,
+    cell: Strip<'a, L>,
 }
 
 impl<'a, L: Lanes> Forney<'a, L> {
-    /// `errata` has the errors first, and then the erasures.
-    pub fn by_transforms(
+    fn by_transforms(
         &self,
         locator: Polynomial<'a, L>,
         z: Polynomial<'a, L>,

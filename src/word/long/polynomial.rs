@@ -48,7 +48,7 @@ impl<'a, L: Lanes> Polynomial<'a, L> {
     }
 }
 
-/// The locator, in whichever form is asked for. A short word needs only what the solver left.
+/// The locator, in whichever form is asked for. One or two errors need only what the solver left.
 pub struct Locator<'a, L> {
     solution: Solution<'a, L>,
     coefficients: Strip<'a, L>,

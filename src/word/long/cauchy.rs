@@ -1,4 +1,4 @@
-//! The values of a few errata with no polynomial, which spares their fixed costs.
+//! Step 5 for a few errata: their values with no polynomial, which spares their fixed costs.
 //!
 //! Let E be the errata beyond the check points, and N as many check points that are not errata.
 //! The syndrome on N is a Cauchy matrix times the values on E, and its inverse has a closed form.
@@ -11,20 +11,18 @@
 //! and at a check point the residual is added. Each V leaves out the factor that is zero, as the
 //! logarithm of 0 counts as 0.
 
-use super::Codec;
-use super::errata::Erratum;
 use crate::bitset;
+use crate::count::{self, Operation, Stage};
 use crate::fft::Strip;
-use crate::field::{Element, Field, Unsigned};
+use crate::field::{Element, Field, Log, Unsigned};
 use crate::simd::Lanes;
+use crate::word::{Codec, Erratum};
 
 const MAX_ERRATA: usize = 32;
 
 /// Up to so many errata, this beats the transforms, which cost more on one lane or two planes.
 pub const fn most_errata<L: Lanes>() -> usize {
     match (L::LANES, size_of::<L::Symbol>()) {
-        // The counts are for the paper's own steps.
-        (1, _) if cfg!(feature = "count-operations") => 0,
         (1, _) | (_, 2) => MAX_ERRATA,
         _ => 10,
     }
@@ -32,6 +30,7 @@ pub const fn most_errata<L: Lanes>() -> usize {
 
 #[inline(always)]
 pub fn find_values<L: Lanes>(codec: &Codec<L::Symbol>, syndrome: Strip<L>, errata: &mut [Erratum]) {
+    count::begin(Stage::Forney);
     let syndrome = *syndrome.vectors(codec.shape.checks);
     solve(codec, &codec.arithmetic.field, &|j| L::get(syndrome, j), errata);
 }
@@ -68,31 +67,40 @@ fn solve<S: Unsigned>(
         term.node = S::new(j);
     }
 
-    // An exponent starts from a multiple of the order, so that it stays positive.
-    let start = (count + 1) * field.order;
     for i in 0..count {
         let j = terms[i].node.get();
         let u = syndrome(j);
-        let mut exponent = start + field.log(u);
-        for Term { point, node, .. } in &*terms {
-            exponent = exponent + field.log(j ^ point.get()) - field.log(j ^ node.get());
-        }
-        terms[i].log = S::new(field.reduce(exponent));
+        terms[i].log = S::new(field.log_mul(field.log(u), points_over_nodes(field, terms, j)));
         terms[i].mask = S::new(if u == 0 { 0 } else { field.order });
     }
     for [x, value] in errata {
         let x = usize::from(*x);
         let checks_log = codec.points.checks_log(field, x);
         let mut sum = 0;
-        let mut exponent = start - checks_log;
-        for Term { point, node, log, mask } in &*terms {
-            exponent = exponent + field.log(x ^ node.get()) - field.log(x ^ point.get());
+        for Term { node, log, mask, .. } in &*terms {
+            count::several(Operation::Add, 2);
             sum ^= field.quotient(log.get(), x ^ node.get()) & mask.get();
         }
-        sum = field.mul_log(sum, field.reduce(exponent));
+        sum = field.div_log(sum, field.log_mul(checks_log, points_over_nodes(field, terms, x)));
         if x < checks {
+            count::one(Operation::Add);
             sum ^= field.div_log(syndrome(x), checks_log);
         }
         *value = sum as u16;
     }
+}
+
+/// The logarithm of V(E, x) / V(N, x).
+#[cfg_attr(vectors, inline(always))]
+fn points_over_nodes<S: Unsigned>(field: &Field<S>, terms: &[Term<S>], x: Element) -> Log {
+    // The exponent starts from a multiple of the order, so that it stays positive.
+    let (mut top, mut bottom) = (terms.len() * field.order, 0);
+    for Term { point, node, .. } in terms {
+        count::several(Operation::Add, 2);
+        count::several(Operation::Multiply, 2);
+        top += field.log(x ^ point.get());
+        bottom += field.log(x ^ node.get());
+    }
+    count::one(Operation::Divide);
+    field.reduce(top - bottom)
 }
