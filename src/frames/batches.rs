@@ -2,145 +2,176 @@
 
 use super::Outcomes;
 use super::buffer::Frames;
+use super::prices;
 use super::singly::Singly;
 use super::transfer::{self, Run, Words};
 use crate::bitset::BitSet;
 use crate::field::Unsigned;
-use crate::format::Shape;
-use crate::memory::RowMut;
-use crate::shards::{Batch, BatchMemory, COLUMNS, Flags};
-use crate::simd::Width;
+use crate::memory::{Arena, RowMut};
+use crate::shards::{Batch, BatchMemory, COLUMNS, Flags, LaneDecoder};
+use crate::simd::{GRANULE, Width};
 use crate::word::{Codec, Shortening};
 
-/// Whether a code's frames may go in batches.
-#[inline]
-pub fn suit(shape: &Shape) -> bool {
-    let stays_in_cache = shape.n() <= 1024 && shape.block <= 128;
-    // Where the points lie far apart, stored rows beat the transforms even for one word.
-    let is_dense = shape.span <= 256.max(4 * shape.n());
-    shape.lanes() > 1 && stays_in_cache && is_dense
-}
-
-/// Whether `left` more words are worth a batch, which does the same work however short they are.
-pub fn are_worthwhile<S, T>(shape: &Shape, frames: &Frames<T>, left: usize) -> bool {
-    // With fewer, and no damage, planning a batch and listing its rows cost more than lanes save.
-    let least = 64 * size_of::<S>();
-    suit(shape) && left >= least && 4 * frames.word_len >= shape.n()
-}
-
-/// Whether so many words of a batch take longer alone than all of them do in lanes.
-fn are_many(words: usize, all: usize) -> bool {
-    3 * words > all
-}
+/// The damaged words that are decoded alone to learn how bad the others are.
+const SAMPLES: usize = 2;
 
 pub struct Batches<'a, S, T> {
     codec: &'a Codec<'a, S>,
     frames: &'a Frames<'a, T>,
-    batch: Batch<'a, S>,
     word: Shortening,
-    /// Whether the last batch had much damage, so that this one is not worth checking first.
-    expects_damage: bool,
+    /// The batch is planned in `arena` when it is first needed, which may be never.
+    batch: Option<Batch<'a, S>>,
+    arena: Arena<'a>,
+}
+
+/// The words of one batch, while they are decoded.
+struct Tally<'t> {
+    /// The element at which each starts.
+    starts: [usize; COLUMNS],
+    /// Those that are not yet known to be right or beyond repair.
+    pending: Flags,
+    /// Each one's number of changed symbols, or −1.
+    changed: &'t mut [i32],
 }
 
 impl<'a, S: Width, T: Unsigned> Batches<'a, S, T> {
-    pub fn new(codec: &'a Codec<S>, frames: &'a Frames<T>, memory: BatchMemory<'a, S>) -> Self {
-        let word = Shortening::new(&codec.shape, frames.layout.data_len);
-        Self {
-            codec,
-            frames,
-            batch: Batch::new(codec, memory, word.left_out()),
-            word,
-            expects_damage: false,
+    /// Gives `work` each batch that may pay, and returns how many words that made.
+    #[inline(always)]
+    pub fn each(
+        codec: &'a Codec<S>,
+        frames: &'a Frames<T>,
+        arena: Arena<'a>,
+        mut work: impl FnMut(&mut Self, Words) -> bool,
+    ) -> usize {
+        let (shape, total) = (&codec.shape, frames.word_count());
+        // A batch does the same work however much its words are shortened.
+        if total < GRANULE || !prices::suit_batches(shape) || 4 * frames.word_len < shape.n() {
+            return 0;
         }
-    }
-
-    /// Gives `work` each batch, for as long as they pay, and returns how many words that made.
-    pub fn each(&mut self, mut work: impl FnMut(&mut Self, Words)) -> usize {
-        let total = self.frames.word_count();
-        let mut done = 0;
-        while are_worthwhile::<S, T>(&self.codec.shape, self.frames, total - done) {
-            let count = Batch::<S>::WORDS.min(total - done);
-            work(self, Words { layout: self.frames.layout, first: done, count });
-            done += count;
+        let word = Shortening::new(shape, frames.layout.data_len);
+        let this = &mut Self { codec, frames, word, batch: None, arena };
+        let mut first = 0;
+        while total - first >= GRANULE {
+            let count = Batch::<S>::WORDS.min(total - first);
+            if !work(this, Words { layout: frames.layout, first, count }) {
+                break;
+            }
+            first += count;
         }
-        done
+        first
     }
 
-    pub fn encode(&mut self, words: Words) {
-        self.gather(words, self.frames.layout.data_len);
-        self.batch.encode(words.count);
-        let parity = self.frames.layout.data_len..self.frames.word_len;
-        transfer::scatter::<S, T>(self.frames, words, parity, self.rows_from(self.codec.shape.k()));
-    }
-
-    pub fn decode(&mut self, words: Words, singly: &mut Singly<S>, outcomes: &mut Outcomes) {
+    /// Returns whether it took the words.
+    pub fn encode(&mut self, words: Words) -> bool {
         let Self { codec, frames, .. } = *self;
-        let mut starts = [0; COLUMNS];
-        // The words that are left to decode alone. A lane cannot have erasures of its own.
-        let mut alone = Flags::default();
+        if !prices::encoding_pays::<S>(&codec.shape, words.layout.depth, words.count) {
+            return false;
+        }
+        let batch = self.gather(words, frames.layout.data_len);
+        batch.encode(words.count);
+        let parity = frames.layout.data_len..frames.word_len;
+        transfer::scatter::<S, T>(frames, words, parity, rows_from(batch, codec.shape.k()));
+        true
+    }
+
+    /// A batch can pick out the clean words, or decode them all in lanes. Which of those pays depends
+    /// on the damage, so the first few words are decoded alone to show it.
+    pub fn decode(&mut self, words: Words, singly: &mut Singly<S>, outcomes: &mut Outcomes) {
+        let (shape, depth) = (&self.codec.shape, words.layout.depth);
+        let changed = &mut [0; COLUMNS][..words.count];
+        let tally = &mut Tally { starts: [0; COLUMNS], pending: Flags::default(), changed };
+        self.list(words, singly, tally);
+
+        let mut errors = self.sample(singly, tally);
+        let screens = errors == 0
+            && prices::checking_pays::<S>(shape, depth, words.count)
+            && 2 * tally.pending.member_count() > words.count;
+        if screens {
+            let damaged = self.gather(words, self.frames.word_len).find_damaged(words.count);
+            tally
+                .pending
+                .iter_mut()
+                .zip(damaged)
+                .for_each(|(pending, damaged)| *pending &= damaged);
+            errors = self.sample(singly, tally);
+        }
+        let damaged = if errors == 0 { 0 } else { tally.pending.member_count() };
+        if LaneDecoder::<S>::serves(shape)
+            && prices::lanes_pay(shape, depth, words.count, damaged, errors)
+        {
+            if !screens {
+                self.gather(words, self.frames.word_len);
+            }
+            self.decode_in_lanes(tally);
+        } else {
+            for column in tally.pending.members() {
+                tally.changed[column] =
+                    singly.decode(self.codec, self.frames, tally.starts[column]);
+            }
+        }
+        outcomes.record(words.first, tally.changed);
+    }
+
+    /// Finds where the words start, and decodes those with erasures, which a lane cannot have.
+    fn list(&self, words: Words, singly: &mut Singly<S>, tally: &mut Tally) {
+        let Self { codec, frames, .. } = *self;
+        tally.pending.assign(0..words.count);
         for Run { column, start, len } in words.runs() {
             let may_have_erasures = frames.has_flags(start, len);
             for (column, start) in (column..column + len).zip(start..) {
-                starts[column] = start;
+                tally.starts[column] = start;
                 if may_have_erasures && frames.erasures(start).next().is_some() {
-                    alone.insert(column);
+                    tally.pending.remove(column);
+                    tally.changed[column] = singly.decode(codec, frames, start);
                 }
             }
         }
+    }
 
-        let errors = &mut [0; COLUMNS][..words.count];
-        let others = words.count - alone.member_count();
-        if !are_many(others, words.count) || (self.expects_damage && !self.batch.can_decode()) {
-            alone.assign(0..words.count);
-        } else {
-            self.gather(words, frames.word_len);
-            match self.few_damaged(words, &alone) {
-                Some(damaged) => damaged.members().for_each(|column| _ = alone.insert(column)),
-                None => self.decode_in_lanes(&starts, &alone, errors),
+    /// Decodes the first pending words. Returns their mean number of errors, or 0 if one is clean.
+    fn sample(&self, singly: &mut Singly<S>, tally: &mut Tally) -> usize {
+        let mut errors = 0;
+        for _ in 0..SAMPLES {
+            let Some(column) = tally.pending.first_from(0) else { return 0 };
+            tally.pending.remove(column);
+            tally.changed[column] = singly.decode(self.codec, self.frames, tally.starts[column]);
+            // Refusing a word takes as long as repairing the most errors.
+            match usize::try_from(tally.changed[column]) {
+                Ok(0) => return 0,
+                count => errors += count.unwrap_or(self.codec.shape.r() / 2),
             }
         }
-        for column in alone.members() {
-            errors[column] = singly.decode(codec, frames, starts[column]);
-        }
-        self.expects_damage =
-            are_many(errors.iter().filter(|&&count| count != 0).count(), words.count);
-        outcomes.record(words.first, errors);
+        errors / SAMPLES
     }
 
-    /// The damaged words that are not `alone`; or `None` if they had better be decoded in lanes.
-    fn few_damaged(&self, words: Words, alone: &Flags) -> Option<Flags> {
-        if self.expects_damage {
-            return None;
-        }
-        let mut damaged = self.batch.find_damaged(words.count);
-        damaged.iter_mut().zip(alone).for_each(|(damaged, alone)| *damaged &= !alone);
-        let pays = self.batch.can_decode() && are_many(damaged.member_count(), words.count);
-        (!pays).then_some(damaged)
-    }
-
-    /// Repairs the words that are not `alone`.
-    fn decode_in_lanes(&mut self, starts: &[usize; COLUMNS], alone: &Flags, errors: &mut [i32]) {
+    /// Repairs the pending words, which have been gathered.
+    fn decode_in_lanes(&mut self, tally: &mut Tally) {
         let Self { frames, word, .. } = *self;
-        let rows = self.batch.rows;
-        self.batch.decode(errors, &mut |position, columns| {
+        let batch = self.batch.as_mut().expect("the words were gathered");
+        let (rows, errors) = (batch.rows, &mut [0; COLUMNS][..tally.changed.len()]);
+        batch.decode(errors, &mut |position, columns| {
             let index = word.index(position).expect("no error lies in a position that is left out");
             let row = rows.slice(position * Batch::<S>::PITCH, COLUMNS);
             for column in columns.iter().map(|&column| usize::from(column)) {
-                if !alone.has(column) {
-                    frames.set(starts[column], index, row.load::<u8>(column).into());
+                if tally.pending.has(column) {
+                    frames.set(tally.starts[column], index, row.load::<u8>(column).into());
                 }
             }
         });
+        tally.pending.members().for_each(|column| tally.changed[column] = errors[column]);
     }
 
     /// Copies the first `len` symbols of the words to their rows.
-    fn gather(&self, words: Words, len: usize) {
-        let data_len = self.frames.layout.data_len;
-        let first = self.word.position(0);
-        let parity = self.codec.shape.k();
-        self.batch.begin(words.count);
+    fn gather(&mut self, words: Words, len: usize) -> &Batch<'a, S> {
+        let Self { codec, frames, word, .. } = *self;
+        let batch = self.batch.get_or_insert_with(|| {
+            Batch::new(codec, BatchMemory::take(&mut self.arena, codec), word.left_out())
+        });
+        let data_len = frames.layout.data_len;
+        let (first, parity) = (word.position(0), codec.shape.k());
+        batch.begin(words.count);
         let gather = |symbols, position| {
-            transfer::gather(self.codec, self.frames, words, symbols, self.rows_from(position));
+            transfer::gather(codec, frames, words, symbols, rows_from(batch, position));
         };
         if first + data_len == parity {
             gather(0..len, first);
@@ -148,9 +179,10 @@ impl<'a, S: Width, T: Unsigned> Batches<'a, S, T> {
             gather(0..data_len, first);
             gather(data_len..len, parity);
         }
+        batch
     }
+}
 
-    fn rows_from(&self, position: usize) -> RowMut<'a> {
-        self.batch.rows.skip(position * Batch::<S>::PITCH)
-    }
+fn rows_from<'a, S: Width>(batch: &Batch<'a, S>, position: usize) -> RowMut<'a> {
+    batch.rows.skip(position * Batch::<S>::PITCH)
 }

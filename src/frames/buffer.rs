@@ -6,6 +6,8 @@ use crate::error::require;
 use crate::field::{Element, Unsigned};
 use crate::format::Shape;
 use crate::memory::{Row, RowMut};
+use crate::simd::Width;
+use crate::word::{Codec, Erratum};
 use crate::{Error, FrameLayout};
 
 impl FrameLayout {
@@ -76,14 +78,54 @@ impl<'a, T: Unsigned> Frames<'a, T> {
         self.elements.store(self.at(start, index), T::new(symbol));
     }
 
-    /// Copies the first symbols of the word at `start`.
+    /// What the word at `start` needs added to it. `room` has a symbol for each of the word's.
+    #[inline(always)]
+    pub fn errata<'s, S: Width>(
+        &self,
+        codec: &Codec<S>,
+        start: usize,
+        room: &mut [S],
+        scratch: &'s mut [u8],
+    ) -> Result<&'s [Erratum], Error> {
+        // SAFETY: the codec writes only to the scratch, which is no part of the frames.
+        let word = unsafe { self.read(start, room).as_slice() };
+        codec.errata(word, &mut self.erasures(start), scratch)
+    }
+
+    /// Writes the parity of the word at `start`, whose data is in the field.
+    #[inline(always)]
+    pub fn encode<S: Width>(
+        &self,
+        codec: &Codec<S>,
+        start: usize,
+        room: &mut [S],
+        scratch: &mut [u8],
+    ) {
+        let (data, parity) = room.split_at_mut(self.layout.data_len);
+        // SAFETY: the codec writes only to `parity` and the scratch, which are no part of the frames.
+        codec.encode_valid(unsafe { self.read(start, data).as_slice() }, parity, scratch);
+        if self.is_contiguous::<S>() {
+            let first = self.at(start, data.len()) * size_of::<T>();
+            return self.elements.skip(first).copy_short(Row::new(parity));
+        }
+        for (index, symbol) in (data.len()..).zip(parity) {
+            self.set(start, index, symbol.get());
+        }
+    }
+
+    /// Whether each word is an array of `S` as it lies.
+    #[inline(always)]
+    fn is_contiguous<S>(&self) -> bool {
+        self.layout.depth == 1 && size_of::<T>() == size_of::<S>()
+    }
+
+    /// The first symbols of the word at `start`: where they lie, or else as a copy in `symbols`.
     #[inline]
-    pub fn read<S: Unsigned>(&self, start: usize, symbols: &mut [S]) {
+    fn read<'r, S: Unsigned>(&'r self, start: usize, symbols: &'r mut [S]) -> Row<'r> {
         let size = size_of::<T>();
         let word = self.elements.skip(start * size);
-        if self.layout.depth == 1 && size == size_of::<S>() {
-            let len = size_of_val(symbols);
-            return RowMut::new(symbols).copy_from(*word.slice(0, len));
+        if self.is_contiguous::<S>() {
+            return *word.slice(0, size_of_val(symbols));
         }
         let pitch = self.layout.depth * size;
         let copy = |symbols: &mut [S], elements: Row| {
@@ -102,6 +144,7 @@ impl<'a, T: Unsigned> Frames<'a, T> {
         if !rest.is_empty() {
             copy(rest, *word.skip(done * pitch));
         }
+        Row::new(symbols)
     }
 
     /// Whether any of `len` words of a frame, from the one at `start`, has an erasure.

@@ -2,10 +2,12 @@
 //!
 //! With enough of them, `batches` turns them into the columns of a short stripe, on which the
 //! kernels for shards work with one word in each lane. `singly` gives any others to the word calls:
-//! all of a few, those with erasures, and the damaged ones among many that are clean.
+//! all of a few, those with erasures, and those whose damage is too light for lanes. `prices` chooses.
 
 mod batches;
+#[allow(unsafe_code, reason = "its type wraps raw memory")]
 mod buffer;
+mod prices;
 mod singly;
 mod transfer;
 
@@ -24,7 +26,7 @@ use singly::Singly;
 pub fn scratch_size<S: Width>(codec: &Codec<S>, word_scratch: usize) -> usize {
     Arena::measure(|arena| {
         Singly::take(arena, codec, word_scratch);
-        batches::suit(&codec.shape).then(|| BatchMemory::take(arena, codec))
+        prices::suit_batches(&codec.shape).then(|| BatchMemory::take(arena, codec))
     })
 }
 
@@ -36,7 +38,7 @@ pub fn encode<'a, S: Width, T: Unsigned>(
 ) -> Result<(), Error> {
     frames.validate(frames.layout.data_len, codec.arithmetic.field.order)?;
     let mut singly = Singly::take(&mut arena, codec, word_scratch);
-    let done = in_batches(codec, frames, arena, |batches, words| batches.encode(words));
+    let done = Batches::each(codec, frames, arena, Batches::encode);
     frames.starts(done).for_each(|start| singly.encode(codec, frames, start));
     Ok(())
 }
@@ -53,26 +55,14 @@ pub fn decode<'a, S: Width, T: Unsigned>(
     frames.validate(frames.word_len, codec.arithmetic.field.order)?;
     let outcomes = &mut Outcomes { counts: changed_counts, failed: false };
     let singly = &mut Singly::take(&mut arena, codec, word_scratch);
-    let done =
-        in_batches(codec, frames, arena, |batches, words| batches.decode(words, singly, outcomes));
+    let done = Batches::each(codec, frames, arena, |batches, words| {
+        batches.decode(words, singly, outcomes);
+        true
+    });
     for (word, start) in (done..).zip(frames.starts(done)) {
         outcomes.record(word, &[singly.decode(codec, frames, start)]);
     }
     require(!outcomes.failed, Error::Uncorrectable)
-}
-
-/// Gives `work` as many batches as pay, and returns how many words that made.
-#[inline(always)]
-fn in_batches<'a, S: Width, T: Unsigned>(
-    codec: &'a Codec<S>,
-    frames: &'a Frames<T>,
-    mut arena: Arena<'a>,
-    work: impl FnMut(&mut Batches<'a, S, T>, transfer::Words),
-) -> usize {
-    if !batches::are_worthwhile::<S, T>(&codec.shape, frames, frames.word_count()) {
-        return 0;
-    }
-    Batches::new(codec, frames, BatchMemory::take(&mut arena, codec)).each(work)
 }
 
 struct Outcomes<'a> {

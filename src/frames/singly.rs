@@ -19,12 +19,7 @@ impl<'a, S: Width> Singly<'a, S> {
 
     /// Writes the parity of the word at `start`, whose data is in the field.
     pub fn encode<T: Unsigned>(&mut self, codec: &Codec<S>, frames: &Frames<T>, start: usize) {
-        let (data, parity) = self.word[..frames.word_len].split_at_mut(frames.layout.data_len);
-        frames.read(start, data);
-        codec.encode_valid(data, parity, self.scratch);
-        for (index, symbol) in (data.len()..).zip(parity) {
-            frames.set(start, index, symbol.get());
-        }
+        frames.encode(codec, start, &mut self.word[..frames.word_len], self.scratch);
     }
 
     /// Repairs the word at `start`, and returns how many symbols changed, or −1.
@@ -34,9 +29,8 @@ impl<'a, S: Width> Singly<'a, S> {
         frames: &Frames<T>,
         start: usize,
     ) -> i32 {
-        let word = &mut self.word[..frames.word_len];
-        frames.read(start, word);
-        let Ok(errata) = codec.errata(word, &mut frames.erasures(start), self.scratch) else {
+        let room = &mut self.word[..frames.word_len];
+        let Ok(errata) = frames.errata(codec, start, room, self.scratch) else {
             return -1;
         };
         let mut changed = 0;

@@ -66,6 +66,17 @@ impl<'a> Row<'a> {
         unsafe { read_unaligned(self.start.add(offset).cast()) }
     }
 
+    /// Its values, for which it must be aligned.
+    ///
+    /// # Safety
+    /// Nothing writes to the row while the slice is in use.
+    #[inline(always)]
+    pub unsafe fn as_slice<T: Plain>(self) -> &'a [T] {
+        assert!(self.start.cast::<T>().is_aligned());
+        // SAFETY: the values are aligned, lie within the row and are `Plain`, and the caller keeps them still.
+        unsafe { slice::from_raw_parts(self.start.cast(), self.count::<T>()) }
+    }
+
     /// Whether both rows hold the same bytes.
     #[inline]
     pub fn equals(self, other: Row<'_>) -> bool {

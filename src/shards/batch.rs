@@ -113,14 +113,9 @@ impl<'a, S: Width> Batch<'a, S> {
         damaged
     }
 
-    /// Whether [`Batch::decode`] serves this code.
-    pub fn can_decode(&self) -> bool {
-        LaneDecoder::<S>::serves(self.stripe.shape())
-    }
-
     /// Repairs the rows, and gives `errors` each word's number of them, or −1.
     pub fn decode(&mut self, errors: &mut [i32], repaired: Repaired) {
-        assert!(self.can_decode());
+        assert!(LaneDecoder::<S>::serves(self.stripe.shape()));
         let Self { stripe, missing, decoder, .. } = self;
         let window = Self::window(errors.len());
         decoder.locate(stripe, missing, window, errors);

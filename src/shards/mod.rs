@@ -25,7 +25,7 @@ mod window_plan;
 
 pub use batch::{Batch, BatchMemory};
 pub use buffers::{Losses, Shards, positions};
-pub use errors::{COLUMNS, Flags};
+pub use errors::{COLUMNS, Flags, LaneDecoder};
 pub use kept::KeptMemory;
 pub use stored::StoredPlan;
 

@@ -135,7 +135,7 @@ impl<'m, S: Width> Codec<'m, S> {
         let arena = &mut Arena::new(scratch);
         let set = self.take_set(arena);
         let erasures = erasures.iter().map(|&index| index as usize);
-        let errata = self.locate(data, parity, erasures, set, arena)?;
+        let errata = self.locate::<T, true>(data, parity, erasures, set, arena)?;
 
         let changed = changes::apply(errata, self.arithmetic.field.order, data, parity);
         if !self.decodes_short() {
@@ -145,6 +145,7 @@ impl<'m, S: Width> Codec<'m, S> {
     }
 
     /// What a word needs added to it, without writing to it. Every erasure is listed.
+    /// Each other symbol is known to be in the field.
     pub fn errata<'s>(
         &self,
         symbols: &[S],
@@ -154,7 +155,7 @@ impl<'m, S: Width> Codec<'m, S> {
         let arena = &mut Arena::new(scratch);
         let set = self.take_set(arena);
         let (data, parity) = symbols.split_at(symbols.len() - self.shape.r());
-        Ok(self.locate(data, parity, erasures, set, arena)?)
+        Ok(self.locate::<S, false>(data, parity, erasures, set, arena)?)
     }
 
     /// Whether [`Codec::errata_of_residual`] serves this code.
@@ -184,9 +185,9 @@ impl<'m, S: Width> Codec<'m, S> {
         false
     }
 
-    /// Checks the erasures and the symbols, and finds the errata.
+    /// Checks the erasures, and finds the errata.
     #[inline]
-    fn locate<'s, T: Unsigned>(
+    fn locate<'s, T: Unsigned, const CHECKS_SYMBOLS: bool>(
         &self,
         data: &[T],
         parity: &[T],
@@ -199,12 +200,16 @@ impl<'m, S: Width> Codec<'m, S> {
         if let Some(tables) = self.short.as_ref().filter(|_| self.decodes_short()) {
             let set = &mut set[..bitset::words(self.shape.n())];
             let erased = self.erase(erasures, word, set, 0..0, |index| word.position(index))?;
-            self.check_symbols(data, parity, |index| erased.set.has(word.position(index)))?;
+            if CHECKS_SYMBOLS {
+                self.check_symbols(data, parity, |index| erased.set.has(word.position(index)))?;
+            }
             return short::decode(self, tables, data, parity, erased, arena)
                 .ok_or(Error::Uncorrectable);
         }
         let erased = self.erase_points(erasures, word, set)?;
-        self.check_symbols(data, parity, |index| erased.set.has(self.point(word, index)))?;
+        if CHECKS_SYMBOLS {
+            self.check_symbols(data, parity, |index| erased.set.has(self.point(word, index)))?;
+        }
         long::decode(self, data, parity, erased, arena).ok_or(Error::Uncorrectable)
     }
 

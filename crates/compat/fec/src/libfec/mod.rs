@@ -3,6 +3,7 @@
 
 mod ccsds;
 mod general;
+mod order;
 mod tables;
 mod word;
 

@@ -150,7 +150,10 @@ impl Codec<'_> {
         // SAFETY: the caller vouches for the list.
         let erasures = unsafe { self.read_erasures(list, room) };
         let Some(changed) = T::repair(self, word, erasures, scratch) else {
-            return FAILURE;
+            // The list may have had a position that is out of range or repeated.
+            let is_listed = erasures.is_some_and(|erasures| !erasures.is_empty());
+            let is_codeword = is_listed && T::repair(self, word, None, scratch).is_some();
+            return if is_codeword { 0 } else { FAILURE };
         };
         if changed.is_empty() || list.entries.is_null() {
             return changed.len() as c_int;
@@ -158,15 +161,14 @@ impl Codec<'_> {
 
         let also_reported =
             erasures.filter(|_| DIALECT.reports_intact_erasures).unwrap_or_default();
-        let count = self.mark_turns(changed.iter().chain(also_reported), turns);
         // SAFETY: these are erasures or errors, of which a repaired word has no more than it has
         // parity symbols, and the list has room for that many.
-        self.list_turns(turns, unsafe { output(list.entries, count) }.unwrap_or_default());
-        count as c_int
+        let entries = |count| unsafe { output(list.entries, count) }.unwrap_or_default();
+        self.list_in_order(changed, also_reported, turns, entries) as c_int
     }
 
     /// 2^m - 1, which is also the largest symbol.
-    fn full_len(self) -> u32 {
+    pub(super) fn full_len(self) -> u32 {
         (1 << self.symbol_bits) - 1
     }
 
@@ -175,7 +177,7 @@ impl Codec<'_> {
     }
 
     /// The caller's name for the first stored symbol.
-    fn first_position(self) -> u32 {
+    pub(super) fn first_position(self) -> u32 {
         if DIALECT.positions_count_padding { self.pad } else { 0 }
     }
 
@@ -192,8 +194,8 @@ impl Codec<'_> {
         self.holds(symbols).then_some(narrow)
     }
 
-    /// Copies the erasures to the front of `room`, as ascending indices into the word. Returns
-    /// `None` if they are too many, or if one is out of range or listed twice.
+    /// Copies the erasures to the front of `room`, as indices into the word. Returns `None` if they
+    /// are too many.
     ///
     /// # Safety
     /// `list.entries` is NULL, or points to `list.erasure_count` entries.
@@ -204,9 +206,7 @@ impl Codec<'_> {
         for (erasure, entry) in erasures.iter_mut().zip(entries) {
             *erasure = entry.cast_unsigned().wrapping_sub(self.first_position());
         }
-        erasures.sort_unstable();
-        let in_range = erasures.last().is_none_or(|&last| (last as usize) < self.word_len());
-        (in_range && erasures.is_sorted_by(|a, b| a < b)).then_some(erasures)
+        Some(erasures)
     }
 
     /// libfec accepts a codeword before it looks at the erasures, so a bad list (`None`) is a
@@ -222,42 +222,5 @@ impl Codec<'_> {
             Some(erasures) => self.code.decode(data, parity, erasures, scratch).ok(),
             None => self.code.check(data, parity, scratch).ok().map(|()| &[][..]),
         }
-    }
-
-    /// libfec lists positions as its search for roots comes upon them. Position i has its turn at
-    /// `root_step` × (i + pad + 1), modulo 2^m - 1. This is the size of a set of turns.
-    fn turn_words(self) -> usize {
-        (1usize << self.symbol_bits).div_ceil(64)
-    }
-
-    /// Makes `turns` the set of the turns of `positions`, and returns its size.
-    fn mark_turns<'p>(self, positions: impl Iterator<Item = &'p u32>, turns: &mut [u64]) -> usize {
-        turns.fill(0);
-        for position in positions {
-            let turn = self.product(self.root_step, position + self.pad + 1);
-            turns[turn as usize / 64] |= 1 << (turn % 64);
-        }
-        turns.iter().map(|word| word.count_ones() as usize).sum()
-    }
-
-    /// Writes the caller's name for the position of each turn.
-    fn list_turns(self, turns: &[u64], entries: &mut [c_int]) {
-        let (mut index, mut word) = (0, turns[0]);
-        for entry in entries {
-            while word == 0 {
-                index += 1;
-                word = turns[index];
-            }
-            let turn = 64 * index as u32 + word.trailing_zeros();
-            word &= word - 1;
-            let position = self.product(self.root_step_inverse, turn) - self.pad - 1;
-            *entry = (position + self.first_position()) as c_int;
-        }
-    }
-
-    /// The product modulo 2^m - 1, with factors and result all from 1 to 2^m - 1.
-    fn product(self, a: u32, b: u32) -> u32 {
-        let fold = |x: u32| (x & self.full_len()) + (x >> self.symbol_bits);
-        fold(fold(a * b))
     }
 }
