@@ -91,7 +91,9 @@ impl Code<'static> {
         fn size<S: Width>(_: &ShardCodec<S>, shape: &Shape) -> usize {
             Arena::measure(|arena| take_shape_memory::<S>(arena, shape))
         }
-        let shape = &Shape::validate(&Params { data_count: k, parity_count: r, ..self.params() })?;
+        let shape =
+            &mut Shape::validate(&Params { data_count: k, parity_count: r, ..self.params() })?;
+        shape.is_for_shards = true;
         Self::on_heap(with_codec!(self, |codec| size(codec, shape)), |memory| {
             let arena = &mut Arena::new(memory);
             Self::from_codec(match self.codec() {

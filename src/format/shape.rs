@@ -46,6 +46,9 @@ pub struct Shape {
     /// See [`Shape::forced_method`].
     #[cfg(feature = "unstable")]
     pub forced_method: Option<&'static str>,
+    /// See [`Shape::serves_words`].
+    #[cfg(feature = "unstable")]
+    pub is_for_shards: bool,
 }
 
 impl Shape {
@@ -95,6 +98,8 @@ impl Shape {
             span,
             #[cfg(feature = "unstable")]
             forced_method: None,
+            #[cfg(feature = "unstable")]
+            is_for_shards: false,
         })
     }
 
@@ -105,6 +110,15 @@ impl Shape {
         return self.forced_method;
         #[cfg(not(feature = "unstable"))]
         None
+    }
+
+    /// False for a drop-in's code that is made in a hurry, and so does without the tables of short words.
+    #[cfg(vectors)]
+    pub fn serves_words(&self) -> bool {
+        #[cfg(feature = "unstable")]
+        return !self.is_for_shards;
+        #[cfg(not(feature = "unstable"))]
+        true
     }
 
     pub fn field(&self) -> FieldSpec {

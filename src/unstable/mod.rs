@@ -14,7 +14,8 @@ use crate::{Code, Error, Params};
 pub use matrix::{MAX_COLUMNS, MAX_ROWS, Matrix, NibbleTable, multiply, multiply_entries, update};
 pub use raid::{Mismatch, raid_check, raid_encode};
 
-/// A code like `base` but for its counts. It shares the field's tables, so it is quick to make.
+/// A code like `base` but for its counts. It shares the field's tables and has none for short words,
+/// so it is quick to make.
 ///
 /// # Errors
 /// Those of [`Code::new`].

@@ -46,6 +46,7 @@ pub fn id(row: &Row) -> String {
                 WordJob::Refuse => "refuse".into(),
                 WordJob::Encode => "encode".into(),
                 WordJob::Decode { errors } => format!("e{errors}"),
+                WordJob::DecodeErased { errors, erasures } => format!("e{errors}/f{erasures}"),
                 WordJob::DecodeSparse { errors, one_in } => format!("1in{one_in}/e{errors}"),
             });
         }
@@ -128,6 +129,9 @@ pub fn job(row: &Row) -> String {
         Work::Words(_, WordJob::Decode { errors: 0 }) => "clean".into(),
         Work::Words(_, WordJob::Decode { errors: 1 }) => "1 error".into(),
         Work::Words(_, WordJob::Decode { errors }) => format!("{errors} errors"),
+        Work::Words(_, WordJob::DecodeErased { errors, erasures }) => {
+            format!("{errors} errors and {erasures} erasures")
+        }
         Work::Words(_, WordJob::DecodeSparse { errors, one_in }) => {
             format!("{errors} errors in one word of {one_in}")
         }

@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 use std::time::Duration;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use fastrand::Rng;
 
 use crate::timing::{Sampler, try_timed};
@@ -52,6 +52,11 @@ pub enum WordJob {
     Decode {
         errors: usize,
     },
+    /// The library is told where the `erasures` are.
+    DecodeErased {
+        errors: usize,
+        erasures: usize,
+    },
     /// One word in `one_in`, drawn at random, has errors. The others are clean.
     DecodeSparse {
         errors: usize,
@@ -67,6 +72,11 @@ pub trait WordCodec {
     fn shape(&self) -> WordShape;
     fn encode(&mut self, words: &mut [u16]) -> Result<Duration>;
     fn decode(&mut self, words: &mut [u16]) -> Result<Duration>;
+
+    /// Decodes each word with its own list of erasures, and asks for the positions that changed.
+    fn decode_erased(&mut self, _words: &mut [u16], _erasures: &[Vec<u32>]) -> Result<Duration> {
+        bail!("this library is not set up for erasures")
+    }
 
     fn repairs_parity(&self) -> bool {
         true
@@ -108,6 +118,7 @@ pub fn sampler(codec: Box<dyn WordCodec>, job: WordJob) -> Result<Sampler> {
         let elapsed = match job {
             WordJob::Encode => bench.encode(),
             WordJob::Decode { errors } => bench.decode(errors, 1),
+            WordJob::DecodeErased { errors, erasures } => bench.decode_erased(errors, erasures),
             WordJob::DecodeSparse { errors, one_in } => bench.decode(errors, one_in),
             WordJob::Refuse => bench.refuse(),
         }?;
@@ -153,7 +164,7 @@ impl Bench {
 
     /// Draws fresh errors for one word in `one_in`.
     fn decode(&mut self, errors: usize, one_in: usize) -> Result<Duration> {
-        let WordShape { n, k, bits, .. } = self.shape;
+        let WordShape { n, bits, .. } = self.shape;
         let mut words = self.codewords.clone();
         let damaged_count = self.codec.batch() / one_in;
         for word in self.rng.choose_multiple(words.chunks_mut(n), damaged_count) {
@@ -162,13 +173,30 @@ impl Bench {
             }
         }
         let elapsed = self.codec.decode(&mut words)?;
+        self.verify(&words).map(|()| elapsed)
+    }
+
+    fn decode_erased(&mut self, errors: usize, erasures: usize) -> Result<Duration> {
+        let WordShape { n, bits, .. } = self.shape;
+        let (mut words, mut lists) = (self.codewords.clone(), Vec::new());
+        for word in words.chunks_mut(n) {
+            let mut positions = self.rng.choose_multiple(0..n as u32, errors + erasures);
+            for &position in &positions {
+                word[position as usize] ^= self.rng.u32(1..1 << bits) as u16;
+            }
+            self.rng.shuffle(&mut positions);
+            lists.push(positions.split_off(errors));
+        }
+        let elapsed = self.codec.decode_erased(&mut words, &lists)?;
+        self.verify(&words).map(|()| elapsed)
+    }
+
+    fn verify(&self, words: &[u16]) -> Result<()> {
+        let WordShape { n, k, .. } = self.shape;
         let repaired = if self.codec.repairs_parity() { n } else { k };
         for (word, codeword) in words.chunks(n).zip(self.codewords.chunks(n)) {
-            ensure!(
-                word[..repaired] == codeword[..repaired],
-                "a word with {errors} errors was decoded wrongly"
-            );
+            ensure!(word[..repaired] == codeword[..repaired], "a word was decoded wrongly");
         }
-        Ok(elapsed)
+        Ok(())
     }
 }

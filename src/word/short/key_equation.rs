@@ -56,7 +56,7 @@ pub fn solve<'a, L: ShortLanes>(
     let [checks, terms] = [equation.residual.len(), max_rank / L::LANES + 1];
     let (result, rest) = cast_mut::<L::Vector>(memory).split_at_mut(terms);
     let zero = lanes.base().zero();
-    let rank = if L::IN_REGISTERS && checks == 1 && terms <= 2 {
+    let rank = if L::HAS_LANE_FACTORS && checks == 1 && terms <= 2 {
         let row = || BasisRow { discrepancies: [zero; 1], terms: [zero; 2], rank: 0 };
         equation.solve([row(), row()], result)
     } else {
@@ -70,7 +70,7 @@ pub fn solve<'a, L: ShortLanes>(
     Some(Solution { degree: rank / 2, terms: cast(result) })
 }
 
-/// Vectors: an array where they fit the registers, and else a slice.
+/// Vectors: an array where they had best stay in registers, and else a slice.
 trait Vectors<L: ShortLanes>: AsRef<[L::Vector]> + AsMut<[L::Vector]> {}
 
 impl<L: ShortLanes, T: AsRef<[L::Vector]> + AsMut<[L::Vector]>> Vectors<L> for T {}

@@ -55,7 +55,7 @@ impl<'m, S: Width> ShortMemory<'m, S> {
     /// `None` unless the code is short, and its backend has vectors.
     pub fn take(arena: &mut Arena<'m>, shape: &Shape) -> Option<Self> {
         let sizes = ShortSizes::of::<S>(shape.cpu, shape.params.symbol_bits as usize);
-        let sizes = sizes.filter(|_| is_short::<S>(shape))?;
+        let sizes = sizes.filter(|_| shape.serves_words() && is_short::<S>(shape))?;
         let (n, r, lanes) = (shape.n(), shape.r(), sizes.lanes);
         let has_horner = sizes.suits_horner && shape.is_cyclic();
         let encoder_rows = if has_horner { r } else { shape.k() };

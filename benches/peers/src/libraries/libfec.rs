@@ -79,6 +79,21 @@ impl WordCodec for Fixed {
             decoded(unsafe { (self.decode)(word.as_mut_ptr(), null_mut(), 0, 0) })
         })
     }
+
+    fn decode_erased(&mut self, words: &mut [u16], erasures: &[Vec<u32>]) -> Result<Duration> {
+        let with_room = |list: &Vec<u32>| {
+            let mut room = Vec::from_iter(list.iter().map(|&position| position as c_int));
+            room.resize(WordShape::RS_8.r(), 0);
+            (room, list.len() as c_int)
+        };
+        let mut lists = Vec::from_iter(erasures.iter().map(with_room));
+        let mut lists = lists.iter_mut();
+        time_each(words, WordShape::RS_8.n, |word| {
+            let (list, count) = lists.next().expect("each word has one");
+            // SAFETY: the word is an unpadded block, and the list has room for each parity symbol.
+            decoded(unsafe { (self.decode)(word.as_mut_ptr(), list.as_mut_ptr(), *count, 0) })
+        })
+    }
 }
 
 #[derive(Clone, Copy)]

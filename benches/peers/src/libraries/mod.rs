@@ -5,6 +5,7 @@ pub mod fec;
 pub mod isal;
 pub mod jerasure;
 pub mod leopard;
+pub mod libcorrect;
 pub mod libfec;
 pub mod raid;
 pub mod rsfft;

@@ -47,7 +47,7 @@ pub fn write(
 
     let mut tables = vec![format!("Peers: {}.", machine::peer_versions().join(", "))];
     tables.extend(runs.iter().flat_map(run_blocks));
-    tables.extend(["### Set-up, growth and size".into(), limits_table(readings)]);
+    tables.extend(["### Set-up, long codes, drop-ins and size".into(), limits_table(readings)]);
 
     let text = fs::read_to_string(page).with_context(|| format!("reading {}", page.display()))?;
     let text = splice(&text, &format!("{kind} summary"), &summary.join("\n\n"))?;

@@ -74,8 +74,6 @@ impl<'a, M: Mapper, S: Unsigned, const N: usize, const SHORT: bool> ShortLanes
     type Factor = Factor<M, N>;
     type Points = [[Self::Vector; 8]; N];
 
-    const IN_REGISTERS: bool = N == 1;
-
     #[inline(always)]
     fn base(self) -> Self::Base {
         self.0

@@ -56,7 +56,8 @@ pub trait ShortLanes: Copy {
     type Points: Plain;
 
     const LANES: usize = <Self::Base as Lanes>::LANES;
-    const IN_REGISTERS: bool;
+    /// Whether [`ShortLanes::factor_in`] needs no memory, so that its vector is best kept in a register.
+    const HAS_LANE_FACTORS: bool = false;
 
     fn base(self) -> Self::Base;
     /// From an array of symbols to the working form.

@@ -65,7 +65,7 @@ impl<'a, G: Gfni> ShortLanes for Aes<'a, G> {
     type Factor = Register<G>;
     type Points = Register<G>;
 
-    const IN_REGISTERS: bool = true;
+    const HAS_LANE_FACTORS: bool = true;
 
     #[inline(always)]
     fn base(self) -> Self::Base {

@@ -1,6 +1,7 @@
 //! rsfft as shipped: `librsfft.so`, through the C API.
 
 mod frames;
+mod scattered;
 mod shards;
 mod soft;
 mod word_loop;
@@ -16,6 +17,7 @@ use clap::ValueEnum;
 
 use self::frames::FrameCalls;
 pub use self::frames::Frames;
+pub use self::scattered::{LONG_CODE, ScatteredCall, scattered_ratio};
 pub use self::shards::Correcting;
 use self::soft::SoftCalls;
 pub use self::soft::{Soft, Way};
@@ -202,6 +204,7 @@ pub struct Rsfft {
     shards_check: unsafe extern "C" fn(Handle, Shards, usize, Scratch, usize) -> Status,
     shards_reconstruct:
         unsafe extern "C" fn(Handle, Shards, usize, *const u32, usize, Scratch, usize) -> Status,
+    shards_locate: Correct,
     shards_correct: Correct,
     shards_salvage: Salvage,
     shards_update: Update,
@@ -231,6 +234,7 @@ impl Rsfft {
                 shards_encode: library.function("rsfft_shards_encode")?,
                 shards_check: library.function("rsfft_shards_check")?,
                 shards_reconstruct: library.function("rsfft_shards_reconstruct")?,
+                shards_locate: library.function("rsfft_shards_locate")?,
                 shards_correct: library.function("rsfft_shards_correct")?,
                 shards_salvage: library.function("rsfft_shards_salvage")?,
                 shards_update: library.function("rsfft_shards_update")?,

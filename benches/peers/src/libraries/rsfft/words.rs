@@ -122,6 +122,16 @@ impl WordCodec for Words {
             }
         }
     }
+
+    fn decode_erased(&mut self, words: &mut [u16], erasures: &[Vec<u32>]) -> Result<Duration> {
+        let Self { code, shape } = self;
+        let (mut lists, mut changes) = (erasures.iter(), Changes::with_room(shape.r()));
+        time_each(words, shape.n, |word| {
+            let list = lists.next().expect("each word has one");
+            let status = code.try_decode(code.api.decode_u8, word, list, Some(&mut changes));
+            code.api.result(status)
+        })
+    }
 }
 
 /// Words of bytes as the columns of a stripe, all decoded by one call to `rsfft_shards_salvage`.
