@@ -66,7 +66,19 @@ const TABLES: [Table; 3] = [
 
 /// Decodes a word of length 2^`bits` with r / 2 errors, on the backend that counts.
 fn count(bits: u32, r: usize, solver: Solver, seed: u64) -> [Counts; 5] {
-    let (n, rng) = (1 << bits, &mut fastrand::Rng::with_seed(seed));
+    let rng = &mut fastrand::Rng::with_seed(seed);
+    let positions = rng.choose_multiple(0..1 << bits, r / 2);
+    count_with_errors_at(bits, r, solver, &positions, rng)
+}
+
+fn count_with_errors_at(
+    bits: u32,
+    r: usize,
+    solver: Solver,
+    positions: &[usize],
+    rng: &mut fastrand::Rng,
+) -> [Counts; 5] {
+    let n = 1 << bits;
     let mut params = Params::new(n - r, r);
     (params.symbol_bits, params.solver, params.backend) = (bits, solver, Backend::Portable);
     let code = Code::new(&params).expect("the parameters are valid");
@@ -77,13 +89,13 @@ fn count(bits: u32, r: usize, solver: Solver, seed: u64) -> [Counts; 5] {
     let (data, parity) = sent.split_at_mut(n - r);
     code.encode(data, parity, &mut scratch).expect("the symbols fit");
     let mut received = sent.clone();
-    for position in rng.choose_multiple(0..n, r / 2) {
+    for &position in positions {
         received[position] ^= rng.u16(1..=largest);
     }
 
     take_operation_counts();
     let (data, parity) = received.split_at_mut(n - r);
-    code.decode(data, parity, &[], &mut scratch).expect("r / 2 errors are correctable");
+    code.decode(data, parity, &[], &mut scratch).expect("the errors are correctable");
     assert_eq!(received, sent);
     take_operation_counts()
 }
@@ -145,5 +157,11 @@ fn operations_are_within_the_papers() {
     }
     for r in (6..=14).map(|j| 1 << j) {
         assert!(solver_cost(r, Solver::Fma) as f64 <= 9.5 * r_log2_r(r), "r = {r}");
+    }
+    // An error in the parity takes two steps, like any other, and not one for each point before it.
+    for solver in [Solver::Fdma, Solver::Auto] {
+        let rng = &mut fastrand::Rng::with_seed(0);
+        let products = count_with_errors_at(12, 512, solver, &[4095], rng)[KEY_EQUATION][0];
+        assert!(products <= 2 * 2 * (512 + 257), "{solver:?}: {products}");
     }
 }

@@ -2,7 +2,7 @@
  * target. */
 #include "check.h"
 
-/* On the widest vectors, the longest code that has stored rows outgrows the longest of all. */
+/* On the widest vectors, the longest short code outgrows the longest of all. */
 static uint8_t memory[RSFFT_MAX_(RSFFT_CODE_SIZE_MAX(8 + 8, 1 << 16, 1 << 16), RSFFT_CODE_SIZE_MAX(16, 8176, 16))];
 
 /* All are constant expressions, whatever the form of their arguments. */
@@ -81,7 +81,7 @@ int main(void) {
         }
         check_parity_count(m, ((uint32_t)1 << m) - 2);
     }
-    /* The largest codes that have stored rows, and the largest whose frames go in batches. */
+    /* The largest short codes, and the largest whose frames go in batches. */
     for (uint32_t r = 16; r <= 256; r *= 2) {
         if (r <= 128) check_shape(13, 32768 / r - r, r);
         check_shape(16, 131072 / r - r, r);

@@ -144,15 +144,15 @@ cortex_m0_budgets() {
     link_test round_trips
     local shard_code='rsfft::(shards|api::shards|fft::tile)::'
     local soft_code=(rsfft::word::soft:: rsfft::solver::bases:: 'rsfft.*_soft')
-    local decoder=('rsfft::word::Decode<' rsfft::solver::fma::solve rsfft::word::forney::)
+    local decoder=('rsfft::word::long::decoder::Decode<' rsfft::solver::fma::solve rsfft::word::long::forney::)
 
     check_budget budget_words 24
     check_leaves_out budget_words "$shard_code" "${soft_code[@]}"
-    check_one_width budget_words rsfft::word::{Compare,Decode}'<.*::run'
+    check_one_width budget_words rsfft::word::{long::Compare,long::decoder::Decode}'<.*::run'
 
     check_budget budget_soft 32
     check_leaves_out budget_soft "$shard_code"
-    check_one_width budget_soft rsfft::word::{Compare,Decode,soft::trials::Trials}'<.*::run'
+    check_one_width budget_soft rsfft::word::{long::Compare,long::decoder::Decode,soft::trials::Trials}'<.*::run'
 
     check_budget budget_transmitter 12
     check_leaves_out budget_transmitter "$shard_code" "${decoder[@]}" "${soft_code[@]}"

@@ -75,17 +75,29 @@ impl<'a, S: Width, T: Unsigned> Batches<'a, S, T> {
     }
 
     /// A batch can pick out the clean words, or decode them all in lanes. Which of those pays depends
-    /// on the damage, so the first few words are decoded alone to show it.
-    pub fn decode(&mut self, words: Words, singly: &mut Singly<S>, outcomes: &mut Outcomes) {
+    /// on the damage, so the first few words are decoded alone to show it. Returns whether it took the words.
+    pub fn decode(
+        &mut self,
+        words: Words,
+        singly: &mut Singly<S>,
+        outcomes: &mut Outcomes,
+    ) -> bool {
         let (shape, depth) = (&self.codec.shape, words.layout.depth);
+        let checking_pays = prices::checking_pays::<S>(shape, depth, words.count);
+        let lanes_pay = |damaged: usize, errors: usize| {
+            LaneDecoder::<S>::serves(shape)
+                && prices::lanes_pay(shape, depth, words.count, damaged, errors)
+        };
+        if !checking_pays && !lanes_pay(words.count, shape.r() / 2) {
+            return false;
+        }
         let changed = &mut [0; COLUMNS][..words.count];
         let tally = &mut Tally { starts: [0; COLUMNS], pending: Flags::default(), changed };
         self.list(words, singly, tally);
 
         let mut errors = self.sample(singly, tally);
-        let screens = errors == 0
-            && prices::checking_pays::<S>(shape, depth, words.count)
-            && 2 * tally.pending.member_count() > words.count;
+        let screens =
+            errors == 0 && checking_pays && 2 * tally.pending.member_count() > words.count;
         if screens {
             let damaged = self.gather(words, self.frames.word_len).find_damaged(words.count);
             tally
@@ -95,10 +107,7 @@ impl<'a, S: Width, T: Unsigned> Batches<'a, S, T> {
                 .for_each(|(pending, damaged)| *pending &= damaged);
             errors = self.sample(singly, tally);
         }
-        let damaged = if errors == 0 { 0 } else { tally.pending.member_count() };
-        if LaneDecoder::<S>::serves(shape)
-            && prices::lanes_pay(shape, depth, words.count, damaged, errors)
-        {
+        if errors != 0 && lanes_pay(tally.pending.member_count(), errors) {
             if !screens {
                 self.gather(words, self.frames.word_len);
             }
@@ -110,6 +119,7 @@ impl<'a, S: Width, T: Unsigned> Batches<'a, S, T> {
             }
         }
         outcomes.record(words.first, tally.changed);
+        true
     }
 
     /// Finds where the words start, and decodes those with erasures, which a lane cannot have.

@@ -56,8 +56,7 @@ pub fn decode<'a, S: Width, T: Unsigned>(
     let outcomes = &mut Outcomes { counts: changed_counts, failed: false };
     let singly = &mut Singly::take(&mut arena, codec, word_scratch);
     let done = Batches::each(codec, frames, arena, |batches, words| {
-        batches.decode(words, singly, outcomes);
-        true
+        batches.decode(words, singly, outcomes)
     });
     for (word, start) in (done..).zip(frames.starts(done)) {
         outcomes.record(word, &[singly.decode(codec, frames, start)]);

@@ -1,4 +1,5 @@
-//! One and two errors have closed forms. They must find every such pattern, and nothing else.
+//! One and two errors end the solver early, and in long words have closed forms. Every such pattern
+//! must be found, and nothing else.
 
 use std::iter;
 
@@ -20,7 +21,7 @@ struct Trial {
 }
 
 impl Trial {
-    /// The closed forms use no solver, so each backend runs with one, and not with both.
+    /// So few errors never reach the FMA unless it is asked for, so each backend runs with AUTO alone.
     fn new(params: &Params, data_len: usize, rng: &mut Rng) -> Self {
         let on_backend = |backend| {
             let mut params = *params;

@@ -131,6 +131,35 @@ fn stripes_with_many_losses() {
 }
 
 /// Too long for the reference, but Jerasure scales its matrix so that both are all ones.
+/// Such columns are decoded from the residuals of their whole block. The last block is not whole.
+#[test]
+fn stripes_with_errors_of_their_own_in_every_column() {
+    for_each_seed(1, |rng| {
+        for (params, missing_count, most_errors) in [
+            (params!(Format::Native, 3000, 301), 0, 150),
+            (params!(Format::Native, 500, 64), 5, 3),
+            (params!(Format::Leopard, 700, 100), 9, 45),
+            (params!(Format::Cyclic, 2500, 70), 3, 33),
+            (params!(Format::Backblaze, 150, 100), 2, 49),
+        ] {
+            let (code, mut calls) = (reference(&params), ShardCalls::new(&params, rng));
+            let mut missing = random::positions(rng, &code);
+            let mut present = missing.split_off(missing_count);
+            let mut columns = codewords(&code, 64 + 41, rng);
+            let sent = code.to_shards(&columns);
+            for column in &mut columns {
+                rng.shuffle(&mut present);
+                let errors = rng.usize(..=most_errors);
+                random::corrupt(rng, &code, column, &present[..errors]);
+            }
+            let received = code.to_shards(&columns);
+            let repair = restoring(&code, &sent, &received, &missing);
+            calls.assert_corrects(&received, &missing, Some(&repair));
+            calls.assert_salvages(&received, &missing, &repair);
+        }
+    });
+}
+
 #[test]
 fn the_first_row_and_column_of_the_longest_jerasure_code_are_ones() {
     const K: usize = 25_536;

@@ -71,6 +71,26 @@ fn every_parity_count_of_a_full_8_bit_code() {
     });
 }
 
+/// A short word's discrepancies and terms each fill a vector at one of these counts, and the terms
+/// grow longest when erasures take all the parity.
+#[test]
+fn every_split_of_the_parity_between_errors_and_erasures() {
+    for_each_seed(1, |rng| {
+        for r in [15, 16, 17, 31, 32, 33, 63, 64, 65] {
+            for (format, m) in [(Format::Native, 8), (Format::Cyclic, 8), (Format::Cyclic, 10)] {
+                let params = params!(format, rng.usize(1..=150), r, symbol_bits = m);
+                let (code, mut calls) = (reference(&params), WordCalls::new(&params, rng));
+                let sent = code.encode(&random::symbols(rng, &code, params.data_count));
+                for erased in 0..=r {
+                    let (positions, mut word) = (random::positions(rng, &code), sent.clone());
+                    random::corrupt(rng, &code, &mut word, &positions[..erased + (r - erased) / 2]);
+                    calls.assert_decodes(&word, &positions[..erased], Some(&sent));
+                }
+            }
+        }
+    });
+}
+
 #[test]
 fn extreme_shapes_in_every_field() {
     for_each_seed(1, |rng| {
