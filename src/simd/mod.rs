@@ -13,6 +13,7 @@
 //! ```
 //!
 //! [`Arithmetic::dispatch`] runs a [`Task`] on the code's backend, so word code is compiled for each.
+//! Short words add `ShortLanes` on top, in `vectors/short`.
 //! Shard code is compiled once, and calls the backend through [`Kernels`].
 //!
 //! Most work on shards is one kernel, in `apply`. A `recipe` names its formula (`product`, `sums`,
@@ -62,7 +63,7 @@ pub use unroll::rarely;
 pub use update::Update;
 #[cfg(vectors)]
 pub use vectors::short::{
-    MatrixEntries, MatrixShape, MovingLanes, Rows, ShortLanes, ShortSizes, ShortTask, StoredMatrix,
+    MatrixEntries, MatrixShape, ShortLanes, ShortSizes, ShortTask, StoredMatrix, VectorLanes,
 };
 pub use vectors::{Cpu, Width};
 

@@ -1,7 +1,7 @@
 //! One codeword at a time.
 //!
 //! This file checks the caller's symbols, and hands them to one of two decoders. Both take the
-//! paper's five steps. [`long`] takes them by FFTs, for any code on any CPU. [`short`] takes them by
+//! paper's five steps. `long` takes them by FFTs, for any code on any CPU. `short` takes them by
 //! stored matrices, for words of a few vectors. `changes` applies what they find, and `soft` goes on
 //! where they give up.
 
@@ -173,7 +173,8 @@ impl<'m, S: Width> Codec<'m, S> {
         let arena = &mut Arena::new(scratch);
         let word = Shortening::new(&self.shape, self.shape.k());
         let erased = self.erase_points(erasures, word, self.take_set(arena))?;
-        Ok(long::decode_residual(self, residual, erased, arena).ok_or(Error::Uncorrectable)?)
+        Ok(long::find_errata_of_residual(self, residual, erased, arena)
+            .ok_or(Error::Uncorrectable)?)
     }
 
     /// Only long words have the FMA, so a code that asks for it decodes its words as those.
@@ -203,14 +204,14 @@ impl<'m, S: Width> Codec<'m, S> {
             if CHECKS_SYMBOLS {
                 self.check_symbols(data, parity, |index| erased.set.has(word.position(index)))?;
             }
-            return short::decode(self, tables, data, parity, erased, arena)
+            return short::find_errata(self, tables, data, parity, erased, arena)
                 .ok_or(Error::Uncorrectable);
         }
         let erased = self.erase_points(erasures, word, set)?;
         if CHECKS_SYMBOLS {
             self.check_symbols(data, parity, |index| erased.set.has(self.point(word, index)))?;
         }
-        long::decode(self, data, parity, erased, arena).ok_or(Error::Uncorrectable)
+        long::find_errata(self, data, parity, erased, arena).ok_or(Error::Uncorrectable)
     }
 
     #[inline(always)]

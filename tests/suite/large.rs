@@ -79,7 +79,7 @@ fn words_that_fill_the_field_with_little_parity() {
     words(&params!(Format::Leopard, 65_504, 21), &[(10, 1), (11, 0)]);
 }
 
-/// Stored rows are summed by digits from a length that depends on the width of the symbols.
+/// With shuffles, a short code's rows are summed by digits from a length that depends on the width of the symbols.
 #[test]
 fn cyclic_words_of_some_hundred_symbols_at_every_width() {
     for bits in 9..=16 {

@@ -98,7 +98,7 @@ pub trait Isa: Copy {
     fn bits(self, mask: Self::Bytes) -> u64;
     /// Moves lane i to lane i XOR `distance`.
     fn swap(self, bytes: Self::Bytes, distance: usize) -> Self::Bytes;
-    /// See [`MovingLanes::slide`](crate::simd::MovingLanes::slide).
+    /// See [`VectorLanes::slide`](crate::simd::VectorLanes::slide).
     fn slide(self, below: Self::Bytes, bytes: Self::Bytes) -> Self::Bytes;
     /// The even bytes of both, and the odd bytes.
     fn deinterleave(self, a: Self::Bytes, b: Self::Bytes) -> [Self::Bytes; 2];

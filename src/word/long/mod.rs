@@ -73,7 +73,7 @@ impl<'m, S: Width> Long<'m, S> {
         }
     }
 
-    /// Whether [`decode_residual`] serves the code.
+    /// Whether [`find_errata_of_residual`] serves the code.
     pub fn takes_residuals(&self) -> bool {
         self.method == SyndromeMethod::Transform
     }
@@ -108,7 +108,7 @@ pub fn check<S: Width, T: Unsigned>(
 /// The errata by index, or `None` if no codeword is in range.
 #[cfg_attr(vectors, inline(never))] // or its frame slows the short words
 #[cfg_attr(not(vectors), inline(always))]
-pub fn decode<'s, S: Width, T: Unsigned>(
+pub fn find_errata<'s, S: Width, T: Unsigned>(
     codec: &Codec<S>,
     data: &[T],
     parity: &[T],
@@ -121,7 +121,7 @@ pub fn decode<'s, S: Width, T: Unsigned>(
 }
 
 /// The same for a word of k data symbols that has this residual.
-pub fn decode_residual<'s, S: Width>(
+pub fn find_errata_of_residual<'s, S: Width>(
     codec: &Codec<S>,
     residual: &[S],
     erased: Erased,

@@ -1,7 +1,7 @@
 //! Carries each call on a short word to the code's backend.
 
 use super::residual::Residual;
-use super::{Short, Workspace, find_errata};
+use super::{Short, Workspace, decode};
 use crate::field::Unsigned;
 use crate::format::Shape;
 use crate::memory::{Arena, Row, RowMut, cast};
@@ -89,9 +89,9 @@ pub fn check<S: Width, T: Unsigned>(
     codec.arithmetic.dispatch_short(FindResidual(word, arena.rest())).1
 }
 
-/// See [`find_errata`].
+/// See [`decode`].
 #[inline(always)]
-pub fn decode<'s, S: Width, T: Unsigned>(
+pub fn find_errata<'s, S: Width, T: Unsigned>(
     codec: &Codec<S>,
     tables: &Short<S>,
     data: &[T],
@@ -129,6 +129,6 @@ impl<'s, S: Width> ShortTask<S> for Decode<'_, 's, S> {
     #[inline(always)]
     fn run<L: ShortLanes<Symbol = S>>(self, lanes: L) -> Self::Output {
         let Self(word, erased, scratch) = self;
-        vectorized!(lanes.base(), find_errata(lanes, word, erased, &mut Arena::new(scratch)))
+        vectorized!(lanes.base(), decode(lanes, word, erased, &mut Arena::new(scratch)))
     }
 }

@@ -10,13 +10,13 @@
 use super::Word;
 use crate::field::{Field, Log, Unsigned};
 use crate::memory::{Arena, Row, RowMut, cast, cast_mut};
-use crate::simd::{MovingLanes, ShortSizes, Width, each, vectorized};
+use crate::simd::{ShortSizes, VectorLanes, Width, each, vectorized};
 
 /// The vectors of sums that advance together, so that none waits for its last product.
 const CHAINS: usize = 4;
 
 /// For each vector of one turn, its roots raised to the distance between the symbols that it joins.
-type Steps<L> = [<L as MovingLanes>::GroupFactor; CHAINS];
+type Steps<L> = [<L as VectorLanes>::GroupFactor; CHAINS];
 
 /// Room for the [`Steps`] of r roots: for each turn, those along the word and those of each fold.
 pub fn take_steps<'m, S: Width>(arena: &mut Arena<'m>, sizes: ShortSizes, r: usize) -> &'m mut [S] {
@@ -27,7 +27,7 @@ pub fn take_steps<'m, S: Width>(arena: &mut Arena<'m>, sizes: ShortSizes, r: usi
 
 /// Root j has the logarithm `first` + j · `ratio`.
 #[inline(always)]
-pub fn fill_steps<L: MovingLanes>(lanes: L, memory: &mut [L::Symbol], [first, ratio]: [Log; 2]) {
+pub fn fill_steps<L: VectorLanes>(lanes: L, memory: &mut [L::Symbol], [first, ratio]: [Log; 2]) {
     let field: &Field<_> = lanes.field();
     let levels = 1 + L::GROUP.ilog2() as usize;
     for (index, factor) in cast_mut::<L::GroupFactor>(memory).iter_mut().enumerate() {
@@ -43,7 +43,7 @@ pub fn fill_steps<L: MovingLanes>(lanes: L, memory: &mut [L::Symbol], [first, ra
 
 /// Sets `sums` to the word's value at each root, and returns whether they are all zero.
 #[inline(always)]
-pub fn find_power_sums<L: MovingLanes>(
+pub fn find_power_sums<L: VectorLanes>(
     lanes: L,
     word: &Word<L::Symbol>,
     room: RowMut,
@@ -83,7 +83,7 @@ pub fn find_power_sums<L: MovingLanes>(
 
 /// The low bytes of the whole word and its high bytes, each after as many zeros as make whole groups.
 #[inline(always)]
-fn gather<'r, L: MovingLanes>(lanes: L, word: &Word<L::Symbol>, room: RowMut<'r>) -> [Row<'r>; 2] {
+fn gather<'r, L: VectorLanes>(lanes: L, word: &Word<L::Symbol>, room: RowMut<'r>) -> [Row<'r>; 2] {
     let (data_len, r) = (word.data.len(), word.codec.shape.r());
     let end = (data_len + r).next_multiple_of(L::GROUP);
     let planes = [room, room.skip(end + L::LANES)];
@@ -105,7 +105,7 @@ fn gather<'r, L: MovingLanes>(lanes: L, word: &Word<L::Symbol>, room: RowMut<'r>
 }
 
 #[inline(always)]
-fn put<L: MovingLanes>(planes: [RowMut; 2], offset: usize, vector: L::Vector) {
+fn put<L: VectorLanes>(planes: [RowMut; 2], offset: usize, vector: L::Vector) {
     let vector = &[vector];
     each!(plane in ..2, at most 2 => {
         planes[plane].skip(offset).copy_from(Row::new(vector).slice(plane * L::LANES, L::LANES));

@@ -15,7 +15,7 @@ use super::residual::Residual;
 use crate::bitset::BitSet;
 use crate::field::{Element, Unsigned};
 use crate::memory::{cast, cast_mut};
-use crate::simd::{Lanes, MovingLanes, ShortLanes, rarely};
+use crate::simd::{Lanes, ShortLanes, VectorLanes, rarely};
 use crate::word::errata::Erased;
 
 /// The locator Λ and the numerator z, up to a common factor.

@@ -21,7 +21,7 @@ mod roots;
 mod tables;
 mod values;
 
-pub(super) use calls::{check, decode, encode, scratch_size};
+pub(super) use calls::{check, encode, find_errata, scratch_size};
 pub use tables::{Short, ShortMemory};
 
 use super::errata::{Erased, Erratum};
@@ -34,7 +34,7 @@ use residual::Residual;
 
 /// The errata in ascending order of their indices, or `None` if no codeword is in range.
 #[inline(always)]
-fn find_errata<'s, L: ShortLanes>(
+fn decode<'s, L: ShortLanes>(
     lanes: L,
     word: &Word<L::Symbol>,
     erased: Erased,

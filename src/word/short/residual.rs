@@ -4,7 +4,7 @@ use super::{Word, horner};
 use crate::field::Unsigned;
 use crate::format::Shape;
 use crate::memory::{Arena, Row, RowMut};
-use crate::simd::{Lanes, MovingLanes, ShortLanes};
+use crate::simd::{Lanes, ShortLanes, VectorLanes};
 
 pub struct Residual<'a, S> {
     /// One for each parity position, and then zeros to the end of a vector.
@@ -22,7 +22,7 @@ impl<'a, S: Unsigned> Residual<'a, S> {
         Self { symbols, room }
     }
 
-    /// Works it out, and returns whether it is zero, as a codeword's is.
+    /// Works it out, and returns whether the word is a codeword. One that has no parity is taken for none.
     #[inline(always)]
     pub fn find<L: ShortLanes<Symbol = S>>(&mut self, lanes: L, word: &Word<S>) -> bool {
         let (base, tables) = (lanes.base(), word.tables);

@@ -5,8 +5,8 @@ use crate::field::{Field, Log, Unsigned};
 use crate::format::{Points, Shape};
 use crate::memory::{Arena, Row, cast_mut};
 use crate::simd::{
-    Arithmetic, Lanes, MatrixEntries, MatrixShape, MovingLanes, ShortLanes, ShortSizes, ShortTask,
-    StoredMatrix, Width, vectorized,
+    Arithmetic, Lanes, MatrixEntries, MatrixShape, ShortLanes, ShortSizes, ShortTask, StoredMatrix,
+    VectorLanes, Width, vectorized,
 };
 
 /// The most parity symbols in a short code.

@@ -89,6 +89,7 @@ fn evaluate<L: ShortLanes>(
     sums
 }
 
+/// Divides each erratum's top by its slope and its scale, and adds its residual in the parity.
 #[inline(never)] // one copy serves every backend
 fn divide<S: Unsigned>(
     word: &Word<S>,
@@ -101,13 +102,14 @@ fn divide<S: Unsigned>(
     let k = word.codec.shape.k();
     let (scale_logs, residual) = (word.tables.scale_logs, &residual[..word.codec.shape.r()]);
     // Each erratum is stored whole, since a load of both halves would wait for a store of one.
-    let errata = RowMut::new(errata);
-    for ((erratum, top), slope) in errata.chunks(4, errata.count::<Erratum>()).zip(tops).zip(slopes)
-    {
+    let count = errata.len();
+    let slots = RowMut::new(errata).chunks(size_of::<Erratum>(), count);
+    for ((erratum, top), slope) in slots.zip(tops).zip(slopes) {
         let position = usize::from(erratum.load::<u16>(0));
         let bottom = logarithms.log(slope.get()) + scale_logs[position].get();
-        let quotient =
-            logarithms.mul_log(top.get(), (order.wrapping_sub(bottom)).min(2 * order - bottom));
+        // `bottom` is at most twice the order, so one of these is its negative as a logarithm.
+        let inverse = order.wrapping_sub(bottom).min(2 * order - bottom);
+        let quotient = logarithms.mul_log(top.get(), inverse);
         let own = select_unpredictable(position < k, 0, residual[position.saturating_sub(k)].get());
         erratum.store(0, (position | (quotient ^ own) << 16) as u32);
     }

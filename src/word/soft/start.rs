@@ -14,7 +14,7 @@ pub fn solve<S: Width>(bases: &mut dyn Bases<S>, judge: &mut Judge<S>) {
     let field = &codec.arithmetic.field;
     let checks = codec.shape.checks;
 
-    // The hard decoder takes more than all this.
+    // The decoder of long words takes more than all this.
     let arena = &mut Arena::new(judge.word_scratch);
     let syndrome = &mut Syndrome::take(arena, codec);
     let d = arena.take_vectors(checks, codec.shape.lanes());

@@ -3,7 +3,7 @@
 use core::slice;
 
 use super::sums::{Terms, sum_rows};
-use super::{MovingLanes, Rows, ShortLanes, StoredMatrix, digits};
+use super::{Rows, ShortLanes, StoredMatrix, VectorLanes, digits};
 use crate::field::{Element, Unsigned};
 use crate::memory::{Row, RowMut};
 use crate::simd::vectors::isa::{Bytes, Isa, Mapper};
@@ -11,7 +11,7 @@ use crate::simd::vectors::planes::{Planes, planes};
 use crate::simd::vectors::tables::{Factor, add_factors};
 use crate::simd::{Lanes, vectorized};
 
-impl<M: Mapper, S: Unsigned, const N: usize, const SHORT: bool> MovingLanes
+impl<M: Mapper, S: Unsigned, const N: usize, const SHORT: bool> VectorLanes
     for Planes<'_, M, S, N, SHORT>
 {
     type GroupFactor = Factor<M, N>;

@@ -25,7 +25,7 @@ use crate::memory::{Plain, Row, RowMut};
 use crate::simd::{Arithmetic, Lanes};
 
 /// What a short word needs of a backend beside [`Lanes`], in any working form.
-pub trait MovingLanes: Lanes {
+pub trait VectorLanes: Lanes {
     /// A factor that differs from one group of lanes to the next.
     type GroupFactor: Plain;
 
@@ -49,7 +49,7 @@ pub trait MovingLanes: Lanes {
 pub trait ShortLanes: Copy {
     type Symbol: Unsigned;
     type Vector: Plain;
-    type Base: MovingLanes<Symbol = Self::Symbol, Vector = Self::Vector>;
+    type Base: VectorLanes<Symbol = Self::Symbol, Vector = Self::Vector>;
     /// A constant, prepared to multiply by.
     type Factor: Copy;
     /// A vector of points, prepared to multiply by.
@@ -120,11 +120,11 @@ impl<S: Width> Arithmetic<'_, S> {
 #[derive(Clone, Copy)]
 pub struct ShortSizes {
     pub lanes: usize,
-    /// See [`MovingLanes::GROUP`].
+    /// See [`VectorLanes::GROUP`].
     pub group: usize,
-    /// See [`MovingLanes::SUITS_HORNER`].
+    /// See [`VectorLanes::SUITS_HORNER`].
     pub suits_horner: bool,
-    /// The symbols that a [`MovingLanes::GroupFactor`] takes the room of.
+    /// The symbols that a [`VectorLanes::GroupFactor`] takes the room of.
     pub group_factor: usize,
     /// The vectors in a [`ShortLanes::Points`].
     pub point_vectors: usize,

@@ -6,8 +6,8 @@ use crate::field::Element;
 use crate::memory::{Row, RowMut};
 use crate::simd::vectors::isa::Isa;
 use crate::simd::vectors::planes::Planes;
-use crate::simd::vectors::short::{DEPTH, Terms, sum_rows};
-use crate::simd::{Lanes, Rows, ShortLanes, StoredMatrix, each, vectorized};
+use crate::simd::vectors::short::{DEPTH, Rows, Terms, sum_rows};
+use crate::simd::{Lanes, ShortLanes, StoredMatrix, each, vectorized};
 
 #[derive(Clone, Copy)]
 pub struct Aes<'a, G: Gfni>(pub Planes<'a, Matrices<G>, u8, 1>);
