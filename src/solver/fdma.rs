@@ -132,8 +132,7 @@ impl<L: Lanes> Step<L> {
         self.lanes.add(other, self.lanes.scale(pivot, &self.ratio))
     }
 
-    #[cfg_attr(not(microcontroller), inline(always))]
-    #[cfg_attr(microcontroller, inline(never))] // with the CPU's registers to itself
+    #[inline(always)]
     fn apply(&self, rows: [RowMut<'_>; 2], first_vector: usize) {
         let lanes = self.lanes;
         let (pivot, other) = if self.pivot == 0 { (rows[0], rows[1]) } else { (rows[1], rows[0]) };

@@ -67,21 +67,29 @@ fn solve<S: Unsigned>(
         term.node = S::new(j);
     }
 
+    // An exponent starts from a multiple of the order, so that it stays positive.
+    let start = (count + 1) * field.order;
     for i in 0..count {
         let j = terms[i].node.get();
         let u = syndrome(j);
-        terms[i].log = S::new(field.log_mul(field.log(u), points_over_nodes(field, terms, j)));
+        let mut exponent = Exponent { top: start + field.log(u), bottom: 0 };
+        for Term { point, node, .. } in &*terms {
+            exponent.scale(field, j, *point, *node);
+        }
+        terms[i].log = S::new(exponent.log(field));
         terms[i].mask = S::new(if u == 0 { 0 } else { field.order });
     }
     for [x, value] in errata {
         let x = usize::from(*x);
         let checks_log = codec.points.checks_log(field, x);
         let mut sum = 0;
-        for Term { node, log, mask, .. } in &*terms {
-            count::several(Operation::Add, 2);
+        let mut exponent = Exponent { top: start, bottom: checks_log };
+        for Term { point, node, log, mask } in &*terms {
+            exponent.scale(field, x, *node, *point);
+            count::one(Operation::Add);
             sum ^= field.quotient(log.get(), x ^ node.get()) & mask.get();
         }
-        sum = field.div_log(sum, field.log_mul(checks_log, points_over_nodes(field, terms, x)));
+        sum = field.mul_log(sum, exponent.log(field));
         if x < checks {
             count::one(Operation::Add);
             sum ^= field.div_log(syndrome(x), checks_log);
@@ -90,17 +98,25 @@ fn solve<S: Unsigned>(
     }
 }
 
-/// The logarithm of V(E, x) / V(N, x).
-#[cfg_attr(vectors, inline(always))]
-fn points_over_nodes<S: Unsigned>(field: &Field<S>, terms: &[Term<S>], x: Element) -> Log {
-    // The exponent starts from a multiple of the order, so that it stays positive.
-    let (mut top, mut bottom) = (terms.len() * field.order, 0);
-    for Term { point, node, .. } in terms {
+/// A quotient of two products, each as a sum of logarithms.
+struct Exponent {
+    top: usize,
+    bottom: usize,
+}
+
+impl Exponent {
+    /// Multiplies it by (x + `above`) / (x + `below`).
+    #[inline(always)]
+    fn scale<S: Unsigned>(&mut self, field: &Field<S>, x: Element, above: S, below: S) {
         count::several(Operation::Add, 2);
         count::several(Operation::Multiply, 2);
-        top += field.log(x ^ point.get());
-        bottom += field.log(x ^ node.get());
+        self.top += field.log(x ^ above.get());
+        self.bottom += field.log(x ^ below.get());
     }
-    count::one(Operation::Divide);
-    field.reduce(top - bottom)
+
+    #[inline(always)]
+    fn log<S: Unsigned>(self, field: &Field<S>) -> Log {
+        count::one(Operation::Divide);
+        field.reduce(self.top - self.bottom)
+    }
 }
