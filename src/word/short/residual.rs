@@ -22,7 +22,7 @@ impl<'a, S: Unsigned> Residual<'a, S> {
         Self { symbols, room }
     }
 
-    /// Works it out, and returns whether the word is a codeword. One that has no parity is taken for none.
+    /// Works it out, and returns whether the word is a codeword. That means nothing if it has no parity.
     #[inline(always)]
     pub fn find<L: ShortLanes<Symbol = S>>(&mut self, lanes: L, word: &Word<S>) -> bool {
         let (base, tables) = (lanes.base(), word.tables);

@@ -31,7 +31,7 @@ struct Kept<'a> {
 impl<'a, S: Width> Words<'a, S> {
     pub fn take(arena: &mut Arena<'a>, codec: &Codec<S>) -> Self {
         let shape = &codec.shape;
-        // A short word is quick to decode again, and with the most parity the scratch has no room.
+        // A word of bytes is quick to decode again, and with the most parity the scratch has no room.
         let keeps = shape.lanes() > 1 && shape.n() > 256 && shape.r() <= 4096;
         let columns = if keeps { BLOCK } else { 0 };
         Self {
