@@ -1,5 +1,6 @@
 //! The caller's buffer of frames, and where each word lies in it.
 
+use core::iter;
 use core::marker::PhantomData;
 
 use crate::error::require;
@@ -89,6 +90,9 @@ impl<'a, T: Unsigned> Frames<'a, T> {
     ) -> Result<&'s [Erratum], Error> {
         // SAFETY: the codec writes only to the scratch, which is no part of the frames.
         let word = unsafe { self.read(start, room).as_slice() };
+        if cfg!(vectors) && self.flags.is_none() {
+            return codec.errata_inline(word, iter::empty(), scratch);
+        }
         codec.errata(word, &mut self.erasures(start), scratch)
     }
 

@@ -55,7 +55,7 @@ pub fn lanes_pay(
     };
     let percent = match shape.backend {
         Backend::Avx512Gfni | Backend::Avx2 => 100,
-        Backend::Avx2Gfni => 115,
+        Backend::Avx2Gfni => 105,
         _ => 150,
     };
     let alone = word + 100 * errors + if depth == 1 { 0 } else { gathering };

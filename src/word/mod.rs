@@ -152,6 +152,17 @@ impl<'m, S: Width> Codec<'m, S> {
         erasures: &mut dyn Iterator<Item = usize>,
         scratch: &'s mut [u8],
     ) -> Result<&'s [Erratum], Error> {
+        self.errata_inline(symbols, erasures, scratch)
+    }
+
+    /// The same, for a loop that cannot spare the calls.
+    #[inline(always)]
+    pub fn errata_inline<'s>(
+        &self,
+        symbols: &[S],
+        erasures: impl Iterator<Item = usize>,
+        scratch: &'s mut [u8],
+    ) -> Result<&'s [Erratum], Error> {
         let arena = &mut Arena::new(scratch);
         let set = self.take_set(arena);
         let (data, parity) = symbols.split_at(symbols.len() - self.shape.r());
