@@ -84,17 +84,17 @@ impl<'a, L: Lanes> Strip<'a, L> {
         });
     }
 
-    /// A bit for each of the first `count` slots, at most 64, that is zero.
-    pub fn zeros(self, count: usize) -> u64 {
+    /// A bit for each of the first 64 slots that is zero.
+    pub fn zeros(self) -> u64 {
         let lanes = self.lanes();
         vectorized!(lanes, {
-            let row = self.vectors(count);
+            let row = self.vectors(64);
             let mut zeros = 0;
             // A shift of 64 bits by a variable is a call on a microcontroller.
             for i in (0..row.count::<L::Vector>()).rev() {
                 zeros = u64::unbounded_shl(zeros, L::LANES as u32) | lanes.zero_lanes(row.load(i));
             }
-            zeros & (u64::MAX >> (64 - count))
+            zeros
         })
     }
 

@@ -112,7 +112,7 @@ impl Shape {
         None
     }
 
-    /// False for a drop-in's code that is made in a hurry, and so does without the tables of short words.
+    /// Whether to make the tables of short words. A drop-in's code for shards alone is quicker to make without them.
     #[cfg(vectors)]
     pub fn serves_words(&self) -> bool {
         #[cfg(feature = "unstable")]

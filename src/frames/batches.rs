@@ -12,7 +12,7 @@ use crate::shards::{Batch, BatchMemory, COLUMNS, Flags, LaneDecoder};
 use crate::simd::{GRANULE, Width};
 use crate::word::{Codec, Shortening};
 
-/// The damaged words that are decoded alone to learn how bad the others are.
+/// How many words of a batch are decoded alone, to learn how damaged the others are.
 const SAMPLES: usize = 2;
 
 pub struct Batches<'a, S, T> {

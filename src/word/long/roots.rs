@@ -66,7 +66,7 @@ impl<S: Width> Roots<'_, S> {
     fn search<L: Lanes<Symbol = S>>(&mut self, values: &mut Evaluation<L>) {
         for (word, &stored) in self.codec.points.stored.iter().enumerate() {
             if stored != 0 {
-                let roots = values.starting_at(64 * word).zeros(64) & stored;
+                let roots = values.starting_at(64 * word).zeros() & stored;
                 let set = |erratum: &mut Erratum, bit: usize| erratum[0] = (64 * word + bit) as u16;
                 self.count += bitset::list(roots, &mut self.list[self.count..], set);
             }

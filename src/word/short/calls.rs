@@ -49,6 +49,7 @@ pub fn scratch_size<S: Width>(shape: &Shape) -> usize {
     let lanes = shape.lanes();
     Arena::measure(|arena| {
         (
+            // Room for a word of bytes that the caller holds in 16-bit symbols.
             arena.take::<S>(if size_of::<S>() == 1 { shape.n() } else { 0 }),
             Residual::<S>::take(arena, shape, lanes),
             Workspace::<S>::take(arena, shape, lanes),

@@ -71,7 +71,7 @@ pub fn find_power_sums<L: VectorLanes>(
                     totals[i] = lanes.add(lanes.scale_groups(totals[i], &steps[i]), later);
                 });
             }
-            let totals = totals;
+            let totals = totals; // a copy to index, so that the loops above can keep theirs in registers
             for (root, sum) in sums.iter_mut().enumerate() {
                 *sum = Unsigned::new(L::get(Row::new(&totals), root * L::GROUP));
                 bits |= sum.get();
@@ -94,6 +94,7 @@ fn gather<'r, L: VectorLanes>(lanes: L, word: &Word<L::Symbol>, room: RowMut<'r>
         while done < len {
             let symbols = match part.get(done..done + L::LANES) {
                 Some(whole) => lanes.read(Row::new(whole)),
+                // An empty slice may point at unmapped memory, where even a masked load is slow.
                 None if part.is_empty() => lanes.zero(),
                 None => lanes.read(Row::new(&part[done..])),
             };

@@ -191,7 +191,7 @@ fn fill_powers<S: Unsigned>(
     points: &[S],
     r: usize,
 ) {
-    let field = field.clone(); // as above
+    let field = field.clone(); // or each store of a byte would reload its tables
     for (position, x) in points.iter().map(|x| x.get()).enumerate() {
         let exponents = if x == 0 { 1 } else { r + 1 };
         let (step, mut log) = (field.log(x), 0);

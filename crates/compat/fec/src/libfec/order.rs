@@ -8,8 +8,8 @@ use std::hint::black_box;
 
 use super::word::Codec;
 
-/// Up to so many positions of a word of bytes are put in order by comparing each with all at once. A set of turns would
-/// take a quarter as long as decoding them did, mostly in branches that cannot be predicted.
+/// The most parity symbols for which a word of bytes has its positions ranked, by comparing each with all at once.
+/// Walking a set of turns is slower, as its branches cannot be predicted.
 const FEW: usize = 32;
 
 impl Codec<'_> {
